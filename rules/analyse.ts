@@ -15,7 +15,7 @@ export interface AnalysedFile {
 
 /** Parses and infers without looking at any other file. Throws `LimitError` for a file past a limit. */
 export function analyse(text: string, options: LintOptions): AnalysedFile {
-  const parsed = parse(text, options.runtime, options.editedAt);
+  const parsed = parse(text, options.runtime, options);
   const environment = detectEnvironment(parsed.tree, options);
   const analysis = new Analysis(parsed, environment, options.path);
   return { options, parsed, environment, analysis, summary: analysis.summarise() };

@@ -8,7 +8,7 @@ export { describeEmbedded, lintEmbedded } from "./embedded";
 export { type HostLanguage, hostLanguageOf, mayHoldScript } from "./embedded/hosts";
 export { applyEdits, type Edit, type Finding, type Fix, type Place, type Related, type Severity } from "./finding";
 export { check, lint } from "./lint";
-export { type LintOptions, RUNTIMES, type Runtime } from "./options";
+export { type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
 export { conclude, type Report } from "./report";
 export { disableEdit } from "./suppression/disable-edit";
 export type { Span } from "./syntax/ast";

@@ -1,11 +1,20 @@
 import type { Severity } from "./finding";
+import type { Span } from "./syntax/ast";
 
 export const RUNTIMES = ["auto", "5.1", "5.2", "5.3", "5.4", "5.5", "luajit", "redis"] as const;
 
 /** As a result of detection, `auto` means that the Lua version is not known. */
 export type Runtime = (typeof RUNTIMES)[number];
 
-export interface LintOptions {
+/** What an editor knows of the latest edit. */
+export interface Typing {
+  /** Its offset, which guides recovery from a syntax error. */
+  readonly editedAt?: number;
+  /** The code of the one line whose findings are not known yet. If it is all damaged, the file is only skimmed. */
+  readonly newLine?: Span;
+}
+
+export interface LintOptions extends Typing {
   /** Names the file in related locations of other files. It is never opened. */
   readonly path: string;
   readonly runtime: Runtime;
@@ -13,8 +22,6 @@ export interface LintOptions {
   readonly levels?: Readonly<Record<string, Severity | "off">>;
   /** Functions that the host adds to `table`, without the `table.`. */
   readonly tableFunctions?: readonly string[];
-  /** The offset of the latest edit, which guides recovery from a syntax error. */
-  readonly editedAt?: number;
   /** Receives what a rule throws, and linting goes on. Without it the error is thrown. */
   readonly onRuleError?: (rule: string, error: unknown) => void;
 }

@@ -97,7 +97,7 @@ export class Checker {
   async current(path: string): Promise<OpenDocument | undefined> {
     await this.settingsKnown;
     const document = this.parts.documents.get(path);
-    if (document && this.due.has(document)) this.check(document);
+    if (document && (this.due.has(document) || document.skimmed)) this.check(document);
     return document;
   }
 
@@ -156,11 +156,11 @@ export class Checker {
     for (const document of results) this.publish(document);
 
     const document = this.typedIn && this.due.has(this.typedIn) ? this.typedIn : this.due.values().next().value;
+    const rest = this.lastKeystroke + TYPING_PAUSE - performance.now();
     if (document) {
-      this.check(document);
+      this.check(document, document === this.typedIn && rest > 0);
       return true;
     }
-    const rest = this.lastKeystroke + TYPING_PAUSE - performance.now();
     if (rest <= 0) return this.backgroundStep();
     this.timer = setTimeout(() => this.start(), rest);
     return false;
@@ -168,6 +168,8 @@ export class Checker {
 
   private backgroundStep(): boolean {
     const { workspace, documents } = this.parts;
+    for (const document of documents.values()) if (document.skimmed) this.due.add(document);
+    if (this.due.size > 0) return true;
     if (this.closedDue.length === 0 || this.surveyedAt !== this.events) this.survey();
     if (this.due.size > 0) return true;
 
@@ -213,12 +215,13 @@ export class Checker {
     return enable && language !== undefined && (language === "lua" || embeddedScripts);
   }
 
-  private check(document: OpenDocument): void {
-    const { path, language, editedAt } = document;
+  private check(document: OpenDocument, maySkim = false): void {
+    const { path, language } = document;
     this.due.delete(document);
     if (!language) return;
     const enabled = this.isEnabled(path, document);
-    document.check(() => (enabled ? this.parts.workspace.lint(path, { language, editedAt }) : { kind: "ignored" }));
+    const { workspace } = this.parts;
+    document.check((typing) => (enabled ? workspace.lint(path, { language }, typing) : { kind: "ignored" }), maySkim);
     this.unpublished.add(document);
   }
 
@@ -227,6 +230,7 @@ export class Checker {
     const { path, uri } = document;
     if (document !== this.typedIn) this.afterReading();
     publisher.publishOpen(document, this.shown(path, document.findings));
+    if (document.skimmed) return;
     const enabled = this.isEnabled(path, document);
     publisher.publishStatus(uri, enabled ? statusOf(document, workspace.configurationOf(path)) : undefined);
   }

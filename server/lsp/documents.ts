@@ -1,9 +1,10 @@
 import type { TextDocumentContentChangeEvent, TextDocumentItem } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
-import { type Finding, type HostLanguage, hostLanguageOf } from "../../rules";
+import { type Finding, type HostLanguage, hostLanguageOf, type Typing } from "../../rules";
 import type { Outcome } from "../project";
+import { collectYoung } from "../project/tuning";
 import { isLuaFile } from "../project/walk";
-import { type Snapshot, steadyFindings } from "./steady";
+import { newLineOf, type Snapshot, steadyFindings } from "./steady";
 import { changeBetween } from "./text-changes";
 import { pathOf } from "./uris";
 
@@ -30,13 +31,15 @@ export class OpenDocument {
   readonly source: TextDocument;
   /** Names one state of one document. A client's versions start again when a file is opened again. */
   revision = ++revisions;
-  editedAt: number | undefined;
+  private editedAt: number | undefined;
   outcome: Outcome = { kind: "ignored" };
   findings: readonly Finding[] = [];
   /** The text does not parse. */
   broken = false;
   /** It was typing that broke it, and it has not been saved since. */
   unfinished = false;
+  /** Its findings are right, but they have no fixes, and nothing else is known of the text. */
+  skimmed = false;
   /** The last text of which nothing had to be left out. */
   private lastWhole: Snapshot | undefined;
 
@@ -69,13 +72,16 @@ export class OpenDocument {
     this.lastWhole = undefined;
   }
 
-  check(lint: () => Outcome): void {
-    // The collector need not carry the last tree along while the next one is built.
+  check(lint: (typing: Typing) => Outcome, maySkim: boolean): void {
+    const newLine = maySkim && this.lastWhole ? newLineOf(this.lastWhole, this.source.getText()) : undefined;
+    // The last tree is let go first, so that the collector has nothing to copy.
     this.outcome = { kind: "ignored" };
-    const outcome = lint();
+    collectYoung();
+    const outcome = lint({ editedAt: this.editedAt, newLine });
     const checked = outcome.kind === "checked" ? outcome : undefined;
-    const { problems = [], damaged = [] } = checked?.file?.parsed ?? {};
+    const { problems = [], damaged = [], isSkimmed = false } = checked?.file?.parsed ?? {};
     this.outcome = outcome;
+    this.skimmed = isSkimmed;
     this.unfinished = problems.length > 0 && this.editedAt !== undefined && (this.unfinished || !this.broken);
     this.broken = problems.length > 0;
     this.findings = checked?.findings ?? [];

@@ -1,9 +1,10 @@
 import { createConnection } from "vscode-languageserver/node";
-import { tuneEngine } from "../project/tuning";
+import { exposeCollector, tuneEngine } from "../project/tuning";
 import { readCapabilities } from "./capabilities";
 import { Server, serverDescription } from "./server";
 
 tuneEngine();
+exposeCollector();
 
 const connection = process.argv.includes("--node-ipc")
   ? createConnection()

@@ -1,4 +1,4 @@
-import type { Finding, Span } from "../../rules";
+import type { Edit, Finding, Span } from "../../rules";
 import { changeBetween } from "./text-changes";
 
 export interface Snapshot {
@@ -10,21 +10,40 @@ export function isSyntaxError(finding: Finding): boolean {
   return finding.rule === "syntax-error";
 }
 
+interface LineChange extends Edit {
+  /** In the new text. */
+  readonly line: Span;
+}
+
+function changeOfOneLine(before: string, after: string): LineChange | undefined {
+  const { range, text } = changeBetween(before, after);
+  if (/[\r\n]/.test(before.slice(...range).trim()) || /[\r\n]/.test(text.trim())) return undefined;
+  return { range, text, line: lineAround(after, range[0] + text.length - text.trimStart().length) };
+}
+
+/** The code of the only line that `steadyFindings` would take from a check of the text, if there is such a line. */
+export function newLineOf(whole: Snapshot, text: string): Span | undefined {
+  const line = whole.findings.some(isSyntaxError) ? undefined : changeOfOneLine(whole.text, text)?.line;
+  if (!line) return undefined;
+  const code = text.slice(...line);
+  const start = line[1] - code.trimStart().length;
+  return [start, start + code.trim().length];
+}
+
 /**
  * What to show for a text that could not all be read, given the last one that could. An unfinished line takes its share
  * of the evidence with it, so while that line is all that differs, the findings on other lines stay as they were.
  */
 export function steadyFindings(whole: Snapshot, broken: Snapshot): readonly Finding[] {
-  const { range, text } = changeBetween(whole.text, broken.text);
-  const removed = whole.text.slice(...range);
-  if (/[\r\n]/.test(removed.trim()) || /[\r\n]/.test(text.trim())) return broken.findings;
+  const change = changeOfOneLine(whole.text, broken.text);
+  if (!change) return broken.findings;
 
-  const growth = text.length - removed.length;
+  const { range, line } = change;
+  const growth = broken.text.length - whole.text.length;
   const moveSpan = ([start, end]: Span): Span => [
     start >= range[1] ? start + growth : Math.min(start, range[0]),
     end > range[1] ? end + growth : Math.min(end, range[0]),
   ];
-  const line = lineAround(broken.text, range[0] + text.length - text.trimStart().length);
   const isOnLine = ({ range: [start] }: Finding): boolean => start >= line[0] && start <= line[1];
   const key = (finding: Finding): string => `${finding.rule} ${finding.range[0]}`;
   const fresh = new Map(broken.findings.map((finding) => [key(finding), finding]));

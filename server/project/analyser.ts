@@ -1,4 +1,12 @@
-import { type AnalysedFile, analyse, LimitError, type LintOptions, type Summary, scanDefinitions } from "../../rules";
+import {
+  type AnalysedFile,
+  analyse,
+  LimitError,
+  type LintOptions,
+  type Summary,
+  scanDefinitions,
+  type Typing,
+} from "../../rules";
 import { cached, type Disk } from "./disk";
 import { Refusal } from "./errors";
 import type { FileSettings } from "./settings";
@@ -37,10 +45,10 @@ export class Analyser {
   }
 
   /** Throws `LimitError` for a text past a limit. Remembers nothing. */
-  analyseText(path: string, text: string, editedAt?: number): Analysed {
+  analyseText(path: string, text: string, typing?: Typing): Analysed {
     const settings = this.settingsOf(path);
     const { choice } = settings;
-    const options = { ...this.optionsOf(path, settings), editedAt };
+    const options = { ...this.optionsOf(path, settings), ...typing };
     const detected = choice?.borrowed && MAY_BE_REDIS.test(text) ? analyse(text, options) : undefined;
     const file =
       detected?.environment.runtime === "redis"
@@ -54,10 +62,10 @@ export class Analyser {
   }
 
   /** Throws a `Refusal` or a `LimitError`. */
-  analyse(path: string, editedAt?: number): Analysed {
-    const analysed = this.analyseText(path, this.texts.get(path) ?? this.disk.read(path), editedAt);
+  analyse(path: string, typing?: Typing): Analysed {
+    const analysed = this.analyseText(path, this.texts.get(path) ?? this.disk.read(path), typing);
     this.texts.set(path, analysed.text);
-    if (!this.summaries.get(path)) this.summaries.set(path, analysed.file.summary);
+    if (!this.summaries.get(path) && !analysed.file.parsed.isSkimmed) this.summaries.set(path, analysed.file.summary);
     return analysed;
   }
 

@@ -7,6 +7,7 @@ import {
   type LintOptions,
   mayHoldScript,
   type Runtime,
+  type Typing,
 } from "../../rules";
 import type { Configuration } from "./configuration";
 import { Disk, upwards } from "./disk";
@@ -90,13 +91,13 @@ export class Workspace {
   }
 
   /** Never throws. */
-  lint(path: string, document: Document & { readonly editedAt?: number } = {}): Outcome {
+  lint(path: string, document: Document = {}, typing?: Typing): Outcome {
     const answers = new Answers(this.linter, path);
     this.answers.set(path, answers);
     try {
       if (this.linter.layout.settings.ignores(path)) return { kind: "ignored" };
       const language = hostOf(path, document);
-      return language ? this.lintHost(path, language) : this.lintLua(path, document.editedAt, answers);
+      return language ? this.lintHost(path, language) : this.lintLua(path, typing, answers);
     } catch (error) {
       return { kind: "refused", reason: this.linter.reasonFor(path, error) };
     }
@@ -161,8 +162,8 @@ export class Workspace {
     return { kind: "checked", text, findings, host, runtime: "redis", runtimeReason, complete: true };
   }
 
-  private lintLua(path: string, editedAt: number | undefined, answers: Answers): Checked {
-    const analysed = this.linter.analyser.analyse(path, editedAt);
+  private lintLua(path: string, typing: Typing | undefined, answers: Answers): Checked {
+    const analysed = this.linter.analyser.analyse(path, typing);
     const { text, file, runtimeReason } = analysed;
     const draft = this.linter.draft(path, analysed, answers.finder());
     const findings = this.linter.findingsOf(draft);

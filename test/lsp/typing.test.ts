@@ -120,6 +120,17 @@ describe("while one line is unfinished", () => {
     }
   });
 
+  test("the findings on other lines keep their fixes, and hover works", async () => {
+    const { client, open } = await startProject({ "a.lua": COLON_CALLS });
+    const uri = open("a.lua");
+    await client.rules(uri, "colon-call-on-plain-table", "colon-call-on-plain-table");
+    client.edit(uri, 0, 0, "print(1,\n");
+    await client.rules(uri, "syntax-error", "colon-call-on-plain-table", "colon-call-on-plain-table");
+    expect(await client.hover(uri, "queue")).not.toBeNull();
+    await client.run((await client.actions(uri, "queue:insert")).find(({ isPreferred }) => isPreferred));
+    expect(client.text(uri)).toContain('table.insert(queue, "ann")');
+  });
+
   test("a finding outlasts damage to the line that is its evidence, until the file is saved", async () => {
     const { client, open, root, write } = await startProject({ "a.lua": MAP_LENGTH });
     const uri = open("a.lua");

@@ -23,7 +23,7 @@ for (const [name, damage] of Object.entries(DAMAGES)) {
   const counts = { broken: 0, one: 0, placed: 0, kept: 0, same: 0 };
   for (const { path, text: whole } of files) {
     const { text, editedAt } = damage(whole, random);
-    const { problems, damaged } = parse(text, "auto", editedAt);
+    const { problems, damaged } = parse(text, "auto", { editedAt });
     const [first] = problems;
     if (!first) continue;
     const line = lineAt(text, editedAt);

@@ -62,7 +62,7 @@ describe("recovery", () => {
     const after = "\n  count = 1\n  if count then\n    print(count)\n  end\nend\nlocal last = outer()\n";
     for (let length = 1; length <= line.length; length++) {
       const text = before + line.slice(0, length) + after;
-      const { problems, damaged, tree } = parse(text, "auto", before.length + length);
+      const { problems, damaged, tree } = parse(text, "auto", { editedAt: before.length + length });
       expect(problems.length, text).toBe(compileError(text, "5.4") ? 1 : 0);
       for (const range of [...problems.map((problem) => problem.range), ...damaged])
         expect(lineAt(text, range[0]), text).toBe(3);
