@@ -1,7 +1,7 @@
 import type { Analysis } from "../analysis/analysis";
 import type { Fix, Related, Severity } from "../finding";
 import type { Runtime } from "../options";
-import type { CallNode, Node, NodeOf, Span } from "../syntax/ast";
+import type { CallNode, IndexNode, Node, NodeOf, Span } from "../syntax/ast";
 
 export interface Problem {
   readonly range: Span;
@@ -19,7 +19,17 @@ export interface Context {
   report(problem: Problem): void;
 }
 
-export type NodeChecks = { readonly [Type in Node["type"]]?: (node: NodeOf<Type>, context: Context) => void };
+/** Parts of the `Index` nodes, which are too many to give them all to each rule. */
+export interface Selections {
+  /** `base[key]`. */
+  readonly Brackets: IndexNode;
+  /** `table.NAME`, under any name for the library. */
+  readonly TableMember: IndexNode;
+}
+
+type Subjects = { readonly [Type in Node["type"]]: NodeOf<Type> } & Selections;
+
+export type NodeChecks = { readonly [Name in keyof Subjects]?: (node: Subjects[Name], context: Context) => void };
 
 export interface RuleDocs {
   /** One sentence. */
@@ -40,7 +50,7 @@ export interface Rule {
   readonly docs: RuleDocs;
   /** One mistake gives one finding: these rules' findings go where they overlap one of this rule's. */
   readonly replaces?: readonly string[];
-  /** Called for each node of a type. */
+  /** Called for each node of a type, or of one of the `Selections`. */
   readonly nodes?: NodeChecks;
   /** Called for each call of a library function (`table.insert`, `ipairs`), under whatever name. */
   readonly calls?: Readonly<Record<string, (call: CallNode, context: Context) => void>>;

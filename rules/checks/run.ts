@@ -1,12 +1,13 @@
 import type { Analysis } from "../analysis/analysis";
 import { libraryCalls } from "../analysis/queries/calls";
 import { provokedErrors } from "../analysis/queries/expectations";
+import { tableMembers } from "../analysis/queries/feature-tests";
 import type { Finding, Fix, Severity } from "../finding";
 import type { LintOptions } from "../options";
 import type { CallNode, Node } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import { RULES } from ".";
-import type { Context, Problem, Rule } from "./rule";
+import type { Context, Problem, Rule, Selections } from "./rule";
 import { syntaxError } from "./source/syntax-error";
 
 /** A finding that stands unless one of some project facts holds. */
@@ -54,14 +55,17 @@ class Runner implements Context {
   }
 
   /** An exception costs one check of one subject, and no more. */
-  run<Subject>(check: Check<Subject>, subjects: readonly Subject[]): void {
-    this.rule = check.rule;
-    for (const subject of subjects) {
-      try {
-        check.run(subject, this);
-      } catch (error) {
-        if (!this.options.onRuleError) throw error;
-        this.options.onRuleError(check.rule.id, error);
+  run<Subject>(checks: readonly Check<Subject>[], subjects: readonly Subject[]): void {
+    for (let at = 0; at < checks.length; at++) {
+      const { rule, run } = checks[at] as Check<Subject>;
+      this.rule = rule;
+      for (let index = 0; index < subjects.length; index++) {
+        try {
+          run(subjects[index] as Subject, this);
+        } catch (error) {
+          if (!this.options.onRuleError) throw error;
+          this.options.onRuleError(rule.id, error);
+        }
       }
     }
   }
@@ -79,12 +83,17 @@ function withoutProvoked(analysis: Analysis, candidates: Candidate[]): Candidate
 /** Gives each rule the nodes that it asks for. Rules that are switched off run too, since their findings replace others. */
 export function runRules(analysis: Analysis, options: LintOptions): Candidate[] {
   const runner = new Runner(analysis, options);
-  for (const [type, checks] of NODE_CHECKS) {
-    for (const check of checks) runner.run<Node>(check, analysis.tree.ofType[type as Node["type"]]);
-  }
-  for (const [name, calls] of libraryCalls(analysis)) {
-    for (const check of CALL_CHECKS.get(name) ?? []) runner.run(check, calls);
-  }
-  for (const check of FILE_CHECKS) runner.run(check, [undefined]);
+  const { ofType } = analysis.tree;
+  const selections: Record<keyof Selections, readonly Node[]> = {
+    Brackets: ofType.Index.filter((node) => node.style === "bracket"),
+    TableMember: analysis.once(tableMembers),
+  };
+  NODE_CHECKS.forEach((checks, name) => {
+    runner.run(checks, ofType[name as Node["type"]] ?? selections[name as keyof Selections]);
+  });
+  libraryCalls(analysis).forEach((calls, name) => {
+    runner.run(CALL_CHECKS.get(name) ?? [], calls);
+  });
+  runner.run(FILE_CHECKS, [undefined]);
   return withoutProvoked(analysis, runner.candidates);
 }

@@ -116,9 +116,11 @@ export function readAnnotations(tree: Tree): Annotations {
   const nextLine = /[ \t]*(?:\r\n?|\n)?[ \t]*/y;
   if (!text.includes("@")) return annotations;
   let block: AnnotationBlock | undefined;
-  for (const [i, comment] of comments.entries()) {
-    const tag = comment.value.startsWith("-") ? TAG.exec(comment.value) : null;
-    if (!tag && comment.value.includes("@")) readCast(annotations, tree, comment);
+  for (let i = 0; i < comments.length; i++) {
+    const comment = comments[i] as Comment;
+    const hasTag = comment.value.includes("@");
+    const tag = hasTag ? TAG.exec(comment.value) : null;
+    if (hasTag && !tag) readCast(annotations, tree, comment);
     if (!tag && !block) continue;
     const trailed = codeBefore(text, comment, comments[i - 1]);
     block ??= { types: [], parameters: new Map(), results: [] };

@@ -19,6 +19,8 @@ export interface Variable {
   readonly declaration: NameNode | undefined;
   /** The function that declares it; the main chunk for a global. */
   readonly owner: FunctionNode;
+  /** The local of the same name that was declared before it, in any scope. */
+  namesake: Variable | undefined;
   /** Where the name can be used. */
   scope: Span;
   readonly reads: NameNode[];
@@ -256,4 +258,6 @@ export interface Tree extends Chunk {
   readonly memo: Memo<Tree>;
   readonly variables: Variable[];
   readonly globals: Map<string, Variable>;
+  /** For each name of a variable, the last of its locals, which leads to the others by `namesake`. */
+  readonly names: ReadonlyMap<string, { readonly lastLocal: Variable | undefined }>;
 }

@@ -22,6 +22,7 @@ export function chainHead(node: Ast.Expression): Ast.Expression | undefined {
 /** What one name means at the point that the binder has reached. */
 interface Meaning {
   variable: Ast.Variable | undefined;
+  lastLocal: Ast.Variable | undefined;
 }
 
 class Binder {
@@ -58,7 +59,7 @@ class Binder {
   };
   readonly variables: Ast.Variable[] = [];
   readonly globals = new Map<string, Ast.Variable>();
-  private readonly meanings = new Map<string, Meaning>();
+  readonly meanings = new Map<string, Meaning>();
   /** The names of the locals in scope, each with the variable that it hides. */
   private readonly declared: Meaning[] = [];
   private readonly hidden: (Ast.Variable | undefined)[] = [];
@@ -101,7 +102,7 @@ class Binder {
   private meaningOf(name: string): Meaning {
     let meaning = this.meanings.get(name);
     if (!meaning) {
-      meaning = { variable: undefined };
+      meaning = { variable: undefined, lastLocal: undefined };
       this.meanings.set(name, meaning);
     }
     return meaning;
@@ -114,6 +115,7 @@ class Binder {
       kind,
       declaration,
       owner: declaration ? this.owner : this.main,
+      namesake: undefined,
       scope: this.main.range,
       reads: [],
       writes: [],
@@ -132,7 +134,8 @@ class Binder {
     const meaning = this.meaningOf(name.name);
     this.declared.push(meaning);
     this.hidden.push(meaning.variable);
-    meaning.variable = name.variable;
+    name.variable.namesake = meaning.lastLocal;
+    meaning.variable = meaning.lastLocal = name.variable;
     this.finish(name);
   }
 
@@ -163,7 +166,8 @@ class Binder {
   private block(body: Ast.Statement[], parent: Ast.Node): void {
     if (++this.nesting > MAX_NESTING) throw tooDeep();
     const depth = this.declared.length;
-    for (const statement of body) {
+    for (let i = 0; i < body.length; i++) {
+      const statement = body[i] as Ast.Statement;
       statement.parent = parent;
       this.statement(statement, parent);
       this.finish(statement);
@@ -256,7 +260,7 @@ class Binder {
   }
 
   private expressions(nodes: Ast.Expression[], parent: Ast.Node): void {
-    for (const node of nodes) this.expression(node, parent);
+    for (let i = 0; i < nodes.length; i++) this.expression(nodes[i] as Ast.Expression, parent);
   }
 
   /** Goes down a chain and back up in a loop, because valid chains are thousands long. */
@@ -303,7 +307,7 @@ class Binder {
 export function bind(chunk: Ast.Chunk, text: string): Ast.Tree {
   const binder = new Binder(chunk.main);
   binder.bind();
-  const { nodes, ofType, variables, globals } = binder;
+  const { nodes, ofType, variables, globals, meanings } = binder;
   return {
     main: chunk.main,
     comments: chunk.comments,
@@ -313,5 +317,6 @@ export function bind(chunk: Ast.Chunk, text: string): Ast.Tree {
     memo: new Memo(),
     variables,
     globals,
+    names: meanings,
   };
 }

@@ -1,4 +1,3 @@
-import { addTo } from "../collections";
 import type { Span, Tree, Variable } from "./ast";
 import { firstAtOrAfter } from "./spans";
 
@@ -15,17 +14,23 @@ function visibleAt(innermost: Scope | undefined, offset: number): Scope | undefi
   return scope;
 }
 
-function scopesByName({ variables }: Tree): Map<string, Scope[]> {
-  const scopes = new Map<string, Scope[]>();
-  for (const variable of variables.filter(({ kind }) => kind !== "global").sort((a, b) => a.scope[0] - b.scope[0])) {
-    const outer = visibleAt(scopes.get(variable.name)?.at(-1), variable.scope[0]);
-    addTo(scopes, variable.name, { range: variable.scope, variable, outer });
-  }
-  return scopes;
+function newScopes(): Map<string, Scope[]> {
+  return new Map();
 }
 
 function scopesOf(tree: Tree, name: string): readonly Scope[] {
-  return tree.memo.get(scopesByName, tree).get(name) ?? [];
+  const last = tree.names.get(name)?.lastLocal;
+  if (!last) return [];
+  const known = tree.memo.get(newScopes, tree);
+  let scopes = known.get(name);
+  if (scopes) return scopes;
+  const locals: Variable[] = [];
+  for (let local: Variable | undefined = last; local; local = local.namesake) locals.push(local);
+  scopes = [];
+  for (const variable of locals.reverse().sort((a, b) => a.scope[0] - b.scope[0]))
+    scopes.push({ range: variable.scope, variable, outer: visibleAt(scopes.at(-1), variable.scope[0]) });
+  known.set(name, scopes);
+  return scopes;
 }
 
 /** The local that a name would mean if it were written at the offset. */
@@ -35,5 +40,5 @@ export function localAt(tree: Tree, name: string, offset: number): Variable | un
 }
 
 export function isNameUsed(tree: Tree, name: string): boolean {
-  return tree.globals.has(name) || scopesOf(tree, name).length > 0;
+  return tree.names.has(name);
 }

@@ -119,13 +119,19 @@ export function isCondition(node: Node): boolean {
 
 /** Whether two expressions are spelt the same and name the same variables. */
 export function isSame(a: Expression, b: Expression): boolean {
-  let [x, y] = [a, b];
+  let x = a;
+  let y = b;
   for (;;) {
-    if (x.type === "Index" && y.type === "Index" && isSame(x.key, y.key)) [x, y] = [x.base, y.base];
-    else if (x.type === "Binary" && y.type === "Binary" && x.operator === y.operator && isSame(x.right, y.right))
-      [x, y] = [x.left, y.left];
-    else if (x.type === "Unary" && y.type === "Unary" && x.operator === y.operator) [x, y] = [x.operand, y.operand];
-    else if (x.type === "Name") return y.type === "Name" && x.variable === y.variable;
+    if (x.type === "Index" && y.type === "Index" && isSame(x.key, y.key)) {
+      x = x.base;
+      y = y.base;
+    } else if (x.type === "Binary" && y.type === "Binary" && x.operator === y.operator && isSame(x.right, y.right)) {
+      x = x.left;
+      y = y.left;
+    } else if (x.type === "Unary" && y.type === "Unary" && x.operator === y.operator) {
+      x = x.operand;
+      y = y.operand;
+    } else if (x.type === "Name") return y.type === "Name" && x.variable === y.variable;
     else if (x.type === "String" || x.type === "Number" || x.type === "Boolean")
       return x.type === y.type && x.value !== undefined && x.value === y.value;
     else return false;

@@ -21,10 +21,10 @@ function partsOf(name: string): string[] {
   return name.split(/[./\\]/).filter((part) => part !== "");
 }
 
-/** What `require` means in one file. */
 /** A program may put one of these first on its search path, so a module there is a rival to any other of its name. */
 const VENDOR_FOLDERS = ["vendor", "libs", "deps", "third_party", "external"];
 
+/** What `require` means in one file. */
 interface Requirer {
   readonly names: readonly string[];
   readonly resolved: Map<string, string | undefined>;

@@ -38,7 +38,7 @@ export class Builder {
     private readonly damagedNames: ReadonlySet<string>,
   ) {
     this.locals = new Locals(graph, tree);
-    this.hasLocalEnvironment = tree.variables.some(({ name, kind }) => name === "_ENV" && kind !== "global");
+    this.hasLocalEnvironment = tree.names.get("_ENV")?.lastLocal !== undefined;
     this.cells = new Array<Cell | undefined>(tree.nodes.length).fill(undefined);
     this.closure = new Closure(tree.main, tree.main);
   }
@@ -81,7 +81,7 @@ export class Builder {
     const { variable } = name;
     const { graph } = this;
     let cell = value;
-    if (this.damagedNames.has(variable.name)) cell = this.damage(value);
+    if (this.damagedNames.size > 0 && this.damagedNames.has(variable.name)) cell = this.damage(value);
     if (variable.hasFieldWrites && !cell.fixed && !isAlias(name)) graph.watch(cell, new StandIn(name));
     this.cells[name.id] = cell;
     const isGlobal = variable.kind === "global";

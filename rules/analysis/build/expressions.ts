@@ -162,12 +162,11 @@ export function evaluateAll(builder: Builder, node: Ast.Expression): Tuple {
 }
 
 export function evaluateList(builder: Builder, nodes: readonly Ast.Expression[], place: Ast.Node, first?: Cell): Pack {
-  const cells = first ? [first] : [];
-  const last = nodes.length - 1;
-  for (let i = 0; i <= last; i++) {
-    const node = nodes[i] as Ast.Expression;
-    if (i === last && isMultiple(builder.tree, node)) return pack(cells, evaluateAll(builder, node), place);
-    cells.push(evaluate(builder, node));
-  }
-  return pack(cells, undefined, place);
+  const last = nodes.at(-1);
+  const tail = last && isMultiple(builder.tree, last) ? last : undefined;
+  const skipped = first ? 1 : 0;
+  const cells = new Array<Cell>(skipped + nodes.length - (tail ? 1 : 0));
+  if (first) cells[0] = first;
+  for (let i = skipped; i < cells.length; i++) cells[i] = evaluate(builder, nodes[i - skipped] as Ast.Expression);
+  return pack(cells, tail && evaluateAll(builder, tail), place);
 }

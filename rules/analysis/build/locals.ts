@@ -33,7 +33,7 @@ export class Locals {
   private readonly log: Change[] = [];
   private level = 0;
   private levelCount = 0;
-  private readonly assignments: NameNode[];
+  private readonly assignments: NameNode[] = [];
 
   constructor(
     private readonly graph: Graph,
@@ -41,10 +41,12 @@ export class Locals {
   ) {
     this.cells = new Array<Cell>(tree.variables.length).fill(NOTHING);
     this.levels = new Array<number>(tree.variables.length).fill(0);
-    this.assignments = tree.variables
-      .filter(({ kind, writes, writtenInClosure }) => writes.length > 0 && kind !== "global" && !writtenInClosure)
-      .flatMap(({ writes }) => writes)
-      .sort((a, b) => a.range[0] - b.range[0]);
+    for (const { targets } of tree.ofType.Assign) {
+      for (const target of targets)
+        if (target.type === "Name" && target.variable.kind !== "global" && !target.variable.writtenInClosure)
+          this.assignments.push(target);
+    }
+    this.assignments.sort((a, b) => a.range[0] - b.range[0]);
   }
 
   get(variable: Variable): Cell {

@@ -136,7 +136,7 @@ function loop(builder: Builder, node: Ast.Loop): void {
   const exit: Destination = { mark: locals.branch(node.range[0] + 1), paths: [] };
   if (node.type === "While") leaveIf(builder, exit, node.condition, false);
   else if (node.type !== "Repeat") exit.paths.push(locals.pathSince(exit.mark));
-  for (const [position, name] of names.entries()) builder.declare(name, values[position] as Cell);
+  for (let i = 0; i < names.length; i++) builder.declare(names[i] as Ast.NameNode, values[i] as Cell);
   jumps.loops.push(exit);
   buildBlock(builder, node.body);
   jumps.loops.pop();
@@ -211,7 +211,8 @@ export function buildBlock(builder: Builder, body: readonly Ast.Statement[]): vo
     const node = body[i] as Ast.Statement;
     if (node.type === "Label") builder.jumps.labelsAhead.set(node, { mark: builder.locals.branch(), paths: [] });
   }
-  for (const node of body) {
+  for (let i = 0; i < body.length; i++) {
+    const node = body[i] as Ast.Statement;
     applyCasts(builder, node.range[0]);
     statement(builder, node);
   }

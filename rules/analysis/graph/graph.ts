@@ -12,7 +12,7 @@ import { type Closure, type HeapObject, isPlaceholder, type Table } from "./obje
 class Flow implements Watcher {
   constructor(
     readonly target: Cell,
-    private readonly mask: number,
+    readonly mask: number,
   ) {}
 
   update(graph: Graph, cell: Cell, from: number, to: number): void {
@@ -64,7 +64,7 @@ export class Graph {
 
   addObject(cell: Cell, object: HeapObject): void {
     const { objects } = cell;
-    if (objects.includes(object)) return;
+    for (let i = 0; i < objects.length; i++) if (objects[i] === object) return;
     if (objects.length >= MAX_OBJECTS_BESIDE_STAND_IN && object.kind === "table" && object.origin === "stand-in")
       return;
     if (objects.length >= MAX_OBJECTS) {
@@ -79,6 +79,7 @@ export class Graph {
 
   merge(target: Cell, source: Cell, mask: number, from: number, to: number): void {
     this.add(target, source.kinds & mask, source.constant, source.nilCause);
+    if (from === to) return;
     if (from === 0 && to > 1 && target.objects === NO_OBJECTS && mask & TABLE && mask & FUNCTION) {
       // A full list never grows, so it can be shared.
       target.objects = to === MAX_OBJECTS ? source.objects : source.objects.slice(0, to);
@@ -123,7 +124,7 @@ export class Graph {
       for (let task = this.tasks.pop(); task; task = this.tasks.pop()) task();
       const cells = this.dirty;
       this.dirty = [];
-      for (const cell of cells) this.deliver(cell);
+      for (let i = 0; i < cells.length; i++) this.deliver(cells[i] as Cell);
     }
   }
 
@@ -142,7 +143,8 @@ export class Graph {
     const sources = unknown === this.unknown ? this.sources : this.marked.splice(0).concat(this.sources);
     this.unknown = unknown;
     this.sources = [];
-    for (const cell of sources) {
+    for (let i = 0; i < sources.length; i++) {
+      const cell = sources[i] as Cell;
       // `false` is no evidence: any `a and b` can be that.
       if (cell.kinds & PRESENT & ~FALSE) continue;
       if (cell.kinds & OPEN) {
@@ -160,7 +162,12 @@ export class Graph {
     if (cell.escapes) escapeObjects(this, cell, delivered, to);
     if (!watchers) return;
     // A watcher added on the way has been told already.
-    for (let i = 0, count = watchers.length; i < count; i++) (watchers[i] as Watcher).update(this, cell, delivered, to);
+    for (let i = 0, count = watchers.length; i < count; i++) {
+      const watcher = watchers[i] as Watcher;
+      // Most are flows, and a call that can go to many classes is slow.
+      if (watcher instanceof Flow) this.merge(watcher.target, cell, watcher.mask, delivered, to);
+      else watcher.update(this, cell, delivered, to);
+    }
   }
 
   private enqueue(cell: Cell): void {

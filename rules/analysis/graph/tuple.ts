@@ -46,6 +46,12 @@ function connect(graph: Graph, tuple: Tuple, source: Pack, cell: Cell, position:
   graph.flow(valueAt(graph, source, position), cell, position === 0 ? tuple.firstMask : NIL_UNSEEN);
 }
 
+function connectLater(graph: Graph, tuple: Tuple, sources: readonly Pack[], cell: Cell, position: number): void {
+  graph.later(() => {
+    for (let i = 0; i < sources.length; i++) connect(graph, tuple, sources[i] as Pack, cell, position);
+  });
+}
+
 function connectAny(graph: Graph, source: Pack, any: Cell): void {
   for (const cell of source.cells) graph.flow(cell, any, NIL_UNSEEN);
   if (source.tail) graph.flow(anyOf(graph, source.tail), any);
@@ -58,18 +64,17 @@ export function tupleAt(graph: Graph, tuple: Tuple, position: number): Cell {
     graph.flow(anyOf(graph, tuple), beyond);
     return beyond;
   }
-  tuple.cells ??= [];
-  const known = tuple.cells[position];
+  const known = tuple.cells?.[position];
   if (known) return known;
   const cell = graph.source();
-  tuple.cells[position] = cell;
-  graph.add(cell, tuple.kinds);
-  const sources = tuple.sources?.slice();
-  if (sources) {
-    graph.later(() => {
-      for (const source of sources) connect(graph, tuple, source, cell, position);
-    });
+  // Most tuples are asked for one value only, and an array that grows takes room for seventeen.
+  if (!tuple.cells && position === 0) tuple.cells = [cell];
+  else {
+    tuple.cells ??= [];
+    tuple.cells[position] = cell;
   }
+  graph.add(cell, tuple.kinds);
+  if (tuple.sources) connectLater(graph, tuple, tuple.sources.slice(), cell, position);
   return cell;
 }
 

@@ -1,4 +1,4 @@
-import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
+import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../../syntax/ast";
 import { fieldName, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
@@ -28,7 +28,7 @@ const STANDARD_GLOBALS = new Set(
 
 function indexNameUses({ tree }: Analysis): Map<string, NameUses> {
   const index = new Map<string, NameUses>();
-  for (const node of [...tree.ofType.Field, ...tree.ofType.Index]) {
+  for (const node of (tree.ofType.Field as (FieldNode | IndexNode)[]).concat(tree.ofType.Index)) {
     const name = fieldName(node);
     if (name === undefined) continue;
     let uses = index.get(name);

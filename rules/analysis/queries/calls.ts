@@ -1,6 +1,5 @@
 import { addTo } from "../../collections";
 import type { CallNode, Expression } from "../../syntax/ast";
-import { argumentsOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import type { Closure } from "../graph/objects";
 import { FUNCTION, OPEN, TABLE } from "../kinds";
@@ -53,16 +52,25 @@ export function isCertainCallee(analysis: Analysis, call: CallNode): boolean {
 
 /** The library that an expression is, under whatever name: `table`, `string`, `redis`. */
 export function libraryOf(analysis: Analysis, node: Expression): string | undefined {
-  for (const object of analysis.cellOf(node).objects)
-    if (object.kind === "table" && object.library !== undefined) return object.library;
+  const { objects } = analysis.cellOf(node);
+  for (let i = 0; i < objects.length; i++) {
+    const object = objects[i];
+    if (object?.kind === "table" && object.library !== undefined) return object.library;
+  }
   return undefined;
 }
 
 /** The functions of the program that an expression is, when it is certainly or likely nothing else. */
 export function closuresOf(analysis: Analysis, node: Expression): readonly Closure[] {
-  if (!mayBe(analysis, node, FUNCTION)) return [];
+  if (!mayBe(analysis, node, FUNCTION) || mayBe(analysis, node, analysis.unknown)) return [];
   const value = valueAtNode(analysis, node);
   return isOnly(value, FUNCTION) && value.builtins.length === 0 ? value.closures : [];
+}
+
+/** The one function of the program that an expression certainly or likely is. */
+export function onlyClosureOf(analysis: Analysis, node: Expression): Closure | undefined {
+  const closures = closuresOf(analysis, node);
+  return closures.length === 1 ? closures[0] : undefined;
 }
 
 export interface Passing {
@@ -76,6 +84,9 @@ export function passingOf(node: Expression): Passing | undefined {
   const { parent } = node;
   const call = parent?.type === "Index" && parent.style === "colon" ? parent.parent : parent;
   if (call?.type !== "Call") return undefined;
-  const position = argumentsOf(call).indexOf(node);
-  return position >= 0 ? { call, position } : undefined;
+  const { callee, args } = call;
+  const hasReceiver = callee.type === "Index" && callee.style === "colon";
+  if (hasReceiver && callee.base === node) return { call, position: 0 };
+  const index = args.indexOf(node);
+  return index >= 0 ? { call, position: hasReceiver ? index + 1 : index } : undefined;
 }

@@ -4,7 +4,7 @@ import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf, 
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED, MAX_STEPS } from "../bounds";
 import type { Closure, HeapObject, Table } from "../graph/objects";
-import { closuresOf, libraryFunction } from "./calls";
+import { libraryFunction, onlyClosureOf } from "./calls";
 import { sameSpellings } from "./occurrences";
 import { remembered } from "./remembered";
 import { parameterOf } from "./signatures";
@@ -90,7 +90,7 @@ function change(kind: Change["kind"], table: Expression | undefined, node: Chang
 }
 
 function libraryChanges(call: CallNode, name: string): Change[] {
-  const [table, key, value] = argumentsOf(call);
+  const { 0: table, 1: key, 2: value } = argumentsOf(call);
   if (name === "table.remove") return change("remove", table, call, key);
   if (name === "table.insert") return change("append", table, call);
   return name === "rawset" && value && value.type !== "Nil" ? change("store", table, call, key) : [];
@@ -135,8 +135,8 @@ function changesAt(analysis: Analysis, node: Node, depth: number): Change[] {
   if (node.type !== "Call") return [];
   const name = libraryFunction(analysis, node);
   if (name) return libraryChanges(node, name);
-  const [closure, another] = depth < MAX_CALL_DEPTH ? closuresOf(analysis, node.callee) : [];
-  if (!closure || another) return [];
+  const closure = depth < MAX_CALL_DEPTH ? onlyClosureOf(analysis, node.callee) : undefined;
+  if (!closure) return [];
   const owner = closure.node;
   if (!owner) return foreignRemovals(analysis, closure, node);
   const ask = CHANGES_BY_DEPTH[depth] as (analysis: Analysis, owner: FunctionNode) => Change[];
@@ -200,8 +200,8 @@ export function removalsByIdentity(analysis: Analysis, list: Expression, loop: L
   if (!table || another || removalsFrom(analysis, table).length === 0) return [];
   if (table.node && (functionOf(table.node).parent || loopsOf(table.node).length > 0)) return [];
   return actionsIn(analysis, loop).flatMap((node): Change[] => {
-    const [closure, other] = node.type === "Call" ? closuresOf(analysis, node.callee) : [];
-    if (!closure || other) return [];
+    const closure = node.type === "Call" ? onlyClosureOf(analysis, node.callee) : undefined;
+    if (!closure) return [];
     const { file, range } = closure.place;
     const inside = removalsFrom(analysis, table).find((place) => {
       const call = place as Node;

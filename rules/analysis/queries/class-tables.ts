@@ -81,13 +81,14 @@ export function classTableOf(analysis: Analysis, owner: Table, field: Write): Cl
   const [table] = field.value.objects;
   // What a method stores in `self` is the object's, unless that `self` is only ever the class.
   if (field.baseNode && isThroughObject(analysis, field.baseNode, owner)) return undefined;
-  const { stores, reads } = usesOfName(analysis, name);
-  if (table?.kind !== "table" || table.writes.length > MAX_SCANNED || reads.length > MAX_SCANNED) return undefined;
+  if (table?.kind !== "table" || table.writes.length > MAX_SCANNED) return undefined;
   // An entity's vectors are scratch space, set just before each use.
   if (isEntity(owner) && made.fields.length > 0) return undefined;
   const changes = table.writes.filter(({ baseNode }) => baseNode !== undefined);
-  const objects = changes.length > 0 && stores.length <= MAX_STEPS ? severalObjectsOf(analysis, owner) : undefined;
+  const objects = changes.length > 0 ? severalObjectsOf(analysis, owner) : undefined;
   if (!objects) return undefined;
+  const { stores, reads } = usesOfName(analysis, name);
+  if (stores.length > MAX_STEPS || reads.length > MAX_SCANNED) return undefined;
   // Whoever gives an object its own, or names the class to reach this one, knows that it is shared.
   const givesObjectItsOwn = (store: Node): boolean =>
     store !== field.node && (store.type === "Field" || (store.type === "Index" && !isLaterReset(analysis, store)));

@@ -7,10 +7,13 @@ import { isUndefinedGlobal } from "./absent";
 import { libraryFunction, libraryOf } from "./calls";
 import { mayBe } from "./values";
 
-/** The `NAME` of `table.NAME`, under any name for the library, unless the file overwrites the global. */
-export function tableMember(analysis: Analysis, node: IndexNode): string | undefined {
-  const { objects, fixed } = analysis.cellOf(node.base);
-  return fixed && objects.length === 1 && libraryOf(analysis, node.base) === "table" ? fieldName(node) : undefined;
+/** For `Analysis.once`: each `table.NAME`, under any name for the library, unless the file overwrites the global. */
+export function tableMembers(analysis: Analysis): IndexNode[] {
+  if (!analysis.graph.libraries.has("table")) return [];
+  return analysis.tree.ofType.Index.filter(({ base, key }) => {
+    const { objects, fixed } = analysis.cellOf(base);
+    return fixed && objects.length === 1 && key.type === "String" && libraryOf(analysis, base) === "table";
+  });
 }
 
 /** Whether the code only asks if the value is there. */
@@ -42,10 +45,8 @@ function questions(analysis: Analysis): Set<string> {
   const asked = new Set<string>();
   for (const { name, reads } of analysis.tree.globals.values())
     if (reads.some((read) => isQuestion(analysis, read))) asked.add(name);
-  for (const node of analysis.tree.ofType.Index) {
-    const name = tableMember(analysis, node);
-    if (name !== undefined && (isQuestion(analysis, node) || isAssigned(node))) asked.add(`table.${name}`);
-  }
+  for (const node of analysis.once(tableMembers))
+    if (isQuestion(analysis, node) || isAssigned(node)) asked.add(`table.${fieldName(node)}`);
   return asked;
 }
 

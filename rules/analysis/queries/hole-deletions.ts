@@ -13,7 +13,7 @@ import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
 import type { Table, Write } from "../graph/objects";
 import { NUMBER } from "../kinds";
-import { closuresOf } from "./calls";
+import { onlyClosureOf } from "./calls";
 import type { Hole } from "./hole";
 import { kindsOfKey } from "./keys";
 import { sameSpellings } from "./occurrences";
@@ -190,8 +190,8 @@ function addsInOrder(analysis: Analysis, write: Write): boolean {
 /** The one expression that a call of the program's own function returns, as in `local id = next_id()`. */
 function resultOf(analysis: Analysis, node: Expression): Expression | undefined {
   const call = throughLocals(node);
-  const [closure, another] = call.type === "Call" ? closuresOf(analysis, call.callee) : [];
-  const returns = another ? [] : (closure?.node?.returns ?? []);
+  const closure = call.type === "Call" ? onlyClosureOf(analysis, call.callee) : undefined;
+  const returns = closure?.node?.returns ?? [];
   return returns.length === 1 ? returns[0]?.values[0] : undefined;
 }
 

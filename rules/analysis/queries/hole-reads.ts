@@ -4,7 +4,8 @@ import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf }
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
 import type { Table } from "../graph/objects";
-import { callsPassingTables, closuresOf, libraryFunction } from "./calls";
+import { TABLE } from "../kinds";
+import { callsPassingTables, libraryFunction, onlyClosureOf } from "./calls";
 import { deletionAt } from "./hole-deletions";
 import { type Hole, holesAt, holesOf } from "./holes";
 import { isEmptinessTest, isForAppending, type ListRead, listReads, type ReadUse } from "./list-reads";
@@ -70,15 +71,15 @@ function readsOfTables(analysis: Analysis, read: ListRead): HoleRead[] {
 }
 
 function readsByHelper(analysis: Analysis, call: CallNode): HoleRead[] {
+  const closure = onlyClosureOf(analysis, call.callee);
+  if (!closure) return [];
   return argumentsOf(call).flatMap((list, position) => {
-    const holes = holesAt(analysis, list);
-    const [closure, another] = holes.length > 0 ? closuresOf(analysis, call.callee) : [];
-    const parameter = closure && !another ? parameterOf(analysis, closure, position) : undefined;
+    const parameter = mayBe(analysis, list, TABLE) ? parameterOf(analysis, closure, position) : undefined;
     if (!parameter?.asList || parameter.mayChange) return [];
     const { use, place } = parameter.asList;
-    return holes
+    return holesAt(analysis, list)
       .filter(({ table, hole }) => !hidesHoles(analysis, table) && !isCallersFault(analysis, list, hole))
-      .filter(({ hole }) => !closure?.node || !contains(closure.node.range, hole.place.range))
+      .filter(({ hole }) => !closure.node || !contains(closure.node.range, hole.place.range))
       .map(({ table, hole }) => ({ hole, table, list, use, elsewhere: { call, place } }));
   });
 }
@@ -199,7 +200,8 @@ export function holeReads(analysis: Analysis): HoleRead[] {
     const order = other && (rankOf(found) - rankOf(other) || found.list.range[0] - other.list.range[0]);
     if (order === undefined || order < 0) best.set(found.hole.place, found);
   };
-  for (const read of analysis.once(listReads)) readsOfTables(analysis, read).forEach(offer);
+  for (const read of analysis.once(listReads))
+    if (mayBe(analysis, read.list, TABLE)) readsOfTables(analysis, read).forEach(offer);
   for (const call of analysis.once(callsPassingTables)) readsByHelper(analysis, call).forEach(offer);
   const deletions = analysis.tree.ofType.Nil.flatMap((nil) => slotGiven(nil) ?? []);
   const unknown = deletions.filter(({ base }) => mayBe(analysis, base, analysis.unknown)).slice(0, MAX_SCANNED);

@@ -72,6 +72,7 @@ export function holesAt(analysis: Analysis, node: Expression): { table: Table; h
     !isPlaceholder(object) &&
     mayHaveHoles(analysis, object);
   const tables = analysis.cellOf(node).objects.filter(isSuspect);
+  if (tables.length === 0) return [];
   const contents = tables.length === 1 ? contentsAt(analysis, node) : undefined;
   if (!contents) return tables.flatMap((table) => holesIn(analysis, table, node).map((hole) => ({ table, hole })));
   const hole = holeInContents(analysis, contents);

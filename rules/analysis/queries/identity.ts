@@ -4,7 +4,7 @@ import type { Analysis } from "../analysis";
 import { MAX_SCANNED, MAX_STEPS } from "../bounds";
 import type { Closure, Table } from "../graph/objects";
 import { OPEN } from "../kinds";
-import { closuresOf, libraryFunction } from "./calls";
+import { libraryFunction, onlyClosureOf } from "./calls";
 import { remembered } from "./remembered";
 import { listUseOf } from "./uses";
 
@@ -44,8 +44,8 @@ export function freshTableOf(analysis: Analysis, node: Expression, depth: number
   if (node.type !== "Call" || depth > MAX_STEPS || analysis.cellOf(node).kinds & analysis.unknown) return undefined;
   if (libraryFunction(analysis, node) === "setmetatable")
     return node.args[0] && freshTableOf(analysis, node.args[0], depth + 1);
-  const [closure, another] = closuresOf(analysis, node.callee);
-  return closure && !another ? freshResultOf(analysis, closure, depth) : undefined;
+  const closure = onlyClosureOf(analysis, node.callee);
+  return closure && freshResultOf(analysis, closure, depth);
 }
 
 /** Equal for tables that their constructors fill with the same constants; undefined for any other table. */

@@ -82,7 +82,7 @@ function updatesOnly({ node, valueNode }: Write): boolean {
 
 function storesOf(analysis: Analysis, table: Table): Write[] {
   const { named, numbered, counted, keyed, unknown } = shapeOf(analysis, table);
-  return [...numbered, ...counted, ...keyed, ...unknown, ...named].filter((write) => !updatesOnly(write));
+  return numbered.concat(counted, keyed, unknown, named).filter((write) => !updatesOnly(write));
 }
 
 function isConverted(analysis: Analysis, key: Expression, converter: string): boolean {
@@ -98,7 +98,7 @@ interface Keys {
 /** What all the table's keys are. Named fields beside numbers do not count. */
 const keysOf = remembered((analysis: Analysis, table: Table): Keys | undefined => {
   const stores = storesOf(analysis, table);
-  const [witness] = stores;
+  const witness = stores[0];
   if (!witness || table.untracked) return undefined;
   const isDigits = ({ constant, keyNode }: Write): boolean =>
     typeof constant === "string" ? DIGITS.test(constant) : keyNode !== undefined && spellsNumber(analysis, keyNode);
@@ -192,8 +192,12 @@ function isInput(analysis: Analysis, written: Expression): boolean {
 }
 
 function mismatchIn(analysis: Analysis, lookup: IndexNode, table: Table): KeyMismatch["key"] | undefined {
-  const keys = keysOf(analysis, table);
-  if (!keys || !showsAllKeys(analysis, table, lookup.base)) return undefined;
+  const keys = table.writes.length > 0 || table.load ? keysOf(analysis, table) : undefined;
+  const mismatch = keys && mismatchWith(analysis, lookup, table, keys);
+  return mismatch && showsAllKeys(analysis, table, lookup.base) ? mismatch : undefined;
+}
+
+function mismatchWith(analysis: Analysis, lookup: IndexNode, table: Table, keys: Keys): KeyMismatch["key"] | undefined {
   // Whatever is converted, a number is never found among strings, nor the reverse.
   if (keys.are === "numbers" && isConverted(analysis, lookup.key, "tostring") && !itemsOf(analysis, table).hasNames)
     return "digits";
@@ -220,7 +224,7 @@ export function keyMismatchAt(analysis: Analysis, lookup: IndexNode): KeyMismatc
   const isRecord = typeof firstKey === "string" && lookup.style === "dot";
   if (isRecord || isPlaceholder(known) || lookup.style === "colon" || isAssigned(lookup)) return undefined;
   const tables = tablesOf(analysis, lookup.base);
-  const [table] = tables;
+  const table = tables[0];
   const key = table && mismatchIn(analysis, lookup, table);
   if (!key || triesAnotherKey(lookup) || !tables.every((each) => mismatchIn(analysis, lookup, each) === key))
     return undefined;

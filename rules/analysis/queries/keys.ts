@@ -5,7 +5,7 @@ import { MAX_SCANNED, MAX_STEPS } from "../bounds";
 import type { HeapObject, Write } from "../graph/objects";
 import { FALSE, KINDS_OF_TYPE_NAME, NUMBER, PRESENT, STRING, TABLE } from "../kinds";
 import { libraryMember } from "../library/members";
-import { closuresOf, libraryFunction, type Passing, passingOf } from "./calls";
+import { libraryFunction, onlyClosureOf, type Passing, passingOf } from "./calls";
 import { remembered } from "./remembered";
 
 /** Names that programmers give to text, and to numbers. They only ever make a finding likely, or silence one. */
@@ -32,8 +32,8 @@ function kindShownByLookup(analysis: Analysis, base: Expression): number {
 function kindShownByCall(analysis: Analysis, { call, position }: Passing): number {
   const name = libraryFunction(analysis, call);
   if (!name) {
-    const [closure, another] = closuresOf(analysis, call.callee);
-    const parameter = another ? undefined : (closure?.foreign?.signature ?? closure?.node)?.parameters[position];
+    const closure = onlyClosureOf(analysis, call.callee);
+    const parameter = (closure?.foreign?.signature ?? closure?.node)?.parameters[position];
     return parameter ? kindOfName(parameter.name) : 0;
   }
   if (name === "type") {

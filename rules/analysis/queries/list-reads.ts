@@ -2,7 +2,7 @@ import type { CallNode, Expression, UnaryNode } from "../../syntax/ast";
 import { argumentsOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { libraryCalls, libraryFunction } from "./calls";
-import { type ListUse, listUseOf } from "./uses";
+import { LIST_USES, type ListUse, listUseOf } from "./uses";
 import { offsetOf } from "./walks";
 
 export type ReadUse = ListUse | "cjson.encode";
@@ -16,6 +16,8 @@ export interface ListRead {
 
 /** From this many arguments on, the call is told where the list ends. */
 const BOUNDED_FROM: Partial<Record<ReadUse, number>> = { unpack: 3, "table.concat": 4, "table.move": 0 };
+
+const READERS = [...LIST_USES.keys(), "cjson.encode"];
 
 function readBy(analysis: Analysis, reader: UnaryNode | CallNode): ListRead | undefined {
   if (reader.type === "Unary")
@@ -39,8 +41,9 @@ export function listReadOf(analysis: Analysis, node: Expression): ListRead | und
 
 /** For `Analysis.once`. */
 export function listReads(analysis: Analysis): ListRead[] {
-  const readers = (analysis.tree.ofType.Unary as ListRead["reader"][]).concat(...libraryCalls(analysis).values());
-  return readers
+  const calls = libraryCalls(analysis);
+  return (analysis.tree.ofType.Unary as ListRead["reader"][])
+    .concat(...READERS.map((name) => calls.get(name) ?? []))
     .map((reader) => readBy(analysis, reader))
     .filter((read) => read !== undefined)
     .sort((a, b) => a.reader.id - b.reader.id);

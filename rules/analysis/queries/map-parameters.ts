@@ -3,7 +3,7 @@ import type { CallNode, Expression } from "../../syntax/ast";
 import { argumentsOf, isAssigned, isSame } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { TABLE } from "../kinds";
-import { callsPassingTables, closuresOf } from "./calls";
+import { callsPassingTables, onlyClosureOf } from "./calls";
 import { type MapEvidence, mapAt } from "./maps";
 import { sameSpellings } from "./occurrences";
 import { controlOf } from "./order";
@@ -68,8 +68,8 @@ export function takesListsAndMaps(analysis: Analysis, node: Expression): boolean
 
 /** Maps that a call passes to a function which wants a list. If all its callers pass maps, the function is at fault instead. */
 function misreadIn(analysis: Analysis, call: CallNode): MisreadArgument[] {
-  const [closure, another] = closuresOf(analysis, call.callee);
-  if (!closure || another) return [];
+  const closure = onlyClosureOf(analysis, call.callee);
+  if (!closure) return [];
   return argumentsOf(call).flatMap((argument, position) => {
     const parameter = mayBe(analysis, argument, TABLE) ? parameterOf(analysis, closure, position) : undefined;
     if (!parameter?.asList || parameter.mayChange) return [];

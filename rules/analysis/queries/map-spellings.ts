@@ -41,6 +41,21 @@ function spellingOf(node: Node): string | undefined {
   return owner && `${owner}.${node.key.value}`;
 }
 
+/** Whether the expression is the `t` of `t[key] = value`. */
+function isStoredIn(node: Expression): boolean {
+  const { parent } = node;
+  return parent?.type === "Index" && parent.base === node && parent.key.type !== "String" && isAssigned(parent);
+}
+
+/** The names of the fields that are stored in. */
+function fieldsStoredIn({ tree }: Analysis): Set<string | undefined> {
+  const names = new Set<string | undefined>();
+  for (const { targets } of tree.ofType.Assign)
+    for (const target of targets)
+      if (target.type === "Index" && isStoredIn(target.base)) names.add(fieldName(target.base));
+  return names;
+}
+
 function indexFields({ tree }: Analysis): Map<string, IndexNode[]> {
   const fields = new Map<string, IndexNode[]>();
   for (const node of tree.ofType.Index) if (node.key.type === "String") addTo(fields, node.key.value, node);
@@ -106,15 +121,12 @@ export function mapByCopy(analysis: Analysis, node: Expression, use: ListUse): M
 /** Evidence from its namesakes: they are given keys as a map is, and never read as a list but here. */
 export function mapBySpelling(analysis: Analysis, node: Expression): MapEvidence | undefined {
   if ((node.type !== "Name" && node.type !== "Index") || !mayBe(analysis, node, analysis.unknown)) return undefined;
+  if (node.type === "Index" && !analysis.once(fieldsStoredIn).has(fieldName(node))) return undefined;
   const namesakes = namesakesOf(analysis, node);
   if (namesakes.length > MAX_SCANNED) return undefined;
-  const stores = namesakes.flatMap((other) => {
-    const { parent } = other;
-    if (spellingOf(other) !== spellingOf(node)) return [];
-    return parent?.type === "Index" && parent.base === other && parent.key.type !== "String" && isAssigned(parent)
-      ? [parent]
-      : [];
-  });
+  const stores = namesakes
+    .filter((other) => isStoredIn(other) && spellingOf(other) === spellingOf(node))
+    .map(({ parent }) => parent as IndexNode);
   if (stores.length === 0 || namesakes.some((other) => other !== node && isReadAsList(analysis, other)))
     return undefined;
   if (namesakes.some((other) => mayBeListOrString(analysis, other) || isMadeByUnknownCall(analysis, other)))

@@ -99,8 +99,8 @@ export function meansVariable(analysis: Analysis, access: IndexNode, variable: V
   if (isAssigned(access)) return storesUnderUnusedKey(analysis, access, variable);
   const { base } = access;
   const { name, reads, kind, declaration } = variable;
-  const isNeverStored = usesOfName(analysis, name).stores.length === 0;
-  const isWalked = isNeverStored && walksKeysOf(analysis, variable, base);
+  const isNeverStored = (): boolean => usesOfName(analysis, name).stores.length === 0;
+  const isWalked = walksKeysOf(analysis, variable, base) && isNeverStored();
   if (isWalked && reads.length === 0) return true;
   const tables = tablesOf(analysis, base);
   const lacksField = (table: Table): boolean =>
@@ -110,7 +110,7 @@ export function meansVariable(analysis: Analysis, access: IndexNode, variable: V
   const setsVariable = (write: NameNode): boolean => fieldName(assignedValue(write)) === name;
   if (variable.writes.slice(0, MAX_SCANNED).some(setsVariable)) return false;
   if (isWalked || tables.some((table) => holdsKeyOf(analysis, variable, table))) return true;
-  if (!isNeverStored) return false;
+  if (!isNeverStored()) return false;
   if (declaration?.parent?.type === "NumericFor" || isKeyOf(variable, base)) return true;
   return reads.length === 0 && kind !== "local" && tables.every((table) => table.writes.length > 0 && !table.escaped);
 }

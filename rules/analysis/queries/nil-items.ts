@@ -4,7 +4,7 @@ import { textOf } from "../../syntax/source";
 import { contains, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { FALSE, NIL, OPEN } from "../kinds";
-import { closuresOf } from "./calls";
+import { closuresOf, onlyClosureOf } from "./calls";
 import { isBehindAnyTest, type PossibleNil, possibleNil } from "./nils";
 import { mayBe } from "./values";
 import { throughLocals } from "./walks";
@@ -27,8 +27,8 @@ function isEveryday(analysis: Analysis, node: Expression, cause: Place): boolean
   const isResult = statement ? statement.type === "Return" && (cause as Node).type !== "Call" : text === "end";
   if (!isResult || (statement && contains(statement.range, node.range))) return true;
   const call = throughLocals(node);
-  const [closure, another] = call.type === "Call" ? closuresOf(analysis, call.callee) : [];
-  if (!closure?.node || another || !contains(closure.node.range, cause.range)) return false;
+  const closure = call.type === "Call" ? onlyClosureOf(analysis, call.callee) : undefined;
+  if (!closure?.node || !contains(closure.node.range, cause.range)) return false;
   return statement?.type === "Return" ? statement.values.length <= 1 : mayFindNothing(closure.node);
 }
 

@@ -124,14 +124,16 @@ const useAsTable = remembered((analysis: Analysis, { variable }: NameNode): Name
 export function nonTableArguments(analysis: Analysis, call: CallNode): NonTableArgument[] {
   const { objects } = analysis.cellOf(call.callee);
   const owner = objects.length === 1 && objects[0]?.kind === "closure" ? objects[0].node : undefined;
-  if (!owner) return [];
-  return argumentsOf(call).flatMap((argument, position) => {
-    const parameter = owner.parameters[position];
-    if (!parameter || mayBe(analysis, argument, TABLE | analysis.unknown)) return [];
-    const read = useAsTable(analysis, parameter);
+  const found: NonTableArgument[] = [];
+  if (!owner) return found;
+  const passed = argumentsOf(call);
+  for (let position = 0; position < Math.min(passed.length, owner.parameters.length); position++) {
+    const argument = passed[position] as Expression;
+    const parameter = owner.parameters[position] as NameNode;
+    const read = mayBe(analysis, argument, TABLE | analysis.unknown) ? undefined : useAsTable(analysis, parameter);
     const value = read && nonTableAt(analysis, argument);
-    return value
-      ? [{ argument, value, parameter, use: libraryUse(analysis, read) as string, place: read.parent as Node }]
-      : [];
-  });
+    if (value)
+      found.push({ argument, value, parameter, use: libraryUse(analysis, read) as string, place: read.parent as Node });
+  }
+  return found;
 }

@@ -3,14 +3,15 @@ import { firstAtOrAfter } from "../../syntax/spans";
 import { isSame, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
-import type { Table } from "../graph/objects";
+import type { HeapObject, Table } from "../graph/objects";
 
 function indexOccurrences({ tree, built }: Analysis): Map<Table, Expression[]> {
   const occurrences = new Map<Table, Expression[]>();
   for (let id = 0; id < built.cells.length; id++) {
     const objects = built.cells[id]?.objects;
     if (!objects) continue;
-    for (const object of objects) {
+    for (let i = 0; i < objects.length; i++) {
+      const object = objects[i] as HeapObject;
       if (object.kind !== "table") continue;
       const node = tree.nodes[id] as Expression;
       const nodes = occurrences.get(object);

@@ -225,9 +225,9 @@ const unseenMethodNamed = remembered((analysis: Analysis, name: string): Mismatc
 
 /** For `base.name(...)`: evidence that the function wants `base` first and does not get it. */
 export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: IndexNode): Mismatch | undefined {
-  const [first] = call.args;
+  const first = call.args[0];
   const onSelf = isSelf(callee.base);
-  const [known] = analysis.cellOf(callee).objects;
+  const known = analysis.cellOf(callee).objects[0];
   const mayBeMethod = known
     ? known.kind === "closure" && RECEIVER_NAME.test(firstName(known) ?? "-")
     : classCalledFor(analysis, callee);
@@ -328,7 +328,7 @@ function comparesFirstParameter({ node }: Closure): boolean {
 
 /** For `base:name(...)`: evidence that the function has no parameter for `base`. */
 export function extraReceiverAt(analysis: Analysis, call: CallNode, callee: IndexNode): Mismatch | undefined {
-  const [known] = analysis.cellOf(callee).objects;
+  const known = analysis.cellOf(callee).objects[0];
   if (known?.kind !== "closure" || takesSelf(known) || mayBe(analysis, callee.base, STRING)) return undefined;
   const found = knownClosures(analysis, callee).map((closure) => getsExtraReceiver(analysis, call, callee, closure));
   return found.includes(undefined) ? undefined : found[0];

@@ -5,7 +5,7 @@ import type { Analysis } from "../analysis";
 import { MAX_SCANNED, MAX_STEPS } from "../bounds";
 import type { Closure } from "../graph/objects";
 import { NUMBER, STRING } from "../kinds";
-import { closuresOf, libraryFunction, passingOf } from "./calls";
+import { libraryFunction, onlyClosureOf, passingOf } from "./calls";
 import { kindsOfKey } from "./keys";
 import { type Count, countOfResults } from "./results";
 import { isWalkedByKey, type ListUse, listUseOf } from "./uses";
@@ -55,9 +55,10 @@ function noteIndexing(analysis: Analysis, read: NameNode, draft: Draft): void {
 function notePassing(analysis: Analysis, read: NameNode, draft: Draft, depth: number): void {
   const passing = passingOf(read);
   if (!passing) return;
-  if (ONLY_READS.test(libraryFunction(analysis, passing.call) ?? "")) return;
-  const [closure, another] = closuresOf(analysis, passing.call.callee);
-  const inner = closure && !another ? parameterOf(analysis, closure, passing.position, depth + 1) : undefined;
+  const name = libraryFunction(analysis, passing.call);
+  if (name && ONLY_READS.test(name)) return;
+  const closure = onlyClosureOf(analysis, passing.call.callee);
+  const inner = closure && parameterOf(analysis, closure, passing.position, depth + 1);
   draft.mayChange ||= inner?.mayChange ?? true;
   draft.removal ??= inner?.removal;
   if (inner?.asList) draft.asList ??= inner.asList;
@@ -103,6 +104,15 @@ function isTested({ parent }: NameNode): boolean {
   );
 }
 
+function placedIn(file: string | undefined, parameter: Parameter): Parameter {
+  const { asList, removal } = parameter;
+  return {
+    ...parameter,
+    asList: asList && { ...asList, place: { file, range: asList.place.range } },
+    removal: removal && { file, range: removal.range },
+  };
+}
+
 function newParameters(): Map<NameNode, Parameter | undefined> {
   return new Map();
 }
@@ -116,14 +126,7 @@ export function parameterOf(
 ): Parameter | undefined {
   if (closure.foreign) {
     const parameter = closure.foreign.signature.parameters[position];
-    const there = (place: Place): Place => ({ file: closure.place.file, range: place.range });
-    return (
-      parameter && {
-        ...parameter,
-        asList: parameter.asList && { ...parameter.asList, place: there(parameter.asList.place) },
-        removal: parameter.removal && there(parameter.removal),
-      }
-    );
+    return parameter?.asList || parameter?.removal ? placedIn(closure.place.file, parameter) : parameter;
   }
   const name = closure.node?.parameters[position];
   const known = analysis.once(newParameters);
@@ -141,7 +144,7 @@ export function parameterOf(
     removal: undefined,
     takesOthers: isLong || isReplaced,
   };
-  for (const read of isLong ? reads.slice(0, MAX_SCANNED) : reads) noteRead(analysis, read, draft, depth);
+  for (let i = 0; i < Math.min(reads.length, MAX_SCANNED); i++) noteRead(analysis, reads[i] as NameNode, draft, depth);
   const { isRead, mayChange, isIndexed } = draft;
   const parameter = {
     name: name.name,

@@ -36,7 +36,7 @@ export function leadsToStore(node: Expression): boolean {
 function notYetMade(analysis: Analysis, inner: IndexNode): MissingSubtable | undefined {
   const key = constantOf(analysis, inner.key);
   const { fixed, objects } = analysis.cellOf(inner.base);
-  const [made] = objects;
+  const made = objects[0];
   if (key === undefined || !fixed || made?.kind !== "table" || !leadsToStore(inner)) return undefined;
   // Most subtables are plainly made first, which spares the replay.
   const [first] = typeof key === "string" ? writesNamed(made, key) : [];
@@ -57,9 +57,8 @@ function isUnderTestForKeys(analysis: Analysis, table: Expression): boolean {
 function neverMade(analysis: Analysis, inner: IndexNode): MissingSubtable | undefined {
   const { base } = inner;
   const tables = tablesOf(analysis, base);
-  const [table] = tables;
-  if (!table || !tables.every((each) => showsAllKeys(analysis, each, base))) return undefined;
-  if (isUnderTestForKeys(analysis, base)) return undefined;
+  const table = tables[0];
+  if (!table) return undefined;
   const certain = !mayBe(analysis, inner, OPEN);
   const name = fieldName(inner);
   const root = rootOf(inner);
@@ -68,11 +67,14 @@ function neverMade(analysis: Analysis, inner: IndexNode): MissingSubtable | unde
     (root.variable.kind === "global" || analysis.cellOf(root).fixed || (root.name === "self" && leadsToStore(inner)));
   // What callers pass may be a kind of record for which this branch never runs.
   if (!isDirect && (!certain || controlOf(inner) !== functionOf(inner))) return undefined;
+  if (!certain && !leadsToStore(inner)) return undefined;
+  if (!tables.every((each) => showsAllKeys(analysis, each, base)) || isUnderTestForKeys(analysis, base))
+    return undefined;
   if (certain) return { table, certain, unless: [] };
   const isUnwritten = (each: Table): boolean =>
     each.place.file === undefined &&
     (name === undefined ? each.writes.length === 0 : hasOwnField(analysis, each, name) === "no");
-  if (!leadsToStore(inner) || !tables.every(isUnwritten)) return undefined;
+  if (!tables.every(isUnwritten)) return undefined;
   if (name !== undefined && usesOfName(analysis, name).stores.length > 0) return undefined;
   const names = tables.flatMap((each) => namesOf(analysis, each));
   const unless = names.flatMap((each) => [

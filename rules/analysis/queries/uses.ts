@@ -7,7 +7,7 @@ import { libraryFunction, passingOf } from "./calls";
 export type ListUse =
   "length" | "ipairs" | "table.concat" | "table.sort" | "table.insert" | "table.remove" | "table.move" | "unpack";
 
-const LIST_USES: ReadonlyMap<string, ListUse> = new Map([
+export const LIST_USES: ReadonlyMap<string, ListUse> = new Map([
   ["table.getn", "length"],
   ["rawlen", "length"],
   ["ipairs", "ipairs"],
@@ -28,7 +28,8 @@ export function libraryUse(analysis: Analysis, node: Expression): string | undef
 /** How the code round the expression takes it for a list, if it does. */
 export function listUseOf(analysis: Analysis, node: Expression): ListUse | undefined {
   if (node.parent?.type === "Unary") return node.parent.operator === "#" ? "length" : undefined;
-  return LIST_USES.get(libraryUse(analysis, node) ?? "");
+  const name = libraryUse(analysis, node);
+  return name === undefined ? undefined : LIST_USES.get(name);
 }
 
 /** Whether `pairs` or `next` looks at the expression's keys. */
@@ -45,14 +46,17 @@ export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
   if (parent?.type === "Index" && parent.base === node && isAssigned(parent)) return isNextPosition(parent.key, node);
   const passing = passingOf(node);
   return (
-    listUseOf(analysis, node) === "table.insert" && passing !== undefined && argumentsOf(passing.call).length === 2
+    passing?.position === 0 &&
+    libraryFunction(analysis, passing.call) === "table.insert" &&
+    argumentsOf(passing.call).length === 2
   );
 }
 
 /** Whether the key is `#list + 1`. */
 export function isNextPosition(key: Expression, list: Expression): boolean {
   if (key.type !== "Binary" || key.operator !== "+") return false;
-  const [length, one] = key.right.type === "Number" ? [key.left, key.right] : [key.right, key.left];
+  const one = key.right.type === "Number" ? key.right : key.left;
+  const length = one === key.right ? key.left : key.right;
   return (
     one.type === "Number" &&
     one.value === 1 &&

@@ -3,7 +3,7 @@ import type { Node } from "../../syntax/ast";
 import type { Analysis } from "../analysis";
 import type { Cell, Constant } from "../graph/cell";
 import { ensureLoaded } from "../graph/heap";
-import type { Closure, Table } from "../graph/objects";
+import type { Closure, HeapObject, Table } from "../graph/objects";
 import { FRACTION, NIL, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING, TABLE, TYPES } from "../kinds";
 
 /**
@@ -38,7 +38,8 @@ export function valueOfCell(analysis: Analysis, cell: Cell): Value {
   const closures: Closure[] = [];
   const builtins: string[] = [];
   let isPartial = (cell.kinds & analysis.unknown) !== 0 || (cell.kinds & (OPEN | PRESENT)) === OPEN;
-  for (const object of cell.objects) {
+  for (let i = 0; i < cell.objects.length; i++) {
+    const object = cell.objects[i] as HeapObject;
     if (object.kind === "closure") closures.push(object);
     else if (object.kind === "builtin") builtins.push(object.name);
     else if (object.origin === "instance") isPartial = true;

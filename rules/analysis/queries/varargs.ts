@@ -6,7 +6,7 @@ import type { Analysis } from "../analysis";
 import { MAX_SCANNED, MAX_STEPS } from "../bounds";
 import type { Closure } from "../graph/objects";
 import { NIL_SEEN } from "../kinds";
-import { closuresOf, libraryFunction, passingOf } from "./calls";
+import { libraryFunction, onlyClosureOf, passingOf } from "./calls";
 import { isEmptinessTest, isForAppending, type ListRead, listReadOf, type ReadUse } from "./list-reads";
 import { nilItemAt } from "./nil-items";
 import { nilTestInLoop } from "./nil-loops";
@@ -58,8 +58,8 @@ function readInCallee(analysis: Analysis, vararg: VarargNode, depth: number): Va
   const collector = collectorOf(analysis, vararg);
   for (const node of collector ? usesOf(collector) : [vararg]) {
     const passing = passingOf(node);
-    const [closure, another] = passing ? closuresOf(analysis, passing.call.callee) : [];
-    if (!passing || !closure || another) continue;
+    const closure = passing && onlyClosureOf(analysis, passing.call.callee);
+    if (!passing || !closure) continue;
     const isForwarded = !collector && passing.call.args.at(-1) === node && passing.position >= namedCount(closure);
     const read = collector
       ? parameterOf(analysis, closure, passing.position)?.asList
@@ -106,10 +106,11 @@ export function nilVarargs(
   call: CallNode,
 ): { nils: NilArgument[]; closure: Closure; read: VarargsRead } | undefined {
   const { args } = call;
-  if (!args.some((argument, position) => position < args.length - 1 && mayBe(analysis, argument, NIL_SEEN)))
-    return undefined;
-  const [closure, another] = closuresOf(analysis, call.callee);
-  const read = closure && !another ? varargsRead(analysis, closure) : undefined;
+  let firstNil = 0;
+  while (firstNil < args.length && !mayBe(analysis, args[firstNil] as Expression, NIL_SEEN)) firstNil++;
+  if (firstNil >= args.length - 1) return undefined;
+  const closure = onlyClosureOf(analysis, call.callee);
+  const read = closure && varargsRead(analysis, closure);
   if (!closure || !read) return undefined;
   const passed = argumentsOf(call).slice(namedCount(closure));
   const last = passed.findLastIndex((argument) => !possibleNil(analysis, argument));

@@ -17,16 +17,16 @@ export interface Walk {
 
 export function walkOf(analysis: Analysis, loop: Node | undefined): Walk | undefined {
   if (loop?.type !== "GenericFor") return undefined;
-  const [iterator, state] = loop.iterators;
-  const [key, value] = loop.variables;
+  const { 0: iterator, 1: state } = loop.iterators;
+  const { 0: key, 1: value } = loop.variables;
   if (!iterator || !key) return undefined;
   if (iterator.type !== "Call") {
-    const [object] = analysis.cellOf(iterator).objects;
+    const object = analysis.cellOf(iterator).objects[0];
     const isNext = object?.kind === "builtin" && object.name === "next";
     return isNext && state ? { by: "pairs", table: state, key, value } : undefined;
   }
   const by = libraryFunction(analysis, iterator);
-  const [table] = iterator.args;
+  const table = iterator.args[0];
   return table && (by === "ipairs" || by === "pairs") ? { by, table, key, value } : undefined;
 }
 

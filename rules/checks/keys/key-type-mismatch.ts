@@ -103,8 +103,7 @@ local digit = ("day 2"):match("%d")
 print(days[tonumber(digit)])`,
   },
   nodes: {
-    Index(node, context) {
-      if (node.style !== "bracket") return;
+    Brackets(node, context) {
       if (isAssigned(node)) checkStoredKey(node.key, node.base, context);
       else checkLookup(node, context);
     },

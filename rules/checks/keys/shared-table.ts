@@ -11,7 +11,7 @@ import { note } from "../../analysis/queries/trail";
 import type { Fix } from "../../finding";
 import type { CallNode, Expression, FunctionNode, TableNode, Tree, Variable } from "../../syntax/ast";
 import { hasComment, shorten, textOf } from "../../syntax/source";
-import { contains, descendants } from "../../syntax/walk";
+import { contains, descendants, onlyValue } from "../../syntax/walk";
 import { insert, insertStatementBefore, isIdentifier, replace, statementGap, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { removeCode } from "../statement-edits";
@@ -138,11 +138,24 @@ function checkClassField(owner: Table, field: Write, context: Context): void {
   });
 }
 
+/** The variables that are only ever given one constructor, whose table is changed afterwards. */
+function variablesOfOneTable({ tables }: Analysis): Variable[] {
+  const variables: Variable[] = [];
+  for (const { node, writes } of tables) {
+    const statement = node?.parent;
+    if (!node || (statement?.type !== "Local" && statement?.type !== "Assign")) continue;
+    const target = statement.targets[statement.values.indexOf(node)];
+    if (target?.type === "Name" && onlyValue(target) === node && writes.some(({ baseNode }) => baseNode))
+      variables.push(target.variable);
+  }
+  return variables;
+}
+
 /** The file's own tables, and the unknown ones that it adds fields to, such as a class that a library makes. */
 function writtenTables(analysis: Analysis): Set<Table> {
   const tables = new Set(analysis.tables.filter((table) => table.instances));
-  for (const { hasFieldWrites, reads } of analysis.tree.variables) {
-    const objects = hasFieldWrites && reads[0] ? analysis.cellOf(reads[0]).objects : [];
+  for (const { reads } of analysis.tree.variables.filter(({ hasFieldWrites }) => hasFieldWrites)) {
+    const objects = reads[0] ? analysis.cellOf(reads[0]).objects : [];
     for (const object of objects) if (object.kind === "table" && object.place.file === undefined) tables.add(object);
   }
   return tables;
@@ -182,7 +195,7 @@ print(entries[1].id)`,
   calls: { setmetatable: checkConstructor },
   file(context) {
     const { analysis } = context;
-    for (const variable of analysis.tree.variables) checkVariable(variable, context);
+    for (const variable of variablesOfOneTable(analysis)) checkVariable(variable, context);
     const checked = new Set<Write>();
     for (const table of writtenTables(analysis)) {
       for (const write of table.instances ? table.writes : []) {

@@ -34,7 +34,7 @@ grid["1,2"] = "wall"
 print(grid["1,2"])`,
   },
   nodes: {
-    Index(lookup, context) {
+    Brackets(lookup, context) {
       const { analysis } = context;
       const { key, base } = lookup;
       if (key.type === "String" || !mayBe(analysis, key, TABLE)) return;

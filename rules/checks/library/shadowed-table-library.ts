@@ -127,8 +127,8 @@ end
 add({}, "ann")`,
   },
   file(context) {
-    for (const variable of context.analysis.tree.variables) {
-      if (variable.name !== "table") continue;
+    const { names, variables } = context.analysis.tree;
+    for (const variable of names.has("table") ? variables.filter(({ name }) => name === "table") : []) {
       if (variable.declaration) checkLocal(variable, variable.declaration, context);
       else checkGlobal(variable, context);
     }

@@ -1,7 +1,7 @@
 import type { Analysis } from "../../analysis/analysis";
 import type { Closure } from "../../analysis/graph/objects";
 import { NUMBER, STRING, TABLE, TRUE } from "../../analysis/kinds";
-import { closuresOf } from "../../analysis/queries/calls";
+import { closuresOf, onlyClosureOf } from "../../analysis/queries/calls";
 import { type Contradiction, judgeComparator, tieOf } from "../../analysis/queries/comparators/contradictions";
 import { isFirm } from "../../analysis/queries/firm-values";
 import { itemsAt } from "../../analysis/queries/items";
@@ -101,9 +101,8 @@ function reversal(analysis: Analysis, { parameters, returns }: FunctionNode): Ex
 function delegatedTie(analysis: Analysis, { parameters }: FunctionNode, result: Expression): Place | undefined {
   if (result.type !== "Call" || argumentsOf(result).length !== 2) return undefined;
   const roots = argumentsOf(result).map(rootOf);
-  const [closure, another] = closuresOf(analysis, result.callee);
-  if (!closure || another || !parameters.every((parameter) => roots.some((root) => isSame(root, parameter))))
-    return undefined;
+  const closure = onlyClosureOf(analysis, result.callee);
+  if (!closure || !parameters.every((parameter) => roots.some((root) => isSame(root, parameter)))) return undefined;
   const range = closure.node ? tieOf(closure.node)?.range : closure.foreign?.allowsTies;
   return range && { file: closure.place.file, range };
 }

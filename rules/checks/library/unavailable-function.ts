@@ -2,7 +2,7 @@ import type { Analysis } from "../../analysis/analysis";
 import { MAX_SCANNED } from "../../analysis/bounds";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../analysis/library/runtimes";
 import { projectFact } from "../../analysis/project-facts";
-import { isAskedFor, isCalledUntested, mayDependOnVersion, tableMember } from "../../analysis/queries/feature-tests";
+import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../analysis/queries/feature-tests";
 import type { Fix } from "../../finding";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
@@ -188,9 +188,9 @@ print(table.getn(queue))`,
 print(#queue)`,
   },
   nodes: {
-    Index(node, context) {
-      const member = tableMember(context.analysis, node);
-      if (member !== undefined && RUNTIMES_WITH.has(`table.${member}`)) check(node, `table.${member}`, context);
+    TableMember(node, context) {
+      const name = `table.${fieldName(node)}`;
+      if (RUNTIMES_WITH.has(name)) check(node, name, context);
     },
   },
   file: checkGlobals,

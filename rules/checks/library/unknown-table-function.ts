@@ -12,11 +12,11 @@ import {
   isAskedFor,
   isCalledUntested,
   mayBeExtendedUnseen,
-  tableMember,
 } from "../../analysis/queries/feature-tests";
 import type { Fix } from "../../finding";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
+import { fieldName } from "../../syntax/walk";
 import { isStandardName, replace, safeFix, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { lengthInstead } from "./table-call";
@@ -55,8 +55,8 @@ function hasSameLetters(a: string, b: string): boolean {
 
 function checkMember(node: IndexNode, context: Context): void {
   const { analysis } = context;
-  const name = tableMember(analysis, node);
-  if (name === undefined || isStandardTableFunction(name) || analysis.environment.tableFunctions.includes(name)) return;
+  const name = fieldName(node) as string;
+  if (isStandardTableFunction(name) || analysis.environment.tableFunctions.includes(name)) return;
   if (!isCalledUntested(analysis, node) || isAskedFor(analysis, `table.${name}`)) return;
   const slip = misspelt(analysis, name);
   const meant = slip ?? SYNONYMS.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
@@ -128,5 +128,5 @@ table.push(names, "ann")`,
     right: `local names = {}
 table.insert(names, "ann")`,
   },
-  nodes: { Index: checkMember, GenericFor: checkIterator },
+  nodes: { TableMember: checkMember, GenericFor: checkIterator },
 };

@@ -130,8 +130,8 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
 
 /** `function Class.name()` that uses `self` and is called with a colon: the definition is at fault, not the calls. */
 function checkDefinition(statement: AssignNode, context: Context): void {
-  const [target] = statement.targets;
-  const [value] = statement.values;
+  const target = statement.targets[0];
+  const value = statement.values[0];
   if (target?.type !== "Index" || target.style !== "dot" || value?.type !== "Function") return;
   const { analysis } = context;
   const { tree } = analysis;

@@ -138,7 +138,7 @@ function takeCharacter(tree: Tree, node: IndexNode): Fix | undefined {
 function checkIndex(node: IndexNode, context: Context): void {
   const { analysis } = context;
   const { base, key } = node;
-  if (node.style !== "bracket" || !mayBe(analysis, base, STRING) || mayBe(analysis, base, TABLE)) return;
+  if (!mayBe(analysis, base, STRING) || mayBe(analysis, base, TABLE)) return;
   const value = kindsOfKey(analysis, key) === NUMBER ? nonTableAt(analysis, base) : undefined;
   if (value?.kinds !== STRING || hasOwnRule(analysis, base)) return;
   const { tree } = analysis;
@@ -175,6 +175,6 @@ print(word[1])`,
     right: `local word = "lua"
 print(word:sub(1, 1))`,
   },
-  nodes: { Index: checkIndex, Call: checkArguments },
+  nodes: { Brackets: checkIndex, Call: checkArguments },
   calls: Object.fromEntries(NEEDS_TABLE.map((use) => [use, checkCall(use)])),
 };

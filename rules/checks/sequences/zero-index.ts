@@ -58,7 +58,7 @@ function reportedLoops(): Set<Node> {
 function checkLookup(node: IndexNode, context: Context): void {
   const { analysis } = context;
   const { base, key } = node;
-  const zero = node.style === "bracket" && mayBe(analysis, key, NUMBER) ? zeroKeyOf(analysis, node) : undefined;
+  const zero = mayBe(analysis, key, NUMBER) ? zeroKeyOf(analysis, node) : undefined;
   const isShifted = zero !== undefined && zero.kind !== "constant" && offsetOf(key).by !== 0;
   // `t[i - 1]` looks for the item before, and is mostly ready for there to be none.
   if (!zero || isAssigned(node) || (isShifted && !needsItemBefore(node))) return;
@@ -191,6 +191,6 @@ for i = 0, #colours - 1 do print(colours[i]) end`,
     right: `local colours = { "red", "green" }
 for i = 1, #colours do print(colours[i]) end`,
   },
-  nodes: { Index: checkLookup },
+  nodes: { Brackets: checkLookup },
   file: checkStores,
 };

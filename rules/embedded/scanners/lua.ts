@@ -7,7 +7,7 @@ const TEMPLATE = interpolations(/\$\{\w{1,99}\}/);
 /** Long strings. */
 export function scanLua({ text, ofType }: Tree): Literal[] {
   const literals: Literal[] = [];
-  for (const { range } of ofType.String) {
+  for (const { range } of /\[=*\[/.test(text) ? ofType.String : []) {
     if (text[range[0]] !== "[") continue;
     const opener = /^\[=*\[/.exec(text.slice(...range))?.[0];
     if (!opener) continue;

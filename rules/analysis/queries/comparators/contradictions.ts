@@ -90,7 +90,9 @@ function isFarFetched(world: World, { ordered, tested }: Trial): boolean {
   return [...world].some(([term, sample]) => {
     const text = term.slice(1);
     const other = world.get(partner(term)) ?? sample;
-    return sample !== other && !ordered.has(text) && !tested.has(text + sample) && !tested.has(text + other);
+    return (
+      sample !== other && !ordered.includes(text) && !tested.includes(text + sample) && !tested.includes(text + other)
+    );
   });
 }
 

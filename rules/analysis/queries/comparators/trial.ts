@@ -25,6 +25,8 @@ interface Term {
   readonly items: number;
   /** It is made from several values, and may itself be their comparison: `less(x, y)`, `x - y`. */
   readonly mayCompare?: boolean;
+  /** Its key in a `World`, made when first needed. */
+  key?: string;
 }
 
 type Value = Sample | Term;
@@ -66,6 +68,10 @@ const ORDERS: Readonly<Record<string, (a: number, b: number) => boolean>> = {
   ">=": (a, b) => a >= b,
 };
 
+function mayCompare(value: Value): boolean {
+  return typeof value === "object" && value.mayCompare === true;
+}
+
 function truth(holds: boolean): Sample {
   return holds && TRUE_SAMPLE;
 }
@@ -73,9 +79,9 @@ function truth(holds: boolean): Sample {
 /** Follows a comparator's code for two imagined items. Nothing of the user's is executed. */
 export class Trial {
   /** The texts of the terms that `<` and its kin were used on. */
-  readonly ordered = new Set<string>();
+  readonly ordered: string[] = [];
   /** The samples that each term was tested for, each after the term's text. */
-  readonly tested = new Set<string>();
+  readonly tested: string[] = [];
   private readonly locals = new Map<Variable, Value>();
   private swapped = false;
   /** Counts the reads of what can differ between trials. */
@@ -136,30 +142,28 @@ export class Trial {
     if (typeof value !== "object") return value;
     if (value.items === BOTH) throw new Stop("unknown");
     this.varyingReads++;
-    const term = `${value.items}${value.text}`;
-    const sample = this.world.get(term);
-    if (sample === undefined) throw new Stop("needs", term);
+    value.key ??= `${value.items}${value.text}`;
+    const sample = this.world.get(value.key);
+    if (sample === undefined) throw new Stop("needs", value.key);
     return sample;
   }
 
   private test(value: Value, against: Value = false): Sample {
     if (typeof value === "object" && typeof against !== "object") {
       if (value.mayCompare) throw new Stop("unknown");
-      this.tested.add(value.text + against);
+      this.tested.push(value.text + against);
     }
     return this.sample(value);
   }
 
   private joined(label: string, parts: readonly Value[], operands: readonly Expression[] = []): Term {
-    const mayCompare =
-      operands.filter(({ type }) => type !== "String" && type !== "Number").length > 1 ||
-      parts.some((part) => typeof part === "object" && part.mayCompare);
     const texts = parts.map((part) => (typeof part === "object" ? part.text : part));
     const text = `${label}(${texts.join()})`;
     if (text.length > 40 * MAX_CONDITION_DEPTH) throw new Stop("unknown");
     return {
       text,
-      mayCompare,
+      mayCompare:
+        operands.filter(({ type }) => type !== "String" && type !== "Number").length > 1 || parts.some(mayCompare),
       items: parts.reduce((items: number, part) => items | (typeof part === "object" ? part.items : 0), 0),
     };
   }
@@ -230,9 +234,8 @@ export class Trial {
     const order = ORDERS[operator];
     const isEquality = operator === "==" || operator === "~=";
     const isComparison = order !== undefined || isEquality;
-    const [left, right] = [node.left, node.right].map((side) =>
-      isComparison ? this.value(side, depth) : this.part(side, depth),
-    ) as [Value, Value];
+    const left = isComparison ? this.value(node.left, depth) : this.part(node.left, depth);
+    const right = isComparison ? this.value(node.right, depth) : this.part(node.right, depth);
     const crosses = typeof left === "object" && typeof right === "object" && (left.items | right.items) === BOTH;
     // `a.stop < b.start` is right or wrong by how the two fields go together.
     if (crosses && left.text !== right.text && isComparison) throw new Stop("unknown");
@@ -243,12 +246,14 @@ export class Trial {
     }
     if (!order && !(operator === "-" && crosses && left.text === right.text))
       return this.joined(operator, [left, right], [node.left, node.right]);
-    const isOpaque = [left, right].some((side) => typeof side === "object" && side.mayCompare);
+    const isOpaque = mayCompare(left) || mayCompare(right);
     if (isOpaque && (typeof left !== "object" || typeof right !== "object" || left.text !== right.text))
       throw new Stop("unknown");
-    const [a, b] = [this.sample(left), this.sample(right)];
+    const a = this.sample(left);
+    const b = this.sample(right);
     if (a === false || b === false) throw new Stop("raises");
-    for (const side of [left, right]) if (typeof side === "object") this.ordered.add(side.text);
+    if (typeof left === "object") this.ordered.push(left.text);
+    if (typeof right === "object") this.ordered.push(right.text);
     return order ? truth(order(a, b)) : a - b;
   }
 }
