@@ -1,3 +1,8 @@
+/** For the hottest loops. Once V8 has seen `push` meet a new, empty list there, it never inlines that `push` again. */
+export function append<Item>(list: Item[], item: Item): void {
+  list[list.length] = item;
+}
+
 /** Appends to the list that a map keeps under a key. */
 export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
   const list = lists.get(key);

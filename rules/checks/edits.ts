@@ -89,8 +89,8 @@ export function startWithComments(tree: Tree, statement: Node): number {
   return start;
 }
 
-function quoteMark({ ofType, text }: Tree): string {
-  const first = ofType.String.find((node) => /["']/.test(text[node.range[0]] ?? ""));
+function quoteMark({ nodes, text }: Tree): string {
+  const first = nodes.find((node) => node.type === "String" && /["']/.test(text[node.range[0]] ?? ""));
   return text[first?.range[0] ?? -1] ?? '"';
 }
 

@@ -1,7 +1,7 @@
 import type { Analysis } from "../analysis/analysis";
 import type { Fix, Related, Severity } from "../finding";
 import type { Runtime } from "../options";
-import type { CallNode, IndexNode, Node, NodeOf, Span } from "../syntax/ast";
+import type { CallNode, IndexNode, ListedType, NodeOf, Span } from "../syntax/ast";
 
 export interface Problem {
   readonly range: Span;
@@ -27,7 +27,7 @@ export interface Selections {
   readonly TableMember: IndexNode;
 }
 
-type Subjects = { readonly [Type in Node["type"]]: NodeOf<Type> } & Selections;
+type Subjects = { readonly [Type in ListedType]: NodeOf<Type> } & Selections;
 
 export type NodeChecks = { readonly [Name in keyof Subjects]?: (node: Subjects[Name], context: Context) => void };
 

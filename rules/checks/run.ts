@@ -4,7 +4,7 @@ import { provokedErrors } from "../analysis/queries/expectations";
 import { tableMembers } from "../analysis/queries/feature-tests";
 import type { Finding, Fix, Severity } from "../finding";
 import type { LintOptions } from "../options";
-import type { CallNode, Node } from "../syntax/ast";
+import type { CallNode, ListedType, Node } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import { RULES } from ".";
 import type { Context, Problem, Rule, Selections } from "./rule";
@@ -89,7 +89,7 @@ export function runRules(analysis: Analysis, options: LintOptions): Candidate[] 
     TableMember: analysis.once(tableMembers),
   };
   NODE_CHECKS.forEach((checks, name) => {
-    runner.run(checks, ofType[name as Node["type"]] ?? selections[name as keyof Selections]);
+    runner.run(checks, ofType[name as ListedType] ?? selections[name as keyof Selections]);
   });
   libraryCalls(analysis).forEach((calls, name) => {
     runner.run(CALL_CHECKS.get(name) ?? [], calls);

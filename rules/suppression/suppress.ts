@@ -20,7 +20,7 @@ const RULE_IDS = RULES.map((rule) => rule.id);
  */
 export function suppress({ parsed, options }: AnalysedFile, candidates: readonly Candidate[]): readonly Entry[] {
   const { tree } = parsed;
-  const directives = readDirectives(tree);
+  const directives = tree.memo.get(readDirectives, tree);
   if (directives.length === 0) return candidates;
   const disables = new Disables(tree, directives);
   const entries = candidates.map((one) => ({

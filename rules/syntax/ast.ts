@@ -236,6 +236,9 @@ export type Node = Expression | Statement | FieldNode | ClauseNode;
 
 export type NodeOf<Type extends Node["type"]> = Extract<Node, { type: Type }>;
 
+/** Names and strings are most of a tree, and are seldom asked for as a whole. */
+export type ListedType = Exclude<Node["type"], "Name" | "String">;
+
 export interface Comment {
   /** The text after `--`, or inside `--[[ ]]`. */
   readonly value: string;
@@ -254,7 +257,7 @@ export interface Tree extends Chunk {
   /** Every node, children before their parent, so that nothing needs a recursive walk. */
   readonly nodes: Node[];
   /** The same nodes by type, for questions about only some. */
-  readonly ofType: { readonly [Type in Node["type"]]: NodeOf<Type>[] };
+  readonly ofType: { readonly [Type in ListedType]: NodeOf<Type>[] };
   readonly memo: Memo<Tree>;
   readonly variables: Variable[];
   readonly globals: Map<string, Variable>;

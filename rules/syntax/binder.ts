@@ -1,4 +1,4 @@
-import { Memo } from "../collections";
+import { append, Memo } from "../collections";
 import type * as Ast from "./ast";
 import { MAX_NESTING, tooDeep } from "./limits";
 
@@ -28,11 +28,9 @@ interface Meaning {
 class Binder {
   readonly nodes: Ast.Node[] = [];
   readonly ofType: Ast.Tree["ofType"] = {
-    Name: [],
     Nil: [],
     Boolean: [],
     Number: [],
-    String: [],
     Vararg: [],
     Function: [],
     Table: [],
@@ -86,17 +84,13 @@ class Binder {
   }
 
   private finish(node: Ast.Node): void {
-    node.id = this.nodes.push(node) - 1;
-    this.groupOf(node).push(node);
-  }
-
-  /** A read under a computed key is slow, so the commonest types are spelt out. */
-  private groupOf({ type }: Ast.Node): Ast.Node[] {
-    const { ofType } = this;
-    if (type === "Name") return ofType.Name;
-    if (type === "String") return ofType.String;
-    if (type === "Index") return ofType.Index;
-    return type === "Call" ? ofType.Call : ofType[type];
+    const { nodes, ofType } = this;
+    const { type } = node;
+    node.id = nodes.length;
+    append(nodes, node);
+    if (type === "Name" || type === "String") return;
+    // A read under a computed key is slow, so the commonest types are spelt out.
+    append<Ast.Node>(type === "Index" ? ofType.Index : type === "Call" ? ofType.Call : ofType[type], node);
   }
 
   private meaningOf(name: string): Meaning {
@@ -123,7 +117,7 @@ class Binder {
       writtenInClosure: false,
       hasFieldWrites: false,
     };
-    this.variables.push(variable);
+    append(this.variables, variable);
     return variable;
   }
 
@@ -132,8 +126,8 @@ class Binder {
     name.variable = this.variable(name.name, kind, name);
     name.variable.scope = scope;
     const meaning = this.meaningOf(name.name);
-    this.declared.push(meaning);
-    this.hidden.push(meaning.variable);
+    append(this.declared, meaning);
+    append(this.hidden, meaning.variable);
     name.variable.namesake = meaning.lastLocal;
     meaning.variable = meaning.lastLocal = name.variable;
     this.finish(name);
@@ -288,7 +282,7 @@ class Binder {
   private operand(node: Ast.Expression): void {
     if (node.type === "Name") {
       const variable = this.resolve(node);
-      variable.reads.push(node);
+      append(variable.reads, node);
       if (variable.owner !== this.owner) variable.readInClosure = true;
     } else if (node.type === "Function") this.function(node);
     else if (node.type === "Unary") this.expression(node.operand, node);

@@ -2,7 +2,7 @@ import luaparse from "luaparse";
 import type * as Ast from "./ast";
 import { MAX_NODES, MAX_PENDING_GOTOS, tooDeep, tooManyGotos, tooManyNodes } from "./limits";
 import { decodeString } from "./literals";
-import { blockNode, callNode, fieldNode, flatNode, indexNode, literalNode, nameNode } from "./nodes";
+import { blockNode, callNode, commentNode, fieldNode, flatNode, indexNode, literalNode, nameNode } from "./nodes";
 
 type Body = Ast.Statement[];
 type Expression = Ast.Expression;
@@ -123,10 +123,9 @@ function functionStatement(
 
 /** luaparse drops a long comment's first line break, without which offsets in the value could not be found. */
 function comment(value: string, raw: string): Ast.Comment {
-  const range: Ast.Span = [0, 0];
-  if (raw.length === value.length + "--".length) return { value, range };
+  if (raw.length === value.length + "--".length) return commentNode(value);
   const opened = raw.indexOf("[", "--[".length) + 1;
-  return { value: raw.slice(opened, "--".length - opened), range };
+  return commentNode(raw.slice(opened, "--".length - opened));
 }
 
 /** For each label, the jumps to it since it last appeared. */
@@ -165,7 +164,7 @@ Object.assign(luaparse.ast, {
   functionStatement,
   forNumericStatement: numericFor,
   forGenericStatement: genericFor,
-  chunk: (body: Body): Ast.Chunk => ({ main: functionNode([], false, true, body), comments: [] }),
+  chunk: (body: Body): Ast.Node => blockNode("Do", body),
   identifier: nameNode,
   literal,
   tableKey: (key: Expression, value: Expression): Ast.Node => fieldNode("bracket", key, value),
@@ -210,9 +209,10 @@ export function parseChunk(text: string, listener?: NodeListener): Ast.Chunk {
   pendingGotos.clear();
   pendingTotal = 0;
   try {
-    const chunk = luaparse.parse(text, options) as Ast.Chunk;
-    chunk.main.range = [0, text.length];
-    return chunk;
+    const { body, comments } = luaparse.parse(text, options) as Ast.DoNode & Pick<Ast.Chunk, "comments">;
+    const main = functionNode([], false, true, body);
+    main.range = [0, text.length];
+    return { main, comments };
   } catch (error) {
     throw error instanceof RangeError ? tooDeep() : error;
   }

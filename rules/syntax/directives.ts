@@ -43,5 +43,5 @@ export function runtimeOf(directive: Directive): Runtime | undefined {
 
 /** The runtime that the first valid `-- lualint-runtime` comment names. */
 export function declaredRuntime(tree: Tree): Runtime | undefined {
-  return readDirectives(tree).map(runtimeOf).find(Boolean);
+  return tree.memo.get(readDirectives, tree).map(runtimeOf).find(Boolean);
 }

@@ -9,12 +9,17 @@ const id = -1;
 type Body = Ast.Statement[];
 type Expression = Ast.Expression;
 
-function leaf(type: Ast.Node["type"], name: string | undefined, value: unknown): unknown {
+function leaf(type: string, name: string | undefined, value: unknown): unknown {
   return { type, range, parent: undefined, id, name, variable: undefined, value };
 }
 
 export function nameNode(name: string): Ast.NameNode {
   return leaf("Name", name, undefined) as Ast.NameNode;
+}
+
+/** It has a leaf's layout, since the one line of luaparse that sets all ranges meets it too. */
+export function commentNode(value: string): Ast.Comment {
+  return leaf("Comment", undefined, value) as Ast.Comment;
 }
 
 type Literal = Ast.StringNode | Ast.NumberNode | Ast.BooleanNode | Ast.NilNode | Ast.VarargNode;

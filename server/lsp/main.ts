@@ -1,10 +1,9 @@
 import { createConnection } from "vscode-languageserver/node";
-import { exposeCollector, tuneEngine } from "../project/tuning";
+import { tuneEngine } from "../project/tuning";
 import { readCapabilities } from "./capabilities";
 import { Server, serverDescription } from "./server";
 
 tuneEngine();
-exposeCollector();
 
 const connection = process.argv.includes("--node-ipc")
   ? createConnection()

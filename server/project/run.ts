@@ -8,6 +8,7 @@ import { type Fault, faultOf } from "./errors";
 import { factsAskedBy, Linter } from "./linter";
 import type { Project } from "./project";
 import type { Message } from "./threads";
+import { tuneEngine } from "./tuning";
 import { isLuaFile } from "./walk";
 
 /** A thread has to warm up, so it pays only with this much Lua to itself. */
@@ -65,7 +66,7 @@ export class Run {
 
   /** The results come in the order of the paths, and are the same with any number of threads. */
   async check(paths: readonly string[]): Promise<FileResult[]> {
-    if (paths.length >= MIN_FILES_TO_TUNE) (await import("./tuning")).tuneEngine();
+    if (paths.length >= MIN_FILES_TO_TUNE) tuneEngine();
     const pieces = await this.gather(paths);
     this.settleFacts(pieces);
     return pieces.map((piece): FileResult => {

@@ -1,4 +1,4 @@
-import { Memo } from "../../collections";
+import { append, Memo } from "../../collections";
 import type { Place } from "../../finding";
 import type { FunctionNode } from "../../syntax/ast";
 import { MAX_OBJECTS, MAX_OBJECTS_BESIDE_STAND_IN } from "../bounds";
@@ -46,7 +46,7 @@ export class Graph {
 
   source(): Cell {
     const cell = new Cell();
-    this.sources.push(cell);
+    append(this.sources, cell);
     return cell;
   }
 
@@ -116,7 +116,7 @@ export class Graph {
 
   /** Runs a step from the solver's loop, where recursion could overflow the stack. */
   later(task: () => void): void {
-    this.tasks.push(task);
+    append(this.tasks, task);
   }
 
   solve(): void {
@@ -149,8 +149,8 @@ export class Graph {
       if (cell.kinds & PRESENT & ~FALSE) continue;
       if (cell.kinds & OPEN) {
         this.add(cell, unknown);
-        this.marked.push(cell);
-      } else this.sources.push(cell);
+        append(this.marked, cell);
+      } else append(this.sources, cell);
     }
   }
 
@@ -173,6 +173,6 @@ export class Graph {
   private enqueue(cell: Cell): void {
     if (cell.queued) return;
     cell.queued = true;
-    this.dirty.push(cell);
+    append(this.dirty, cell);
   }
 }

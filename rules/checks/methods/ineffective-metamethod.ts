@@ -38,8 +38,8 @@ const RUNTIME_NAMES: Partial<Record<Runtime, string>> = { redis: "Redis's Lua", 
 
 function countStrings({ tree }: Analysis): Map<string, number> {
   const counts = new Map<string, number>();
-  for (const { value } of tree.ofType.String)
-    if (value.startsWith("_")) counts.set(value, (counts.get(value) ?? 0) + 1);
+  for (const node of tree.nodes)
+    if (node.type === "String" && node.value.startsWith("_")) counts.set(node.value, (counts.get(node.value) ?? 0) + 1);
   return counts;
 }
 

@@ -5,10 +5,9 @@ import { interpolations, type Literal, percentFormat } from "../literal";
 const TEMPLATE = interpolations(/\$\{\w{1,99}\}/);
 
 /** Long strings. */
-export function scanLua({ text, ofType }: Tree): Literal[] {
+export function scanLua({ text, nodes }: Tree): Literal[] {
   const literals: Literal[] = [];
-  for (const { range } of /\[=*\[/.test(text) ? ofType.String : []) {
-    if (text[range[0]] !== "[") continue;
+  for (const { range } of nodes.filter((node) => node.type === "String" && text[node.range[0]] === "[")) {
     const opener = /^\[=*\[/.exec(text.slice(...range))?.[0];
     if (!opener) continue;
     literals.push({
