@@ -4,12 +4,15 @@ import { isWithin, type Outcome, type Workspace } from "../project";
 import type { OpenDocument } from "./documents";
 import type { FolderSettings } from "./folder-settings";
 import type { Publisher } from "./publisher";
+import { Rehearsal } from "./rehearsal";
 import { statusOf } from "./status";
 import { isSyntaxError } from "./steady";
 import { letMessagesIn } from "./turns";
 
 /** Work on other files waits for this many milliseconds without a keystroke. The edited file never waits. */
 const TYPING_PAUSE = 150;
+/** After a skimmed text there is no hurry, and its full check would be in the way of a slow typist's next key. */
+const SKIMMING_PAUSE = 1000;
 export const INDEX_SLICE = 5;
 
 export interface CheckerParts {
@@ -41,7 +44,11 @@ export class Checker {
   /** Nothing is checked with settings that are about to be replaced. */
   private settingsKnown: Promise<void> = Promise.resolve();
 
-  constructor(private readonly parts: CheckerParts) {}
+  private readonly rehearsal: Rehearsal;
+
+  constructor(private readonly parts: CheckerParts) {
+    this.rehearsal = new Rehearsal(parts.workspace);
+  }
 
   opened(document: OpenDocument): void {
     this.parts.documents.set(document.path, document);
@@ -156,7 +163,7 @@ export class Checker {
     for (const document of results) this.publish(document);
 
     const document = this.typedIn && this.due.has(this.typedIn) ? this.typedIn : this.due.values().next().value;
-    const rest = this.lastKeystroke + TYPING_PAUSE - performance.now();
+    const rest = this.lastKeystroke + (this.typedIn?.skimmed ? SKIMMING_PAUSE : TYPING_PAUSE) - performance.now();
     if (document) {
       this.check(document, document === this.typedIn && rest > 0);
       return true;
@@ -189,7 +196,7 @@ export class Checker {
     this.afterReading();
     if (this.indexingSince !== undefined) this.parts.onIndexed(now - this.indexingSince);
     this.indexingSince = undefined;
-    return false;
+    return this.rehearsal.step([...documents.values()]);
   }
 
   /** Queues the files that a change elsewhere has put out of date. */

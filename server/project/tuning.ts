@@ -12,7 +12,9 @@ const FLAGS = [
   "--heap-growing-percent=100",
   // A helper that has to wait for a core holds up the whole collection.
   "--no-parallel-scavenge",
+  // `collectYoung` takes the place of the collection that V8 would start after a check, while its tree is alive.
   "--expose-gc",
+  "--no-minor-gc-task",
   // With its usual inlining, the optimising compiler takes a third of a run's CPU time.
   // Not --max-inlined-bytecode-size: changing that while a function is being compiled aborts the process.
   "--max-inlined-bytecode-size-cumulative=150",

@@ -103,6 +103,11 @@ export class Workspace {
     }
   }
 
+  /** Checks a Lua file for the engine's practice alone. Only for one that `lint` has just checked. */
+  rehearse(path: string): void {
+    this.linter.lintText(path, this.disk.read(path), undefined);
+  }
+
   /** The text after all safe fixes, as `--fix` leaves it. Nothing is stored. */
   fix(path: string, document: Document = {}): Fixed {
     const text = this.disk.read(path);

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
+import { setTimeout } from "node:timers/promises";
 import { luaFiles, readText } from "../corpus/corpus";
 import { Client, uriOf } from "../lsp/client";
 import { markdownTable, type Row } from "../support/table";
@@ -7,6 +8,8 @@ import { percentile } from "./measure";
 
 const LINES = 2000;
 const FILES = 4;
+/** Milliseconds between the end of indexing and the first keystroke. The server warms up in them. */
+const READING_TIME = 1500;
 const MISTAKE = "do local ages = { ann = 31 } print(#ages) end\n";
 /** Most of its beginnings are syntax errors. */
 const TYPED = 'table.insert(results, { name = item.name, size = #item.parts, kind = "file" })';
@@ -53,6 +56,7 @@ async function session(corpus: string, path: string) {
     const squiggle = performance.now() - start;
     await client.message("window/logMessage", ({ message }: { message: string }) => message.startsWith("Indexed"));
     const indexed = performance.now() - start;
+    await setTimeout(READING_TIME);
     const keys: number[] = [];
     for (const share of [0.3, 0.7]) {
       keys.push(...(await typeLine(client, uri, share, TYPED)));
