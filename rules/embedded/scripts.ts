@@ -38,7 +38,7 @@ export function hostScripts(text: string, language: HostLanguage): Script[] {
 
 /** The same for the long strings of a Lua file. */
 export function longStringScripts(tree: Tree): Script[] {
-  return mayHoldScript(tree.text) ? scriptsOf(tree.text, scanLua(tree)) : [];
+  return scriptsOf(tree.text, scanLua(tree));
 }
 
 /** The innermost script round an offset of the host, with the offset in it. */

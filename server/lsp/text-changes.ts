@@ -4,13 +4,19 @@ import type { Edit } from "../../rules";
 /** Past this many changed lines, one edit covers them all. */
 const MAX_CHANGED_LINES = 500;
 
+/** Comparing so many characters at once is far quicker than one by one. */
+const STRIDE = 512;
+
 /** The one edit that turns `before` into `after`. It splits no surrogate pair and no CRLF. */
 export function changeBetween(before: string, after: string): Edit {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
+  while (head + STRIDE <= shorter && before.slice(head, head + STRIDE) === after.slice(head, head + STRIDE)) head += STRIDE;
   while (head < shorter && before.charCodeAt(head) === after.charCodeAt(head)) head++;
   if (splitsPair(before, head) || splitsPair(after, head)) head--;
   let tail = 0;
+  const strideBefore = (text: string): string => text.slice(text.length - tail - STRIDE, text.length - tail);
+  while (tail + STRIDE <= shorter - head && strideBefore(before) === strideBefore(after)) tail += STRIDE;
   while (
     tail < shorter - head &&
     before.charCodeAt(before.length - 1 - tail) === after.charCodeAt(after.length - 1 - tail)

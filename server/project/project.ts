@@ -69,8 +69,10 @@ export class Project {
   /** The other files that may define a name. */
   definers(name: string, asker: string): string[] {
     this.findMembers();
-    for (const path of this.definitions.pending) this.definitions.add(path, this.analyser.definitionsOf(path));
+    for (const path of this.definitions.pending)
+      if (path !== asker) this.definitions.add(path, this.analyser.definitionsOf(path));
     const files = this.definitions.filesOf(name);
+    if (files.length === 0) return [];
     const others = (start: number, end: number): string[] | undefined => {
       const paths = files.slice(start, Math.min(end, start + MAX_DEFINERS + 2)).filter((path) => path !== asker);
       return paths.length <= MAX_DEFINERS ? paths : undefined;

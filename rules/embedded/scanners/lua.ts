@@ -7,6 +7,7 @@ const TEMPLATE = interpolations(/\$\{\w{1,99}\}/);
 /** Long strings. */
 export function scanLua({ text, nodes }: Tree): Literal[] {
   const literals: Literal[] = [];
+  if (!text.includes("[[") && !text.includes("[=")) return literals;
   for (const { range } of nodes.filter((node) => node.type === "String" && text[node.range[0]] === "[")) {
     const opener = /^\[=*\[/.exec(text.slice(...range))?.[0];
     if (!opener) continue;
