@@ -11,7 +11,8 @@ const STRIDE = 512;
 export function changeBetween(before: string, after: string): Edit {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
-  while (head + STRIDE <= shorter && before.slice(head, head + STRIDE) === after.slice(head, head + STRIDE)) head += STRIDE;
+  while (head + STRIDE <= shorter && before.slice(head, head + STRIDE) === after.slice(head, head + STRIDE))
+    head += STRIDE;
   while (head < shorter && before.charCodeAt(head) === after.charCodeAt(head)) head++;
   if (splitsPair(before, head) || splitsPair(after, head)) head--;
   let tail = 0;

@@ -10,6 +10,8 @@ const LINES = 2000;
 const FILES = 4;
 /** Milliseconds between the end of indexing and the first keystroke. The server warms up in them. */
 const READING_TIME = 1500;
+/** Milliseconds from one result to the next key, in one more run for each file. */
+const KEY_PAUSE = 100;
 const MISTAKE = "do local ages = { ann = 31 } print(#ages) end\n";
 /** Most of its beginnings are syntax errors. */
 const TYPED = 'table.insert(results, { name = item.name, size = #item.parts, kind = "file" })';
@@ -27,7 +29,14 @@ function chooseFiles(corpus: string): { file: string; lines: number }[] {
 }
 
 /** Starts a line before a `local` statement at some share of the file, types into it, and gives the wait after each key. */
-async function typeLine(client: Client, uri: string, share: number, keys: string, [before, after] = ["", ""]) {
+async function typeLine(
+  client: Client,
+  uri: string,
+  share: number,
+  keys: string,
+  pause: number,
+  [before, after] = ["", ""],
+) {
   const text = client.text(uri);
   const from = Math.floor(text.length * share);
   let at = from + text.slice(from).search(/\n[ \t]+local /);
@@ -41,11 +50,12 @@ async function typeLine(client: Client, uri: string, share: number, keys: string
     client.edit(uri, at, at, key);
     await client.diagnostics(uri);
     waits.push(performance.now() - start);
+    if (pause > 0) await setTimeout(pause);
   }
   return waits;
 }
 
-async function session(corpus: string, path: string) {
+async function session(corpus: string, path: string, pause: number) {
   const uri = uriOf(path);
   const text = MISTAKE + readText(path);
   const start = performance.now();
@@ -57,36 +67,43 @@ async function session(corpus: string, path: string) {
     await client.message("window/logMessage", ({ message }: { message: string }) => message.startsWith("Indexed"));
     const indexed = performance.now() - start;
     await setTimeout(READING_TIME);
-    const keys: number[] = [];
+    const typed: number[] = [];
+    const quoted: number[] = [];
     for (const share of [0.3, 0.7]) {
-      keys.push(...(await typeLine(client, uri, share, TYPED)));
-      keys.push(...(await typeLine(client, uri, share, QUOTED, ['print("', '")'])));
+      typed.push(...(await typeLine(client, uri, share, TYPED, pause)));
+      quoted.push(...(await typeLine(client, uri, share, QUOTED, pause, ['print("', '")'])));
     }
     const kibibytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${client.process.pid}/status`, "utf8"))?.[1]);
-    return { squiggle, indexed, keys, kibibytes };
+    return { squiggle, indexed, typed, quoted, kibibytes };
   } finally {
     await client.stop();
   }
 }
 
 export async function editorSection(corpus: string, runs: number): Promise<string> {
+  type Session = Awaited<ReturnType<typeof session>>;
   const at = (times: readonly number[], rank: number): string => `${percentile(times, rank).toFixed(0)} ms`;
-  const rowOf = (name: string, lines: number | string, sessions: Awaited<ReturnType<typeof session>>[]): Row => {
-    const keys = sessions.flatMap((each) => each.keys);
-    const [squiggles, indexed] = [sessions.map((each) => each.squiggle), sessions.map((each) => each.indexed)];
-    const memory = `${Math.round(Math.max(...sessions.map(({ kibibytes }) => kibibytes)) / 1024)} MiB`;
-    return [name, lines, at(keys, 50), at(keys, 95), at(squiggles, 50), at(indexed, 50), memory];
+  const keysRow = (name: string, sessions: Session[]): Row => {
+    const [typed, quoted] = [sessions.flatMap((each) => each.typed), sessions.flatMap((each) => each.quoted)];
+    return [name, at([...typed, ...quoted], 95), at(typed, 50), at(typed, 95), at(quoted, 50), at(quoted, 95)];
   };
   const rows: Row[] = [];
-  const all: Awaited<ReturnType<typeof session>>[] = [];
+  const all: Session[] = [];
+  const paced: Session[] = [];
   for (const { file, lines } of chooseFiles(corpus)) {
-    for (let run = 0; run < runs; run++) all.push(await session(corpus, join(corpus, file)));
-    rows.push(rowOf(`${file.split("/")[0]}: \`${basename(file)}\``, lines, all.slice(-runs)));
+    for (let run = 0; run < runs; run++) all.push(await session(corpus, join(corpus, file), 0));
+    paced.push(await session(corpus, join(corpus, file), KEY_PAUSE));
+    rows.push(keysRow(`${file.split("/")[0]}: \`${basename(file)}\`, ${lines} lines`, all.slice(-runs)));
   }
-  const heading = ["File", "Lines", "Keystroke, median", "95th percentile", "First squiggle", "Indexed", "Peak memory"];
+  rows.push(keysRow("All", all), keysRow(`All, with ${KEY_PAUSE} ms between keys`, paced));
+  const heading = ["File", "All keys, 95th percentile", "Unfinished line, median", "95th", "String, median", "95th"];
+  const [squiggles, indexed] = [all.map((each) => each.squiggle), all.map((each) => each.indexed)];
+  const memory = Math.round(Math.max(...all.map(({ kibibytes }) => kibibytes)) / 1024);
   return `## In the editor
 
-${all.flatMap((each) => each.keys).length} keystrokes, timed at an LSP client, with the whole corpus as the workspace.
+${all.flatMap((each) => [...each.typed, ...each.quoted]).length} keystrokes, timed at an LSP client, with the whole corpus as the workspace.
 
-${markdownTable(heading, [...rows, rowOf("All", "", all)])}`;
+${markdownTable(heading, rows)}
+
+From the server's start, the first squiggle takes ${at(squiggles, 50)} and the index ${at(indexed, 50)}. Peak memory is ${memory} MiB.`;
 }

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { applyEdits } from "../../rules";
 import { toMarkdown } from "../../server/lsp/markdown";
-import { changesBetween } from "../../server/lsp/text-changes";
+import { changeBetween, changesBetween } from "../../server/lsp/text-changes";
 import { fileUri, pathOf } from "../../server/lsp/uris";
 
 test("the edits between two texts give the second, and split no character and no line end", () => {
@@ -18,6 +18,18 @@ test("the edits between two texts give the second, and split no character and no
       );
   });
   fc.assert(property, { seed: 1, numRuns: 3000 });
+});
+
+test("the one edit between two long texts is the smallest, wherever it is", () => {
+  const length = fc.oneof(fc.nat(1600), fc.constantFrom(511, 512, 513, 1024));
+  const property = fc.property(length, length, fc.nat(3), fc.nat(3), (head, tail, removed, added) => {
+    const around = (middle: string) => "a".repeat(head) + middle + "b".repeat(tail);
+    const text = "y".repeat(added);
+    const start = removed + added > 0 ? head : head + tail;
+    expect(changeBetween(around("x".repeat(removed)), around(text))).toEqual({ range: [start, start + removed], text });
+  });
+  fc.assert(property, { seed: 1, numRuns: 500 });
+  expect(changeBetween("a".repeat(1500), "a".repeat(1501))).toEqual({ range: [1500, 1500], text: "a" });
 });
 
 test("lines between two changes are left alone", () => {
