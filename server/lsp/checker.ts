@@ -43,7 +43,6 @@ export class Checker {
   private timer: NodeJS.Timeout | undefined;
   /** Nothing is checked with settings that are about to be replaced. */
   private settingsKnown: Promise<void> = Promise.resolve();
-
   private readonly rehearsal: Rehearsal;
 
   constructor(private readonly parts: CheckerParts) {
@@ -104,6 +103,8 @@ export class Checker {
   async current(path: string): Promise<OpenDocument | undefined> {
     await this.settingsKnown;
     const document = this.parts.documents.get(path);
+    // The full check would hide that another file has changed since the keystroke.
+    if (document?.skimmed && this.typedIn !== document) this.survey();
     if (document && (this.due.has(document) || document.skimmed)) this.check(document);
     return document;
   }
@@ -175,9 +176,8 @@ export class Checker {
 
   private backgroundStep(): boolean {
     const { workspace, documents } = this.parts;
-    for (const document of documents.values()) if (document.skimmed) this.due.add(document);
-    if (this.due.size > 0) return true;
     if (this.closedDue.length === 0 || this.surveyedAt !== this.events) this.survey();
+    for (const document of documents.values()) if (document.skimmed) this.due.add(document);
     if (this.due.size > 0) return true;
 
     const now = performance.now();

@@ -7,6 +7,7 @@ import { collectYoung } from "./tuning";
 
 /** The trees that wait while an import is checked. An import deeper than this is parsed again for its own check. */
 const MAX_NESTED_CHECKS = 12;
+/** So is an import whose own imports still hold more text than this to analyse. */
 const MAX_AWAITED_LENGTH = 30_000;
 /** Checking so much text fills V8's young generation, which is cheapest to empty between two files. */
 const YOUNG_LENGTH = 85_000;

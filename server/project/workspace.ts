@@ -92,12 +92,20 @@ export class Workspace {
 
   /** Never throws. */
   lint(path: string, document: Document = {}, typing?: Typing): Outcome {
+    const earlier = this.answers.get(path);
     const answers = new Answers(this.linter, path);
     this.answers.set(path, answers);
     try {
       if (this.linter.layout.settings.ignores(path)) return { kind: "ignored" };
       const language = hostOf(path, document);
-      return language ? this.lintHost(path, language) : this.lintLua(path, typing, answers);
+      if (language) return this.lintHost(path, language);
+      const checked = this.lintLua(path, typing, answers);
+      // A skim asks other files nothing, and the findings that it leaves in place still depend on them.
+      if (earlier && checked.file?.parsed.isSkimmed) {
+        earlier.outdated = false;
+        this.answers.set(path, earlier);
+      }
+      return checked;
     } catch (error) {
       return { kind: "refused", reason: this.linter.reasonFor(path, error) };
     }

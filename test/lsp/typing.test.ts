@@ -161,6 +161,18 @@ describe("while one line is unfinished", () => {
     await client.rules(main);
   });
 
+  test.each([false, true])("a change to a file that it uses shows, with a hover straight after: %s", async (hovers) => {
+    const { client, open, write, changed } = await startProject({ "shop.lua": MAP_MODULE, "main.lua": MODULE_USER });
+    const uri = open("main.lua");
+    await client.rules(uri, "length-of-map");
+    client.edit(uri, MODULE_USER.length, MODULE_USER.length, "local x = =");
+    await client.rules(uri, "length-of-map", "syntax-error");
+    write("shop.lua", LIST_MODULE);
+    changed("shop.lua");
+    if (hovers) await client.hover(uri, "prices");
+    expect(await client.rules(uri, "syntax-error")).toHaveLength(1);
+  });
+
   test("a setting hides the syntax error and leaves the rest", async () => {
     const files = { "a.lua": `${MAP_LENGTH}local x = = 1\n` };
     const { client, open } = await startProject(files, { settings: () => ({ syntaxErrors: false }) });
