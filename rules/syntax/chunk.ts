@@ -164,6 +164,7 @@ Object.assign(luaparse.ast, {
   functionStatement,
   forNumericStatement: numericFor,
   forGenericStatement: genericFor,
+  // Any other layout would be a fifth for the line of luaparse that sets all ranges.
   chunk: (body: Body): Ast.Node => blockNode("Do", body),
   identifier: nameNode,
   literal,

@@ -103,7 +103,6 @@ export function viewOf(graph: Graph, table: Table, view: View): Cell {
 }
 
 function isNamedInChain(table: Table, name: string): boolean {
-  if (!table.prototypes) return Boolean(table.fields?.get(name)?.writes.length);
   const chain = new Set([table]);
   for (const link of chain) {
     if (link.fields?.get(name)?.writes.length) return true;

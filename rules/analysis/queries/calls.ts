@@ -1,5 +1,6 @@
 import { addTo } from "../../collections";
 import type { CallNode, Expression } from "../../syntax/ast";
+import { argumentsOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import type { Closure } from "../graph/objects";
 import { FUNCTION, OPEN, TABLE } from "../kinds";
@@ -84,9 +85,6 @@ export function passingOf(node: Expression): Passing | undefined {
   const { parent } = node;
   const call = parent?.type === "Index" && parent.style === "colon" ? parent.parent : parent;
   if (call?.type !== "Call") return undefined;
-  const { callee, args } = call;
-  const hasReceiver = callee.type === "Index" && callee.style === "colon";
-  if (hasReceiver && callee.base === node) return { call, position: 0 };
-  const index = args.indexOf(node);
-  return index >= 0 ? { call, position: hasReceiver ? index + 1 : index } : undefined;
+  const position = argumentsOf(call).indexOf(node);
+  return position >= 0 ? { call, position } : undefined;
 }

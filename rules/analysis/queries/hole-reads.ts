@@ -1,6 +1,6 @@
 import type { Place } from "../../finding";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
+import { argumentsOf, assignedValue, contains, functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
 import type { Table } from "../graph/objects";
@@ -16,7 +16,7 @@ import { mayFollow } from "./order";
 import { type Path, pathOf } from "./paths";
 import { loopOfIndex } from "./positions";
 import { parameterOf } from "./signatures";
-import { isAppendedTo, isWalkedByKey } from "./uses";
+import { isAppendedTo, isStoredIn, isWalkedByKey } from "./uses";
 import { mayBe } from "./values";
 import { throughLocals } from "./walks";
 
@@ -86,11 +86,8 @@ function readsByHelper(analysis: Analysis, call: CallNode): HoleRead[] {
 
 /** Whether the file appends to what is spelt so, and stores in it under no other computed key. */
 function isSpeltAsList(analysis: Analysis, list: Expression, reads: readonly ListRead[]): boolean {
-  const isKeyed = (other: Expression): boolean => {
-    const slot = other.parent;
-    const isStore = slot?.type === "Index" && slot.base === other && slot.key.type !== "String" && isAssigned(slot);
-    return isStore && assignedValue(slot)?.type !== "Nil" && !isAppendedTo(analysis, other);
-  };
+  const isKeyed = (other: Expression): boolean =>
+    isStoredIn(other) && assignedValue(other.parent as Node)?.type !== "Nil" && !isAppendedTo(analysis, other);
   return (
     reads.some((read) => read.use === "table.insert" || isForAppending(read)) && !sameSpellings(list).some(isKeyed)
   );
@@ -200,8 +197,7 @@ export function holeReads(analysis: Analysis): HoleRead[] {
     const order = other && (rankOf(found) - rankOf(other) || found.list.range[0] - other.list.range[0]);
     if (order === undefined || order < 0) best.set(found.hole.place, found);
   };
-  for (const read of analysis.once(listReads))
-    if (mayBe(analysis, read.list, TABLE)) readsOfTables(analysis, read).forEach(offer);
+  for (const read of analysis.once(listReads)) readsOfTables(analysis, read).forEach(offer);
   for (const call of analysis.once(callsPassingTables)) readsByHelper(analysis, call).forEach(offer);
   const deletions = analysis.tree.ofType.Nil.flatMap((nil) => slotGiven(nil) ?? []);
   const unknown = deletions.filter(({ base }) => mayBe(analysis, base, analysis.unknown)).slice(0, MAX_SCANNED);

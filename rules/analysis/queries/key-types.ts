@@ -192,7 +192,7 @@ function isInput(analysis: Analysis, written: Expression): boolean {
 }
 
 function mismatchIn(analysis: Analysis, lookup: IndexNode, table: Table): KeyMismatch["key"] | undefined {
-  const keys = table.writes.length > 0 || table.load ? keysOf(analysis, table) : undefined;
+  const keys = keysOf(analysis, table);
   const mismatch = keys && mismatchWith(analysis, lookup, table, keys);
   return mismatch && showsAllKeys(analysis, table, lookup.base) ? mismatch : undefined;
 }

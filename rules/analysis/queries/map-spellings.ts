@@ -14,7 +14,7 @@ import { sameSpellings } from "./occurrences";
 import { hasItems } from "./shapes";
 import { note } from "./trail";
 import type { ListUse } from "./uses";
-import { isWalkedByKey, listUseOf } from "./uses";
+import { isStoredIn, isWalkedByKey, listUseOf } from "./uses";
 import { mayBe, valueAtNode } from "./values";
 import { throughLocals } from "./walks";
 
@@ -39,12 +39,6 @@ function spellingOf(node: Node): string | undefined {
   if (node.type !== "Index" || node.key.type !== "String") return undefined;
   const owner = node.base.type === "Name" ? node.base.name : fieldName(node.base);
   return owner && `${owner}.${node.key.value}`;
-}
-
-/** Whether the expression is the `t` of `t[key] = value`. */
-function isStoredIn(node: Expression): boolean {
-  const { parent } = node;
-  return parent?.type === "Index" && parent.base === node && parent.key.type !== "String" && isAssigned(parent);
 }
 
 /** The names of the fields that are stored in. */

@@ -1,4 +1,4 @@
-import type { Expression, Loop, NameNode, Node, Variable } from "../../syntax/ast";
+import type { Expression, Loop, NameNode, Node, TableNode, Variable } from "../../syntax/ast";
 import {
   argumentsOf,
   bodyOf,
@@ -132,12 +132,30 @@ function runsOnce(store: Node): boolean {
   return bodyOf(clause)?.slice(0, MAX_SCANNED).some(setsFlag) ?? false;
 }
 
-/** The first place where a loop stores the variable's one table again and again, if that table is changed too. */
-export function repeatedStoreOf(analysis: Analysis, { reads }: Variable): RepeatedStore | undefined {
-  const made = reads[0] && reads.length <= MAX_SCANNED ? onlyValue(reads[0]) : undefined;
-  const table = made?.type === "Table" ? analysis.cellOf(made).objects[0] : undefined;
-  if (!made || table?.kind !== "table" || table.writes.length > MAX_SCANNED) return undefined;
-  for (const stored of reads) {
+/** A variable that is only ever given one constructor, whose table is changed afterwards. */
+export interface HeldTable {
+  readonly variable: Variable;
+  readonly made: TableNode;
+  readonly table: Table;
+}
+
+export function heldTables(analysis: Analysis): HeldTable[] {
+  const held: HeldTable[] = [];
+  for (const { node: made } of analysis.tables) {
+    const statement = made?.parent;
+    if (made?.type !== "Table" || (statement?.type !== "Local" && statement?.type !== "Assign")) continue;
+    const target = statement.targets[statement.values.indexOf(made)];
+    if (target?.type !== "Name" || onlyValue(target) !== made || target.variable.reads.length > MAX_SCANNED) continue;
+    const table = analysis.cellOf(made).objects[0];
+    if (table?.kind === "table" && table.writes.length <= MAX_SCANNED && table.writes.some(({ baseNode }) => baseNode))
+      held.push({ variable: target.variable, made, table });
+  }
+  return held;
+}
+
+/** The first place where a loop stores the table again and again, if a change to it shows in all those places. */
+export function repeatedStoreOf(analysis: Analysis, { variable, made, table }: HeldTable): RepeatedStore | undefined {
+  for (const stored of variable.reads) {
     const store = storeOf(analysis, stored);
     if (!store) continue;
     const { node, key, container } = store;

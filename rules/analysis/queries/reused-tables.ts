@@ -1,12 +1,12 @@
 import type { Expression, NameNode, Node, TableNode, Variable } from "../../syntax/ast";
-import { descendants, fieldName, functionOf, isAssigned, isSame, loopsOf, onlyValue, rootOf } from "../../syntax/walk";
+import { descendants, fieldName, functionOf, isAssigned, isSame, loopsOf, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { MAX_SCANNED } from "../bounds";
 import type { Table, Write } from "../graph/objects";
 import { isPlaceholder } from "../graph/objects";
 import { sameSpellings } from "./occurrences";
 import { alwaysPrecedes, controlOf } from "./order";
-import { COMMON_PROPERTY, changeThroughStore, storeOf } from "./repeated-stores";
+import { COMMON_PROPERTY, changeThroughStore, type HeldTable, storeOf } from "./repeated-stores";
 import { libraryUse } from "./uses";
 import { mayBe } from "./values";
 import { throughLocals } from "./walks";
@@ -158,12 +158,7 @@ function handedOutDefault(analysis: Analysis, table: Table, variable: Variable):
   return change && { how: "default", use, change };
 }
 
-export function reusedTableOf(analysis: Analysis, variable: Variable): ReusedTable | undefined {
-  const { reads } = variable;
-  const made = reads[0] && reads.length <= MAX_SCANNED ? onlyValue(reads[0]) : undefined;
-  const table = made?.type === "Table" ? analysis.cellOf(made).objects[0] : undefined;
-  if (made?.type !== "Table" || table?.kind !== "table" || table.writes.length > MAX_SCANNED) return undefined;
-  if (!table.writes.some(({ baseNode }) => baseNode)) return undefined;
+export function reusedTableOf(analysis: Analysis, { variable, made, table }: HeldTable): ReusedTable | undefined {
   const isMadeOnce =
     TEMPLATE_NAME.test(variable.name) &&
     !COMMON_PROPERTY.test(variable.name) &&

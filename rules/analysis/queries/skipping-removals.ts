@@ -15,7 +15,7 @@ import {
 import type { Analysis } from "../analysis";
 import { MAX_STEPS } from "../bounds";
 import type { Write } from "../graph/objects";
-import { FUNCTION, NUMBER, STRING } from "../kinds";
+import { NUMBER, STRING } from "../kinds";
 import { libraryFunction } from "./calls";
 import {
   actionsIn,
@@ -101,16 +101,8 @@ function judge(
   return isCurrent ? [{ change, list, isCurrent }] : [];
 }
 
-function mayRemoveAt(analysis: Analysis, action: Node): boolean {
-  if (action.type !== "Call") return false;
-  const name = libraryFunction(analysis, action);
-  return name ? name === "table.remove" : mayBe(analysis, action.callee, FUNCTION);
-}
-
 function removalsFrom(analysis: Analysis, list: Expression, loop: Loop): Change[] {
-  const mayRemove =
-    analysis.once(removesAnything) && actionsIn(analysis, loop).some((node) => mayRemoveAt(analysis, node));
-  const changes = mayRemove ? changesTo(analysis, list, loop) : [];
+  const changes = analysis.once(removesAnything) ? changesTo(analysis, list, loop) : [];
   const spelt = changes.filter(({ kind }) => kind === "remove");
   return spelt.length > 0 ? spelt : removalsByIdentity(analysis, list, loop);
 }

@@ -40,6 +40,12 @@ export function isWalkedByKey(analysis: Analysis, node: Expression): boolean {
   return use === "pairs" || use === "next";
 }
 
+/** Whether the expression is the `t` of `t[key] = value`. */
+export function isStoredIn(node: Expression): boolean {
+  const { parent } = node;
+  return parent?.type === "Index" && parent.base === node && parent.key.type !== "String" && isAssigned(parent);
+}
+
 /** Whether the expression is the table in `t[#t + 1] = v`, or the one that `table.insert` adds to. */
 export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;

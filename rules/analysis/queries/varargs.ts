@@ -106,9 +106,8 @@ export function nilVarargs(
   call: CallNode,
 ): { nils: NilArgument[]; closure: Closure; read: VarargsRead } | undefined {
   const { args } = call;
-  let firstNil = 0;
-  while (firstNil < args.length && !mayBe(analysis, args[firstNil] as Expression, NIL_SEEN)) firstNil++;
-  if (firstNil >= args.length - 1) return undefined;
+  if (!args.some((argument, position) => position < args.length - 1 && mayBe(analysis, argument, NIL_SEEN)))
+    return undefined;
   const closure = onlyClosureOf(analysis, call.callee);
   const read = closure && varargsRead(analysis, closure);
   if (!closure || !read) return undefined;

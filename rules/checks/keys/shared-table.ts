@@ -5,13 +5,18 @@ import { projectFact } from "../../analysis/project-facts";
 import { misplacedFieldsOf, returnedClassOf } from "../../analysis/queries/class-constructors";
 import type { ClassTable } from "../../analysis/queries/class-tables";
 import { classTableOf } from "../../analysis/queries/class-tables";
-import { type RepeatedStore, repeatedStoreOf } from "../../analysis/queries/repeated-stores";
+import {
+  type HeldTable,
+  heldTables,
+  type RepeatedStore,
+  repeatedStoreOf,
+} from "../../analysis/queries/repeated-stores";
 import { reusedTableOf } from "../../analysis/queries/reused-tables";
 import { note } from "../../analysis/queries/trail";
 import type { Fix } from "../../finding";
-import type { CallNode, Expression, FunctionNode, TableNode, Tree, Variable } from "../../syntax/ast";
+import type { CallNode, Expression, FunctionNode, TableNode, Tree } from "../../syntax/ast";
 import { hasComment, shorten, textOf } from "../../syntax/source";
-import { contains, descendants, onlyValue } from "../../syntax/walk";
+import { contains, descendants } from "../../syntax/walk";
 import { insert, insertStatementBefore, isIdentifier, replace, statementGap, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { removeCode } from "../statement-edits";
@@ -53,13 +58,13 @@ function makeInConstructor({ tree }: Analysis, { name, made, objects }: ClassTab
   return suggestion("Give each object its own table", ...edits);
 }
 
-function checkReuse(variable: Variable, context: Context): void {
+function checkReuse(held: HeldTable, context: Context): void {
   const { analysis } = context;
-  const reused = reusedTableOf(analysis, variable);
+  const reused = reusedTableOf(analysis, held);
   if (!reused) return;
   const { how, made, use, change } = reused;
   const name = code(analysis.tree, use);
-  const isWhole = !variable.hasFieldWrites;
+  const isWhole = !held.variable.hasFieldWrites;
   const text = isWhole ? portableText(analysis.tree, made) : undefined;
   context.report({
     range: use.range,
@@ -104,11 +109,11 @@ function checkResult(node: FunctionNode, context: Context): void {
   });
 }
 
-function checkVariable(variable: Variable, context: Context): void {
+function checkVariable(held: HeldTable, context: Context): void {
   const { analysis } = context;
-  const repeated = repeatedStoreOf(analysis, variable);
+  const repeated = repeatedStoreOf(analysis, held);
   if (!repeated) {
-    checkReuse(variable, context);
+    checkReuse(held, context);
     return;
   }
   const { table, stored, change, isRefilled } = repeated;
@@ -136,19 +141,6 @@ function checkClassField(owner: Table, field: Write, context: Context): void {
     // Another file may give the objects their own. The store in the class must not count as that.
     unless: field.baseNode && isForeign(analysis, field.baseNode) ? [] : [projectFact.field(shared.name)],
   });
-}
-
-/** The variables that are only ever given one constructor, whose table is changed afterwards. */
-function variablesOfOneTable({ tables }: Analysis): Variable[] {
-  const variables: Variable[] = [];
-  for (const { node, writes } of tables) {
-    const statement = node?.parent;
-    if (!node || (statement?.type !== "Local" && statement?.type !== "Assign")) continue;
-    const target = statement.targets[statement.values.indexOf(node)];
-    if (target?.type === "Name" && onlyValue(target) === node && writes.some(({ baseNode }) => baseNode))
-      variables.push(target.variable);
-  }
-  return variables;
 }
 
 /** The file's own tables, and the unknown ones that it adds fields to, such as a class that a library makes. */
@@ -195,7 +187,7 @@ print(entries[1].id)`,
   calls: { setmetatable: checkConstructor },
   file(context) {
     const { analysis } = context;
-    for (const variable of variablesOfOneTable(analysis)) checkVariable(variable, context);
+    for (const held of heldTables(analysis)) checkVariable(held, context);
     const checked = new Set<Write>();
     for (const table of writtenTables(analysis)) {
       for (const write of table.instances ? table.writes : []) {
