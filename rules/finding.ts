@@ -7,12 +7,36 @@ export interface Edit {
   readonly text: string;
 }
 
+/** What a rule knows about its fix. Whether that makes the fix safe is decided in `checks/safety.ts`. */
+export type Ground = "sameBehaviour" | "onlyMeaning" | "suggestion";
+
+/** A fix as a rule offers it. */
 export interface Fix {
   readonly title: string;
-  /** The author can have meant only this. */
-  readonly safe: boolean;
+  readonly ground: Ground;
   /** They never overlap. */
   readonly edits: readonly Edit[];
+}
+
+/** A fix as users get it. */
+export interface ReportedFix extends Omit<Fix, "ground"> {
+  /** It cannot change what a working program does, so it may be applied unseen. */
+  readonly safe: boolean;
+}
+
+/** A fix that changes no behaviour. */
+export function sameBehaviour(title: string, ...edits: Edit[]): Fix {
+  return { title, ground: "sameBehaviour", edits };
+}
+
+/** The one thing that the author can have meant. It edits only the code that fails, and is safe only if that is certain to. */
+export function onlyMeaning(title: string, ...edits: Edit[]): Fix {
+  return { title, ground: "onlyMeaning", edits };
+}
+
+/** A fix for a person to judge. */
+export function suggestion(title: string, ...edits: Edit[]): Fix {
+  return { title, ground: "suggestion", edits };
 }
 
 export interface Place {
@@ -33,7 +57,7 @@ export interface Finding {
   readonly range: Span;
   readonly related: readonly Related[];
   /** The best comes first. */
-  readonly fixes: readonly Fix[];
+  readonly fixes: readonly ReportedFix[];
 }
 
 /** Applies edits that do not overlap. Insertions at one offset keep their order. */

@@ -6,7 +6,15 @@ export { RULE_GROUPS, RULES } from "./checks";
 export { type Description, describeAt } from "./describe";
 export { describeEmbedded, lintEmbedded } from "./embedded";
 export { type HostLanguage, hostLanguageOf, mayHoldScript } from "./embedded/hosts";
-export { applyEdits, type Edit, type Finding, type Fix, type Place, type Related, type Severity } from "./finding";
+export {
+  applyEdits,
+  type Edit,
+  type Finding,
+  type Place,
+  type Related,
+  type ReportedFix,
+  type Severity,
+} from "./finding";
 export { check, lint } from "./lint";
 export { type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
 export { conclude, type Report } from "./report";

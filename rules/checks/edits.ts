@@ -1,8 +1,10 @@
-import type { Edit, Fix } from "../finding";
+import type { Edit } from "../finding";
 import type { Comment, Expression, Node, Span, Tree } from "../syntax/ast";
 import { isNameUsed, localAt } from "../syntax/scopes";
 import { firstAtOrAfter } from "../syntax/spans";
 import { descendants, onlyValue, statementOf } from "../syntax/walk";
+
+export { onlyMeaning, suggestion } from "../finding";
 
 const KEYWORDS = new Set(
   "and break do else elseif end false for function goto if in local nil not or repeat return then true until while".split(
@@ -11,14 +13,6 @@ const KEYWORDS = new Set(
 );
 /** How far back a line's start is looked for, so that a minified file costs no more than another. */
 const MAX_LINE_SEARCH = 500;
-
-export function safeFix(title: string, ...edits: Edit[]): Fix {
-  return { title, safe: true, edits };
-}
-
-export function suggestion(title: string, ...edits: Edit[]): Fix {
-  return { title, safe: false, edits };
-}
 
 export function replace(range: Span, text: string): Edit {
   return { range, text };

@@ -8,6 +8,8 @@ export interface Problem {
   readonly message: string;
   /** Lowers the rule's level: an `error` rule says `warning` where its evidence is likely, not certain. */
   readonly severity?: Severity;
+  /** The code is certain to raise whenever it runs, or not to parse. Without this, an `onlyMeaning` fix is a suggestion. */
+  readonly raises?: boolean;
   readonly related?: readonly Related[];
   readonly fixes?: readonly (Fix | undefined)[];
   /** Project facts (see `analysis/project-facts.ts`), any one of which withdraws the finding. */

@@ -1,13 +1,14 @@
 import type { Analysis } from "../analysis/analysis";
 import { libraryCalls } from "../analysis/queries/calls";
-import { provokedErrors } from "../analysis/queries/expectations";
+import { caughtErrors, provokedErrors } from "../analysis/queries/expectations";
 import { tableMembers } from "../analysis/queries/feature-tests";
-import type { Finding, Fix, Severity } from "../finding";
+import type { Finding, Severity } from "../finding";
 import type { LintOptions } from "../options";
-import type { CallNode, ListedType, Node } from "../syntax/ast";
+import type { CallNode, ListedType, Node, Span } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import { RULES } from ".";
 import type { Context, Problem, Rule, Selections } from "./rule";
+import { judged } from "./safety";
 import { syntaxError } from "./source/syntax-error";
 
 /** A finding that stands unless one of some project facts holds. */
@@ -37,6 +38,10 @@ const FILE_CHECKS: Check<undefined>[] = RULES.filter((rule) => rule.file).map((r
   run: (_nothing, context) => rule.file?.(context),
 }));
 
+function caughtTest(analysis: Analysis): (range: Span) => boolean {
+  return overlapTest(caughtErrors(analysis));
+}
+
 class Runner implements Context {
   readonly candidates: Candidate[] = [];
   private rule: Rule | undefined;
@@ -50,7 +55,9 @@ class Runner implements Context {
     const rule = this.rule as Rule;
     const { range, message, related = [], unless = [] } = problem;
     const severity: Severity = problem.severity ?? rule.level;
-    const fixes = (problem.fixes ?? []).filter((fix): fix is Fix => fix !== undefined);
+    // A program can go on after an error that it catches, but not after one in its syntax.
+    const stopsProgram = problem.raises === true && (rule === syntaxError || !this.analysis.once(caughtTest)(range));
+    const fixes = (problem.fixes ?? []).flatMap((fix) => (fix ? judged(fix, stopsProgram) : []));
     this.candidates.push({ finding: { rule: rule.id, severity, message, range, related, fixes }, unless });
   }
 

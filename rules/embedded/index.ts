@@ -2,7 +2,7 @@ import { type AnalysedFile, analyse } from "../analyse";
 import { NO_IMPORTS } from "../analysis/summary";
 import { runRules } from "../checks/run";
 import { type Description, describeAt } from "../describe";
-import type { Finding, Fix } from "../finding";
+import type { Finding, ReportedFix } from "../finding";
 import type { LintOptions } from "../options";
 import { concludeAlone, reportOf } from "../report";
 import type { Tree } from "../syntax/ast";
@@ -23,7 +23,7 @@ function analyseScript(script: Script, { path, levels, onRuleError }: LintOption
   return file;
 }
 
-function hostFix(script: Script, fix: Fix): Fix[] {
+function hostFix(script: Script, fix: ReportedFix): ReportedFix[] {
   const edits = fix.edits.flatMap((edit) => script.hostEdit(edit) ?? []);
   return edits.length === fix.edits.length ? [{ ...fix, title: script.reword(fix.title), edits }] : [];
 }

@@ -1,6 +1,7 @@
 import { closest, distance } from "fastest-levenshtein";
+import { judged } from "../checks/safety";
 import { unusedSuppression } from "../checks/source/unused-suppression";
-import type { Edit, Finding, Fix } from "../finding";
+import { type Edit, type Finding, type Fix, sameBehaviour, suggestion } from "../finding";
 import { RUNTIMES } from "../options";
 import type { Span } from "../syntax/ast";
 import { type Directive, runtimeOf, type Word } from "../syntax/directives";
@@ -18,12 +19,13 @@ function nearest(word: string, known: readonly string[]): string | undefined {
   return distance(word.toLowerCase(), best) <= Math.min(MAX_SLIP, word.length >> 1) ? best : undefined;
 }
 
-function finding(range: Span, message: string, ...fixes: Fix[]): Finding {
+function finding(range: Span, message: string, ...offered: Fix[]): Finding {
+  const fixes = offered.map((fix) => judged(fix, false));
   return { rule: unusedSuppression.id, severity: unusedSuppression.level, message, range, related: [], fixes };
 }
 
 function respell({ range }: Word, text: string | undefined): Fix[] {
-  return text ? [{ title: `Write ${quote(text)}`, safe: false, edits: [{ range, text }] }] : [];
+  return text ? [suggestion(`Write ${quote(text)}`, { range, text })] : [];
 }
 
 /** Removes a comment with the space before it, and its line when nothing else stands there. */
@@ -37,12 +39,12 @@ function commentRemoval(text: string, [start, end]: Span): Edit {
   return startsLine ? { range: [start, to], text: "" } : { range: [from, to], text: " " };
 }
 
-function removal(text: string, { words, range }: Directive, gone: readonly Word[], safe: boolean): Fix {
+function removal(text: string, { words, range }: Directive, gone: readonly Word[], make: typeof suggestion): Fix {
   const dropped = new Set(gone);
   const kept = words.filter((word) => !dropped.has(word)).map((word) => word.text);
-  if (kept.length === 0) return { title: "Remove the comment", safe, edits: [commentRemoval(text, range)] };
+  if (kept.length === 0) return make("Remove the comment", commentRemoval(text, range));
   const list: Span = [(words[0] as Word).range[0], (words.at(-1) as Word).range[1]];
-  return { title: `Remove ${listOf(gone)} from the comment`, safe, edits: [{ range: list, text: kept.join(", ") }] };
+  return make(`Remove ${listOf(gone)} from the comment`, { range: list, text: kept.join(", ") });
 }
 
 const listOf = (words: readonly Word[]): string => words.map((word) => quote(word.text)).join(", ");
@@ -84,7 +86,7 @@ export function faultOf(
   if (unknown) {
     const meant = nearest(unknown.text, rules);
     const advice = meant ? `Did you mean ${quote(meant)}?` : "A reason goes after a second `--`.";
-    const fixes = [...respell(unknown, meant), removal(text, directive, [unknown], false)];
+    const fixes = [...respell(unknown, meant), removal(text, directive, [unknown], suggestion)];
     return finding(unknown.range, `There is no rule ${quote(unknown.text)}. ${advice}`, ...fixes);
   }
   const idle = words.filter(isIdle);
@@ -94,5 +96,5 @@ export function faultOf(
     verb.text === "enable"
       ? `No \`lualint-disable\`${what} comes before this comment, so it has no effect. Remove it.`
       : `This comment hides no finding${what}. Remove ${idle.length < words.length ? "that from it" : "it"}.`;
-  return finding(range, message, removal(text, directive, idle, true));
+  return finding(range, message, removal(text, directive, idle, sameBehaviour));
 }

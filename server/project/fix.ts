@@ -1,4 +1,4 @@
-import { applyEdits, type Edit, type Finding, type Fix } from "../../rules";
+import { applyEdits, type Edit, type Finding, type ReportedFix } from "../../rules";
 
 /** Fixes that overlap wait for a later pass. This ends a cycle of fixes that undo each other. */
 const MAX_PASSES = 100;
@@ -19,7 +19,7 @@ interface State {
   readonly count: number;
 }
 
-export function chooseFix(finding: Finding, unsafe: boolean): Fix | undefined {
+export function chooseFix(finding: Finding, unsafe: boolean): ReportedFix | undefined {
   return finding.fixes.find((fix) => fix.safe) ?? (unsafe ? finding.fixes[0] : undefined);
 }
 

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, relative, resolve, sep } from "node:path";
-import type { Fix, Severity, Span } from "../../rules";
+import type { ReportedFix, Severity, Span } from "../../rules";
 import { inFolder } from "../support/folder";
 import type { FileFinding } from "../support/lint-files";
 
@@ -93,7 +93,7 @@ export function lintFolder(folder: string, paths: readonly string[] = ["."]): Fi
     range: span(finding.file, finding.range),
     related: finding.related.map((related) => ({ ...related, range: span(related.file, related.range) })),
     fixes: finding.fixes.map(
-      (fix): Fix => ({
+      (fix): ReportedFix => ({
         ...fix,
         edits: fix.edits.map(({ range, text }) => ({ range: span(finding.file, range), text })),
       }),

@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { applyEdits, type Fix } from "../../rules";
+import { applyEdits, type ReportedFix } from "../../rules";
 import { editsProblem, isGone } from "../support/fixes";
 import type { FileFinding } from "../support/lint-files";
 import { compileError, LUA_VERSIONS, type LuaVersion } from "../support/lua";
@@ -11,7 +11,7 @@ import { KINDS, withPlants } from "./plant";
 
 interface Trial {
   readonly finding: FileFinding;
-  readonly fix: Fix;
+  readonly fix: ReportedFix;
   readonly fixed: string;
   readonly problem: string | undefined;
 }
@@ -23,7 +23,7 @@ interface Subject {
   readonly text: string;
   /** Those that compile it. */
   readonly versions: readonly LuaVersion[];
-  readonly fixes: readonly { finding: FileFinding; fix: Fix }[];
+  readonly fixes: readonly { finding: FileFinding; fix: ReportedFix }[];
 }
 
 function subjectOf(folder: string, file: string, findings: readonly FileFinding[]): Subject {

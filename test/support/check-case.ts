@@ -1,4 +1,4 @@
-import { applyEdits, type Fix } from "../../rules";
+import { applyEdits, type ReportedFix } from "../../rules";
 import { type Case, type Mark, type Section, textOf } from "./case-format";
 import { editsProblem, isGone, lineAt } from "./fixes";
 import type { Host } from "./hosts";
@@ -86,7 +86,7 @@ class CaseCheck {
     return { files, findings: this.linter(files, this.test.runtime) };
   }
 
-  private apply({ files }: Program, { file }: FileFinding, fix: Fix): Program {
+  private apply({ files }: Program, { file }: FileFinding, fix: ReportedFix): Program {
     return this.lint({ ...files, [file]: applyEdits(files[file] ?? "", fix.edits) });
   }
 
@@ -128,7 +128,7 @@ class CaseCheck {
     return problems;
   }
 
-  private async fixProblem(before: Program, finding: FileFinding, fix: Fix): Promise<string | undefined> {
+  private async fixProblem(before: Program, finding: FileFinding, fix: ReportedFix): Promise<string | undefined> {
     const text = before.files[finding.file] ?? "";
     const refusal = editsProblem(text, fix);
     if (refusal) return refusal;
@@ -141,7 +141,7 @@ class CaseCheck {
     before: Program,
     after: Program,
     finding: FileFinding,
-    fix: Fix,
+    fix: ReportedFix,
   ): Promise<string | undefined> {
     const { file, rule } = finding;
     const inFile = ({ findings }: Program): FileFinding[] => findings.filter((other) => other.file === file);

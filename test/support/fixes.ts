@@ -1,4 +1,4 @@
-import type { Edit, Finding, Fix, Span } from "../../rules";
+import type { Edit, Finding, ReportedFix, Span } from "../../rules";
 
 /** What a span becomes after some edits. It takes in the edits that it touches. */
 function shift([start, end]: Span, edits: readonly Edit[]): Span {
@@ -14,14 +14,19 @@ function shift([start, end]: Span, edits: readonly Edit[]): Span {
 }
 
 /** Whether a fix removed its finding, given the findings of its file before and after. */
-export function isGone(finding: Finding, fix: Fix, before: readonly Finding[], after: readonly Finding[]): boolean {
+export function isGone(
+  finding: Finding,
+  fix: ReportedFix,
+  before: readonly Finding[],
+  after: readonly Finding[],
+): boolean {
   const count = (findings: readonly Finding[], [start, end]: Span): number =>
     findings.filter(({ rule, range }) => rule === finding.rule && range[0] <= end && range[1] >= start).length;
   return count(after, shift(finding.range, fix.edits)) < count(before, finding.range);
 }
 
 /** Why an editor would refuse a fix's edits, if it would. */
-export function editsProblem(text: string, fix: Fix): string | undefined {
+export function editsProblem(text: string, fix: ReportedFix): string | undefined {
   let done = 0;
   for (const { range } of fix.edits.toSorted((a, b) => a.range[0] - b.range[0] || a.range[1] - b.range[1])) {
     if (range[0] < done || range[1] < range[0] || range[1] > text.length)

@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import type { Fix } from "../../rules";
+import type { ReportedFix } from "../../rules";
 import { parseCases } from "./case-format";
 import { checkCase } from "./check-case";
 import { lineAt } from "./fixes";
@@ -35,7 +35,7 @@ function linterOffering(replacements: readonly string[]): Linter {
       [...text.matchAll(/BAD|UGLY/g)].map(({ 0: word, index }) => {
         const range = [index, index + word.length] as const;
         const fixes = replacements.map(
-          (title): Fix => ({
+          (title): ReportedFix => ({
             title,
             safe: title.endsWith("!"),
             edits: [{ range, text: title.replace("!", "") }],

@@ -1,5 +1,6 @@
-import type { CallNode, Expression, Node, Span } from "../../syntax/ast";
+import type { CallNode, Expression, FunctionNode, Node, Span } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
+import { functionOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { libraryFunction } from "./calls";
 
@@ -46,4 +47,30 @@ export function provokedErrors(analysis: Analysis): Span[] {
   return analysis.tree.ofType.Function.filter(
     ({ parent }) => parent?.type === "Call" && expectsError(analysis, parent),
   ).map(({ range }) => range);
+}
+
+/** What runs a function and goes on if it raises. */
+const CATCHERS = /^(?:x?pcall|coroutine\.(?:create|wrap))$/;
+
+/** The functions whose errors this file may catch: those given to `pcall`, a coroutine or a test, and all that they call. */
+export function caughtErrors(analysis: Analysis): Span[] {
+  const { Call: calls, Function: functions } = analysis.tree.ofType;
+  const functionsAt = (node: Expression): FunctionNode[] =>
+    analysis.cellOf(node).objects.flatMap((object) => (object.kind === "closure" && object.node) || []);
+  const catchers = calls.filter(
+    (call) =>
+      CATCHERS.test(libraryFunction(analysis, call) ?? spellingOf(analysis, call)) || expectsError(analysis, call),
+  );
+  const caught = new Set(catchers.flatMap(({ args }) => args.flatMap(functionsAt)));
+  if (caught.size === 0) return [];
+  const reached = new Map<FunctionNode, FunctionNode[]>();
+  const link = (from: Node, to: FunctionNode): void => {
+    const owner = functionOf(from);
+    if (!reached.get(owner)?.push(to)) reached.set(owner, [to]);
+  };
+  for (const node of functions) if (node.parent) link(node.parent, node);
+  for (const call of calls) for (const node of [call.callee, ...call.args].flatMap(functionsAt)) link(call, node);
+  // A set's iterator also visits what is added on the way.
+  for (const node of caught) for (const next of reached.get(node) ?? []) caught.add(next);
+  return [...caught].map(({ range }) => range);
 }

@@ -75,6 +75,12 @@ export function isOnly(value: Value, kinds: number): boolean {
   return value.certainty !== "partial" && present !== 0 && (present & ~kinds) === 0;
 }
 
+/** Whether, nil aside, it is of these kinds on every run. */
+export function isCertainly(analysis: Analysis, node: Node, kinds: number): boolean {
+  const value = valueAtNode(analysis, node);
+  return value.certainty === "certain" && isOnly(value, kinds);
+}
+
 export function isNil(value: Value): boolean {
   return value.certainty === "certain" && value.kinds === NIL;
 }

@@ -7,7 +7,7 @@ import type { Fix } from "../../finding";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
 import { assignedValue, contains, isAssigned, rootOf } from "../../syntax/walk";
-import { insert, replace, safeFix, suggestion } from "../edits";
+import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import { headOf } from "./loop-edits";
@@ -41,7 +41,7 @@ function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix 
   if (limit.type === "Binary" && limit.operator === "-" && outerRange(tree, limit) === limit.range)
     return suggestion("Put a comma before the step", insert(outerRange(tree, limit.left)[1], ","));
   if (end === -1) return suggestion("Count down to 1", insert(outerRange(tree, limit)[0], "1, "));
-  return (end >= 1 ? safeFix : suggestion)(title, insert(outerRange(tree, limit)[1], ", -1"));
+  return suggestion(title, insert(outerRange(tree, limit)[1], ", -1"));
 }
 
 function checkCountdown(loop: NumericForNode, context: Context): void {

@@ -5,7 +5,7 @@ import type { Fix } from "../../finding";
 import type { Node, TableNode, Tree } from "../../syntax/ast";
 import { hasComment, skipForward, sourceOf, textOf } from "../../syntax/source";
 import { contains, fieldName } from "../../syntax/walk";
-import { insert, safeFix, statementGap, suggestion } from "../edits";
+import { insert, statementGap, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { insertStatementAfter, removeField } from "../statement-edits";
 import { code, errorIf } from "../wording";
@@ -16,7 +16,7 @@ function declareFirst(tree: Tree, { target }: SelfReference): Fix | undefined {
   // A `<const>` local cannot be assigned later.
   if (tree.text[skipForward(tree, target.range[1])] !== "=") return undefined;
   const edit = insert(target.range[1], statementGap(tree, statement) + target.name);
-  return safeFix(`Declare \`${target.name}\` first`, edit);
+  return suggestion(`Declare \`${target.name}\` first`, edit);
 }
 
 function setAfterwards(tree: Tree, made: TableNode, { read, target }: SelfReference): Fix | undefined {
@@ -53,7 +53,8 @@ is only a parameter.
 An outer variable of the same name is left alone, and so is a copy of a host's global, as in \`local ngx = { log = ngx.log }\`. It
 is a warning for \`this\` and \`self\`, which some hosts define, and in functions, which may run later.
 
-The fix for a function declares the local first, and is safe. For any other field it moves the field after the constructor.`,
+The fix for a function declares the local first. For any other field it moves the field after the constructor. Neither is safe,
+since a host may supply a global of that name.`,
     wrong: `local counter = { n = 1, get = function() return counter.n end }
 print(counter.get())`,
     right: `local counter

@@ -3,7 +3,7 @@ import { applyEdits, type Edit, type Fix } from "../../finding";
 import type { BinaryNode, Expression, FunctionNode, Span, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, skipForward, sourceOf, textOf } from "../../syntax/source";
 import { descendants } from "../../syntax/walk";
-import { insert, isRepeatable, replace, safeFix, suggestion, wrap } from "../edits";
+import { insert, isRepeatable, replace, suggestion, wrap } from "../edits";
 
 const STRICT: Readonly<Record<string, string>> = { "<=": "<", ">=": ">" };
 const OPPOSITE: Readonly<Record<string, string>> = { "<": ">", ">": "<" };
@@ -47,8 +47,7 @@ export function makeStrict(tree: Tree, comparator: FunctionNode): Fix | undefine
   const operators = new Map(loose.map((node) => [node, STRICT[node.operator] as string]));
   if (!loose[0] || judgeComparator(comparator, operators) !== "right") return undefined;
   const edits = [...operators].map(([node, operator]) => replace(operatorRange(tree, node), operator));
-  const isPlain = loose.every(({ parent }) => parent?.type === "Return");
-  return (isPlain ? safeFix : suggestion)(`Compare with \`${STRICT[loose[0].operator]}\``, ...edits);
+  return suggestion(`Compare with \`${STRICT[loose[0].operator]}\``, ...edits);
 }
 
 /** `not (a < b)` becomes `a > b`, and `not less(a, b)` becomes `less(b, a)`. */

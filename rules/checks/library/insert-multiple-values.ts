@@ -1,15 +1,15 @@
 import type { Analysis } from "../../analysis/analysis";
-import { NUMBER } from "../../analysis/kinds";
+import { BOOLEAN, FUNCTION, NUMBER, TABLE } from "../../analysis/kinds";
 import { closuresOf, isCertainCallee, libraryFunction } from "../../analysis/queries/calls";
 import { controlOf } from "../../analysis/queries/order";
 import { countOfValues } from "../../analysis/queries/results";
 import { note } from "../../analysis/queries/trail";
-import { isOnly, valueAtNode } from "../../analysis/queries/values";
+import { isCertainly, isOnly, valueAtNode } from "../../analysis/queries/values";
 import type { Fix, Place } from "../../finding";
 import type { CallNode, Expression, Node } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { argumentsOf, functionOf, isMultiple } from "../../syntax/walk";
-import { freshName, isRepeatable, isStandardName, replace, safeFix, suggestion, wrap } from "../edits";
+import { freshName, isRepeatable, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import { isRewritable, onTableCall, type TableCall } from "./table-call";
@@ -93,13 +93,16 @@ function check(subject: TableCall): Problem | undefined {
       : `takes the first for a position${isPosition ? "" : " and raises an error"}`;
   const gives = source ? `${isDirect ? "" : `what \`${library}\` does: `}${source.gives}` : "more than one value";
   const isList = isDirect && library === "unpack";
-  const keepFirst = (source?.hasOneUse ? safeFix : suggestion)(
+  const keepFirst = (source?.hasOneUse ? onlyMeaning : suggestion)(
     "Keep only the first value",
     ...wrap(last.range, "(", ")"),
   );
+  const isCertain = least > 1 && isCertainCallee(analysis, last);
   return {
     range: last.range,
-    severity: errorIf(least > 1 && isCertainCallee(analysis, last)),
+    severity: errorIf(isCertain),
+    // A string of digits passes for a position.
+    raises: isCertain && (args.length === 3 || isCertainly(analysis, last, TABLE | FUNCTION | BOOLEAN)),
     message: `${code(tree, last.callee)} ${least > 1 ? "returns" : "can return"} ${gives}, so ${code(tree, call.callee)} ${effect}. ${isList ? "Insert the items in a loop." : "Put the call in parentheses to keep only its first value."}`,
     related: isDirect ? [] : [note(several, "Several values are returned here.")],
     fixes: [isList ? insertInLoop(subject, last) : undefined, keepFirst],
@@ -121,7 +124,8 @@ file name. \`unpack\`, \`string.unpack\`, \`next\` and \`pcall\` give several va
 \`return text:gsub(...)\`, in this file or another. It is a warning where only some calls give several. A function whose second
 value only explains a failure (\`return nil, message\`) is left alone.
 
-The fix puts the call in parentheses, which keep its first value. For \`unpack\`, another inserts the items in a loop.`,
+The fix puts the call in parentheses, which keep its first value. It is safe for \`gsub\`, \`assert\` and \`require\` where the
+call is certain to raise, which a string is not: \`"1"\` passes for a position. For \`unpack\`, another fix inserts the items in a loop.`,
     wrong: `local slugs = {}
 table.insert(slugs, string.gsub("my title", " ", "-"))
 print(slugs[1])`,

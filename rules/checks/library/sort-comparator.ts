@@ -195,10 +195,7 @@ function checkComparator({ analysis, tree, call }: TableCall, given: Expression)
     const problem = checkFunction(analysis, closure, node);
     const use = node === given ? [] : [note(given, "It is used to sort here.")];
     if (!problem) continue;
-    // Its other callers may count on what it does now.
-    const isShared = node !== given && (closure.escaped || closure.callers.some((caller) => caller.node));
-    const fixes = problem.fixes?.map((fix) => fix && { ...fix, safe: fix.safe && !isShared });
-    return { ...problem, fixes, related: [...(problem.related ?? []), ...use] };
+    return { ...problem, related: [...(problem.related ?? []), ...use] };
   }
   return undefined;
 }

@@ -10,7 +10,7 @@ import type { Fix, Related } from "../../finding";
 import type { CallNode, Expression, Node, ReturnNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf, textOf } from "../../syntax/source";
 import { functionOf, isCondition, isSame, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
-import { insertStatementBefore, isRepeatable, replace, safeFix, suggestion } from "../edits";
+import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code } from "../wording";
 import { canRunFirst, onTableCall, type TableCall } from "./table-call";
@@ -27,7 +27,7 @@ function isAssignedBack({ call, args: [list] }: TableCall): boolean {
   return call.parent?.type === "Assign" && target !== undefined && list !== undefined && isSame(target, list);
 }
 
-function callAlone(subject: TableCall, isSafe: boolean): Fix | undefined {
+function callAlone(subject: TableCall): Fix | undefined {
   const { tree, call, args } = subject;
   const [list] = args;
   const statement = statementOf(call);
@@ -39,7 +39,7 @@ function callAlone(subject: TableCall, isSafe: boolean): Fix | undefined {
   ) {
     const before = [statement.range[0], call.range[0]] as const;
     if (hasComment(tree, before) || outerRange(tree, call) !== call.range) return undefined;
-    return (isSafe ? safeFix : suggestion)("Drop the assignment", replace(before, ""));
+    return suggestion("Drop the assignment", replace(before, ""));
   }
   if (!canRunFirst(tree, call) || !isRepeatable(tree, list)) return undefined;
   const first = insertStatementBefore(tree, call, textOf(tree, call.range));
@@ -97,7 +97,7 @@ function checkNoResult(subject: TableCall): Problem | undefined {
     range: call.range,
     message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns nothing, so ${effect}. Call it as a statement of its own, then use ${code(tree, list)}.`,
     related,
-    fixes: [callAlone(subject, true)],
+    fixes: [callAlone(subject)],
   };
 }
 
@@ -130,7 +130,7 @@ function checkRemove(subject: TableCall): Problem | undefined {
     range: call.range,
     severity: isScalar ? "error" : "warning",
     message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns the removed item, so ${code(tree, target)} becomes that item, not the list. Call it as a statement of its own.`,
-    fixes: [callAlone(subject, false)],
+    fixes: [callAlone(subject)],
   };
 }
 

@@ -7,7 +7,7 @@ import type { Fix } from "../../finding";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
 import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
-import { freshName, isRepeatable, isStandardName, quoted, replace, safeFix, suggestion } from "../edits";
+import { freshName, isRepeatable, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../edits";
 import { prepend } from "../iteration/loop-edits";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
@@ -24,7 +24,7 @@ interface Replacement {
 function respell(name: string): Replacement["fix"] {
   return (tree, node) => {
     const isFree = isStandardName(tree, name.split(".")[0] as string, node.range[0]) && !hasComment(tree, node.range);
-    return isFree ? safeFix(`Use \`${name}\``, replace(node.range, name)) : undefined;
+    return isFree ? onlyMeaning(`Use \`${name}\``, replace(node.range, name)) : undefined;
   };
 }
 
@@ -70,7 +70,7 @@ function loopInstead(iterator: string): Replacement["fix"] {
 }
 
 const REPLACEMENTS: Readonly<Record<string, Replacement>> = {
-  rawlen: { remedy: "Use `#`.", fix: (tree, node) => lengthInstead(tree, node, safeFix) },
+  rawlen: { remedy: "Use `#`.", fix: (tree, node) => lengthInstead(tree, node, onlyMeaning) },
   "table.create": {
     remedy: "Use `{}`.",
     fix(tree, node) {
@@ -80,7 +80,7 @@ const REPLACEMENTS: Readonly<Record<string, Replacement>> = {
   },
   "table.foreach": { remedy: "Loop with `pairs`.", fix: loopInstead("pairs") },
   "table.foreachi": { remedy: "Loop with `ipairs`.", fix: loopInstead("ipairs") },
-  "table.getn": { remedy: "Use `#`.", fix: (tree, node) => lengthInstead(tree, node, safeFix) },
+  "table.getn": { remedy: "Use `#`.", fix: (tree, node) => lengthInstead(tree, node, onlyMeaning) },
   "table.maxn": {
     remedy: "Use `#` for a list without holes, or find the highest key with `pairs`.",
     fix: (tree, node) => lengthInstead(tree, node, suggestion),
@@ -117,6 +117,8 @@ function check(node: Expression, name: string, context: Context): void {
   context.report({
     range: node.range,
     severity: runtime === "auto" ? "info" : errorIf(!dependsOnBuild),
+    // Any host but Redis may supply a missing global.
+    raises: runtime !== "auto" && !dependsOnBuild && (member !== undefined || runtime === "redis"),
     message: `${fact} ${replacement.remedy}`,
     fixes: [replacement.fix?.(analysis.tree, node)],
     unless: member
@@ -181,7 +183,8 @@ export const unavailableFunction: Rule = {
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
 
-The fix uses the spelling of the file's runtime.`,
+The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` and \`table.unpack\` on a runtime that is known to lack
+them. For the global \`unpack\` it is not, since a host may supply it.`,
     wrong: `local queue = { "ann", "bo" }
 print(table.getn(queue))`,
     right: `local queue = { "ann", "bo" }

@@ -17,7 +17,7 @@ import type { Fix } from "../../finding";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
-import { isStandardName, replace, safeFix, suggestion } from "../edits";
+import { isStandardName, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { lengthInstead } from "./table-call";
 
@@ -100,11 +100,10 @@ function checkIterator({ iterators: [iterator] }: GenericForNode, context: Conte
   const meant = callee.variable.writes.length === 0 ? misspeltIterator(callee.name) : undefined;
   if (!meant || isAskedFor(analysis, callee.name)) return;
   const canFix = isStandardName(analysis.tree, meant, callee.range[0]);
-  const isSure = callee.name === meant.slice(0, -1);
   context.report({
     range: callee.range,
     message: `Lua has no \`${callee.name}\` and nothing in this project defines it, so the loop raises an error. Use \`${meant}\`.`,
-    fixes: [canFix ? (isSure ? safeFix : suggestion)(`Use \`${meant}\``, replace(callee.range, meant)) : undefined],
+    fixes: [canFix ? suggestion(`Use \`${meant}\``, replace(callee.range, meant)) : undefined],
     unless: [projectFact.global(callee.name)],
   });
 }

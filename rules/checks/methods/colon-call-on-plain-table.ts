@@ -57,8 +57,8 @@ It is a warning where code that lualint cannot see could add the method, where a
 receiver can be, or where only its other uses show what it is. An object of which nothing is known is left alone, and so is a
 method that is tested before it is called.
 
-The first fix calls the library's function, or uses \`#\`. It is safe where the name and the arguments are the library's own. The
-second gives the table \`{ __index = table }\` as its metatable.`,
+The first fix calls the library's function, or uses \`#\`. It is safe where the call is certain to raise, and the name and the
+arguments are the library's own. The second gives the table \`{ __index = table }\` as its metatable.`,
     wrong: `local names = {}
 names:insert("ann")
 print(names[1])`,
@@ -81,10 +81,11 @@ print(names[1])`,
       context.report({
         range: callee.range,
         severity: errorIf(evidence === "certain"),
+        raises: evidence === "certain",
         message: `${code(analysis.tree, callee.base)} ${DESCRIPTIONS[evidence]} no method \`${shorten(name)}\`, so this call raises an error. ${remedy}`,
         related: missing.causes,
         fixes: [
-          rewriteMethodCall(analysis, call, name, evidence === "certain" || evidence === "likely"),
+          rewriteMethodCall(analysis, call, name),
           hasColon && isLibraryMethod(name) && name !== "unpack" ? attachLibrary(analysis, missing) : undefined,
         ],
         unless: missing.unless,

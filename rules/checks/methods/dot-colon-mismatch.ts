@@ -1,8 +1,8 @@
 import type { Analysis } from "../../analysis/analysis";
-import { NUMBER, STRING } from "../../analysis/kinds";
+import { NUMBER, STRING, TABLE } from "../../analysis/kinds";
 import { projectFact } from "../../analysis/project-facts";
 import { usesOfName } from "../../analysis/queries/absent";
-import { libraryFunction, libraryOf } from "../../analysis/queries/calls";
+import { isCertainCallee, libraryFunction, libraryOf } from "../../analysis/queries/calls";
 import {
   extraReceiverAt,
   isAmongMethods,
@@ -11,12 +11,12 @@ import {
   straySelfIn,
 } from "../../analysis/queries/receivers";
 import { note } from "../../analysis/queries/trail";
-import { isOnly, mayBe, valueAtNode } from "../../analysis/queries/values";
+import { isCertainly, isOnly, mayBe, valueAtNode } from "../../analysis/queries/values";
 import type { Fix, Place, Related } from "../../finding";
 import type { AssignNode, CallNode, IndexNode, Tree } from "../../syntax/ast";
 import { nameOf, outerRange, shorten, skipForward } from "../../syntax/source";
 import { fieldName, isSame, onlyValue } from "../../syntax/walk";
-import { insert, replace, suggestion } from "../edits";
+import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
 
@@ -39,10 +39,10 @@ const STRING_ARGUMENTS: ReadonlyMap<string, number> = new Map(
 
 const FILE_METHODS = new Set(["close", "flush", "lines", "read", "seek", "write"]);
 
-function swap(tree: Tree, callee: IndexNode, safe: boolean): Fix {
+function swap(tree: Tree, callee: IndexNode, make: typeof suggestion): Fix {
   const at = skipForward(tree, outerRange(tree, callee.base)[1]);
   const [mark, word] = callee.style === "colon" ? [".", "dot"] : [":", "colon"];
-  return { title: `Use a ${word}`, safe, edits: [replace([at, at + 1], mark)] };
+  return make(`Use a ${word}`, replace([at, at + 1], mark));
 }
 
 function respelt(tree: Tree, callee: IndexNode): string {
@@ -75,6 +75,24 @@ function lacksItsFile(call: CallNode, { base, key }: IndexNode): boolean {
   return /^p?open$/.test(fieldName(opener) ?? "") && !(first && isSame(first, base));
 }
 
+/** `text.rep(0, 3)` and `file.write(io.stdout)` work, and on Lua 5.1 `file.close()` closes the default output. */
+function failsWithoutReceiver(analysis: Analysis, call: CallNode, callee: IndexNode): boolean {
+  const name = fieldName(callee) ?? "";
+  const [first] = call.args;
+  const needed = STRING_ARGUMENTS.get(name);
+  if (needed !== undefined) return call.args.length < needed && isCertainly(analysis, callee.base, STRING);
+  const isNoFile = !first || isCertainly(analysis, first, STRING | NUMBER);
+  return name !== "close" && isNoFile && isStandardName(analysis.tree, "io", call.range[0]);
+}
+
+/** Whether the function is certain to raise when it gets its own library first. `math:type(1)` and `table:insert(1, x)` work. */
+function refusesLibrary(analysis: Analysis, call: CallNode, name: string): boolean {
+  const [first] = call.args;
+  if (!first || !isCertainCallee(analysis, call)) return false;
+  if (name === "table.insert") return call.args.length > 1 && isCertainly(analysis, first, TABLE);
+  return /^(?:string|math)\./.test(name) && name !== "math.type" && name !== "math.tointeger";
+}
+
 function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
@@ -82,13 +100,14 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
     context.report({
       range: callee.range,
       message: `With a dot, ${code(tree, callee.key)} is not given ${code(tree, callee.base)} to work on. Write ${respelt(tree, callee)}.`,
-      fixes: [swap(tree, callee, true)],
+      raises: failsWithoutReceiver(analysis, call, callee),
+      fixes: [swap(tree, callee, onlyMeaning)],
     });
     return;
   }
   const mismatch = missingReceiverAt(analysis, call, callee);
   if (!mismatch) return;
-  const { place, parameter = "self", isClear } = mismatch;
+  const { place, parameter = "self" } = mismatch;
   const [first] = call.args;
   const isForSelf = call.style === "parentheses" && isMeantForSelf(analysis, call, callee);
   const passSelf = insert(skipForward(tree, outerRange(tree, callee)[1]) + 1, first ? "self, " : "self");
@@ -99,7 +118,7 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
     related: [
       mismatch.parameter ? definedAt(place, "The method is defined here.") : note(place, "It is a method here."),
     ],
-    fixes: [isForSelf ? suggestion("Pass `self`", passSelf) : swap(tree, callee, isClear)],
+    fixes: [isForSelf ? suggestion("Pass `self`", passSelf) : swap(tree, callee, suggestion)],
     unless: mismatch.unless,
   });
 }
@@ -114,7 +133,8 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
     context.report({
       range: callee.range,
       message: `The colon passes the \`${library}\` library itself to ${code(tree, callee.key)} as its first argument. Write ${respelt(tree, callee)}.`,
-      fixes: [swap(tree, callee, library !== "table" || call.args.length > (name === "table.insert" ? 1 : 0))],
+      raises: refusesLibrary(analysis, call, name),
+      fixes: [swap(tree, callee, call.args.length > (name === "table.insert" ? 1 : 0) ? onlyMeaning : suggestion)],
     });
     return;
   }
@@ -124,7 +144,7 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
     range: callee.range,
     message: `${code(tree, callee.key)} has no \`self\`, so the colon passes ${code(tree, callee.base)} as its \`${shorten(mismatch.parameter ?? "")}\`${call.args.length > 0 ? " and moves each argument one place on" : ""}. Write ${respelt(tree, callee)}.`,
     related: [definedAt(mismatch.place, "The function is defined here.")],
-    fixes: [swap(tree, callee, mismatch.isClear)],
+    fixes: [swap(tree, callee, suggestion)],
   });
 }
 
@@ -144,7 +164,7 @@ function checkDefinition(statement: AssignNode, context: Context): void {
     range: target.range,
     message: `${code(tree, target)} uses \`self\`, but is defined with a dot, so \`self\` is nil in it. Write \`${declared}\`.`,
     related: [note(self, "It uses `self` here."), ...(call ? [note(call, "It is called as a method here.")] : [])],
-    fixes: [statement.isFunction ? swap(tree, target, false) : undefined],
+    fixes: [statement.isFunction ? swap(tree, target, suggestion) : undefined],
     unless: [projectFact.global("self")],
   });
 }
@@ -164,7 +184,8 @@ that is defined with a dot, uses \`self\` and is a method: it is called with a c
 Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none
 of its parameters are left alone.
 
-The fix swaps the dot and the colon. It is safe where the arguments then fit and did not before.`,
+The fix swaps the dot and the colon. It is safe only for a standard function that is certain to raise as it is called, as in
+\`text.upper()\` or \`string:rep("-", 3)\`.`,
     wrong: `local door = { open = false }
 function door:set(open) self.open = open end
 door.set(true)

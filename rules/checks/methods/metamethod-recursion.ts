@@ -8,7 +8,7 @@ import type { Edit, Fix } from "../../finding";
 import type { CallNode, FieldNode, FunctionNode, IndexNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { fieldName, isAssigned, isMultiple } from "../../syntax/walk";
-import { insert, isStandardName, quoted, replace } from "../edits";
+import { insert, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 
@@ -18,8 +18,8 @@ function rawAccess({ tree }: Analysis, { access, key }: SelfTrigger, mayBeProxy:
   const keyText = access.style === "dot" ? quoted(tree, fieldName(access) ?? "") : sourceOf(tree, access.key);
   const oneKey = isMultiple(tree, access.key) && raw === "rawget" ? `(${keyText})` : keyText;
   const head = `${raw}(${sourceOf(tree, access.base)}, ${oneKey}`;
-  const safe = key === "same" && raw === "rawset" && !mayBeProxy;
-  const fix = (...edits: Edit[]): Fix => ({ title: `Use \`${raw}\``, safe, edits });
+  const make = key === "same" && raw === "rawset" && !mayBeProxy ? onlyMeaning : suggestion;
+  const fix = (...edits: Edit[]): Fix => make(`Use \`${raw}\``, ...edits);
   const statement = access.parent;
   if (raw === "rawget" || statement?.type !== "Assign")
     return hasComment(tree, access.range) ? undefined : fix(replace(access.range, `${head})`));
@@ -57,6 +57,7 @@ function checkHandlers(context: Context): void {
       context.report({
         range: access.range,
         severity: key === "other" ? "info" : errorIf(key === "same" && always),
+        raises: key === "same" && always,
         message: describe(analysis, trigger),
         related: [note(store.key ?? store, `The function is the \`${name}\` here.`)],
         fixes: [rawAccess(analysis, trigger, mayBeProxy)],
@@ -102,7 +103,7 @@ It is an error where that happens on every call, and a warning where it is behin
 steps to another key and stores nothing, which overflows only on a long run of missing keys. An \`__index\` that stores the value
 before it reads it is right.
 
-The fix uses \`rawset\` or \`rawget\`, which call no metamethod. It is safe for an assignment to the same key, unless
+The fix uses \`rawset\` or \`rawget\`, which call no metamethod. It is safe where every call assigns the same key, unless
 \`__index\` leads elsewhere: a proxy is meant to store there.`,
     wrong: `local watched = setmetatable({}, {
   __newindex = function(t, key, value) t[key] = value end,

@@ -6,7 +6,7 @@ import type { Edit, Fix } from "../../finding";
 import type { CallNode, Expression, IndexNode, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange, skipForward } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
-import { insert, isStandardName, replace, wrap } from "../edits";
+import { insert, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
 
 /** How Lua spells what a list method does. */
 interface Spelling {
@@ -125,26 +125,18 @@ function isZero(node: Expression | undefined): boolean {
   return node?.type === "Number" && node.value === 0;
 }
 
-/** The call rewritten for a plain table. It is safe only if `isPlainTable` is beyond doubt. */
-export function rewriteMethodCall(
-  analysis: Analysis,
-  call: CallNode,
-  name: string,
-  isPlainTable: boolean,
-): Fix | undefined {
+/** The call rewritten for a plain table. */
+export function rewriteMethodCall(analysis: Analysis, call: CallNode, name: string): Fix | undefined {
   const { tree } = analysis;
   const callee = call.callee as IndexNode;
   const spelling = SPELLINGS.get(name);
   if (!spelling?.counts.includes(call.args.length)) return undefined;
   if (spelling.use === "#") {
     const edits = asLength(tree, call, callee);
-    return edits && { title: "Use `#`", safe: false, edits };
+    return edits && suggestion("Use `#`", ...edits);
   }
   const spelt = functionFor(analysis, spelling.use);
   if (!isStandardName(tree, spelt.split(".")[0] as string, call.range[0])) return undefined;
-  return {
-    title: `Use \`${spelt}\``,
-    safe: isPlainTable && meansLibraryFunction(analysis, call, name),
-    edits: asLibraryCall(analysis, call, callee, spelling),
-  };
+  const make = meansLibraryFunction(analysis, call, name) ? onlyMeaning : suggestion;
+  return make(`Use \`${spelt}\``, ...asLibraryCall(analysis, call, callee, spelling));
 }

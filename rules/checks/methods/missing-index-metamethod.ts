@@ -28,7 +28,7 @@ function declaredName(made: Node | undefined): Expression | undefined {
   return statement.targets[statement.values.indexOf(value as Expression)];
 }
 
-function addIndex({ tree }: Analysis, call: CallNode, { metatable, write, use }: UnreachableMember): Fix | undefined {
+function addIndex({ tree }: Analysis, call: CallNode, { metatable, write }: UnreachableMember): Fix | undefined {
   const argument = call.args[1] as Expression;
   if (write.constant === "__call") {
     const key = write.node?.type === "Field" && write.node.style === "name" ? write.node.key : undefined;
@@ -45,8 +45,6 @@ function addIndex({ tree }: Analysis, call: CallNode, { metatable, write, use }:
   const name = named.type === "Name" ? named.name : sourceOf(tree, named);
   const line = `${name}.__index = ${name}`;
   const title = `Add \`${shorten(name)}.__index = ${shorten(name)}\``;
-  if (declared?.parent && declared.parent.range[1] <= call.range[0])
-    return { title, safe: use?.style === "colon", edits: [insertStatementAfter(tree, declared.parent, line)] };
   if (declared?.parent) return suggestion(title, insertStatementAfter(tree, declared.parent, line));
   return isRunOnceByStatement(call) && !name.startsWith("(")
     ? suggestion(title, insertStatementBefore(tree, call, line))
@@ -96,7 +94,7 @@ The finding is on the first \`setmetatable\` that uses the class. It is an error
 otherwise a warning. A metatable that holds only operators, or functions without \`self\` that nothing looks up through an object,
 is left alone, and so is one that unseen code may complete.
 
-The fix adds \`Class.__index = Class\`. It is safe where a method is called on one of the objects.`,
+The fix adds \`Class.__index = Class\`. It is not safe, since it changes every lookup in the objects, not only the one that fails.`,
     wrong: `local Unit = {}
 function Unit.new() return setmetatable({}, Unit) end
 function Unit:name() return "unit" end

@@ -6,7 +6,7 @@ import { isSequence, isText } from "../../analysis/redis/reply-shapes";
 import type { Fix } from "../../finding";
 import type { BinaryNode, CallNode, Expression, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, shorten } from "../../syntax/source";
-import { freshName, insert, isStandardName, replace, safeFix, suggestion } from "../edits";
+import { freshName, insert, isStandardName, replace, suggestion } from "../edits";
 import { insertHelper } from "../helper-function";
 import { spaceBefore, wrapInCall } from "./reply-wording";
 
@@ -57,7 +57,7 @@ function testStatus(
   const { tree } = analysis;
   if (!shape.optional)
     return mayBe(analysis, other, STRING)
-      ? safeFix("Compare its `ok` field", insert(outerRange(tree, subject)[1], ".ok"))
+      ? suggestion("Compare its `ok` field", insert(outerRange(tree, subject)[1], ".ok"))
       : undefined;
   const value =
     other.type === "String" || other.type === "Number" || other.type === "Boolean" ? other.value : undefined;
@@ -67,14 +67,13 @@ function testStatus(
 }
 
 export function fixComparison(analysis: Analysis, test: BinaryNode, misread: Misread<Mismatch>): Fix | undefined {
-  const { kind, subject, shape, isWhole } = misread;
+  const { kind, subject, shape } = misread;
   const other = test.left === subject ? test.right : test.left;
   const isEqual = test.operator === "==";
   if (kind === "length") return undefined;
   if (kind === "missing") {
     const missing = other.type === "Nil" ? "false" : "nil";
-    // An item past the end of a list is nil after all.
-    return (isWhole ? safeFix : suggestion)(`Compare with \`${missing}\``, replace(other.range, missing));
+    return suggestion(`Compare with \`${missing}\``, replace(other.range, missing));
   }
   if (kind === "present") return testForNone(analysis, test, misread, isEqual);
   if (shape.form === "status") return testStatus(analysis, test, other, misread);

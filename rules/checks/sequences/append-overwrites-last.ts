@@ -2,7 +2,7 @@ import { type AppendEvidence, meantAsAppend } from "../../analysis/queries/last-
 import { trailOfTable } from "../../analysis/queries/trail";
 import { tablesOf } from "../../analysis/queries/values";
 import { nameOf } from "../../syntax/source";
-import { insert, safeFix, suggestion } from "../edits";
+import { insert, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { code } from "../wording";
 
@@ -30,7 +30,7 @@ It is left alone where the code shows that replacing is meant:
 - outside a loop: a file that appends with \`+ 1\` replaces this list's last item in several places
 - the function's name, a variable in the value or a comment on the line speaks of replacing, or of the last or top item
 
-The fix adds \`+ 1\`. It is safe where nothing else gives the table any items.`,
+The fix adds \`+ 1\`. It is not safe, since the code runs as it is and may read the key 0.`,
     wrong: `local words = {}
 for word in ("one two"):gmatch("%a+") do words[#words] = word end
 print(#words)`,
@@ -53,7 +53,7 @@ print(#words)`,
           range: target.range,
           message: `${EFFECTS[evidence](code(tree, base))}. To append, store at ${next}.`,
           related: table && trailOfTable(analysis, base, table),
-          fixes: [(table ? safeFix : suggestion)(`Append at ${next}`, insert(key.range[1], " + 1"))],
+          fixes: [suggestion(`Append at ${next}`, insert(key.range[1], " + 1"))],
         });
       }
     },

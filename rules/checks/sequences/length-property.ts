@@ -1,15 +1,17 @@
-import { STRING } from "../../analysis/kinds";
+import type { Analysis } from "../../analysis/analysis";
+import { NUMBER, STRING, TABLE } from "../../analysis/kinds";
 import { projectFact } from "../../analysis/project-facts";
 import { areLists } from "../../analysis/queries/items";
 import { listsWithoutField } from "../../analysis/queries/length-fields";
 import { namesOf } from "../../analysis/queries/names";
 import { nonTableAt } from "../../analysis/queries/non-tables";
 import { trailOfTable } from "../../analysis/queries/trail";
+import { isCertainly } from "../../analysis/queries/values";
 import type { Edit } from "../../finding";
 import type { Expression, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange } from "../../syntax/source";
 import { fieldName, isAssigned } from "../../syntax/walk";
-import { insert, replace, safeFix, suggestion } from "../edits";
+import { insert, onlyMeaning, replace, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { code } from "../wording";
 
@@ -29,6 +31,15 @@ function useOperator(tree: Tree, whole: Expression, list: Expression): Edit[] | 
   return [insert(whole.range[0], isOperand ? "(#" : "#"), replace(rest, isOperand ? ")" : space)];
 }
 
+/** Whether a nil in this place raises: it is called, bounds a loop, or meets a number or a string that has no say in it. */
+function refusesNil(analysis: Analysis, node: Expression): boolean {
+  const { parent } = node;
+  if (parent?.type === "Call") return parent.callee === node;
+  if (parent?.type !== "Binary") return parent?.type === "NumericFor";
+  const other = parent.left === node ? parent.right : parent.left;
+  return parent.operator !== "==" && parent.operator !== "~=" && isCertainly(analysis, other, NUMBER | STRING);
+}
+
 export const lengthProperty: Rule = {
   id: "length-property",
   level: "warning",
@@ -40,7 +51,8 @@ is \`#list\`, and the same goes for a string.
 A table that is given the field anywhere, one with a metatable, and code that is ready for the field to be missing, as in
 \`t.n or #t\`, are left alone.
 
-The fix uses \`#\`. It is safe for \`.length\` on a list that no unknown code can reach.`,
+The fix uses \`#\`. It is safe for \`.length\` on a list that no unknown code can reach, where the nil is certain to raise, as in
+\`for i = 1, list.length\`.`,
     wrong: `local names = { "ann", "bo" }
 print(names.length)`,
     right: `local names = { "ann", "bo" }
@@ -68,8 +80,9 @@ print(#names)`,
       context.report({
         range: node.range,
         message: `${code(tree, base)} is a ${table ? "list" : "string"} with no field \`${name}\`, so ${code(tree, node)} is nil. Its length is ${spelt}.`,
+        raises: isSure && isCertainly(analysis, base, isString ? STRING : TABLE) && refusesNil(analysis, node),
         related: table && trailOfTable(analysis, base, table),
-        fixes: [edits && (isSure ? safeFix : suggestion)(`Use ${spelt}`, ...edits)],
+        fixes: [edits && (isSure ? onlyMeaning : suggestion)(`Use ${spelt}`, ...edits)],
         unless: isString
           ? [projectFact.method(name), projectFact.stringMetatable]
           : escaped.length > 0

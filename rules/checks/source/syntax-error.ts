@@ -4,6 +4,7 @@ import type { BinaryNode, Span, Tree, UnaryNode } from "../../syntax/ast";
 import { declaredRuntime } from "../../syntax/directives";
 import type { Extension } from "../../syntax/extensions";
 import { quote } from "../../syntax/quote";
+import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 
 type Feature = Extension["feature"] | "floorDivision" | "bitOperator" | "goto";
@@ -74,11 +75,11 @@ function certainRuntime({ analysis: { environment, tree } }: Context): Runtime {
 
 function fixOf(feature: Feature, [start, end]: Span, text: string): Fix | undefined {
   if (feature === "unknownEscape" || feature === "oversizedEscape") {
-    return { title: "Double the backslash", safe: false, edits: [{ range: [start, start], text: "\\" }] };
+    return suggestion("Double the backslash", insert(start, "\\"));
   }
   if (feature !== "attribute" || !text.slice(start, end).includes("const")) return undefined;
   const range: Span = [text[start - 1] === " " && !/\w/.test(text.charAt(end)) ? start - 1 : start, end];
-  return { title: "Remove `<const>`", safe: false, edits: [{ range, text: "" }] };
+  return suggestion("Remove `<const>`", replace(range, ""));
 }
 
 function demand(context: Context, feature: Feature, range: Span, code?: string): void {
@@ -110,7 +111,8 @@ export const syntaxError: Rule = {
   docs: {
     summary: "The file does not parse, so Lua will run none of it.",
     explanation: `Spellings from other languages get their own message and the Lua spelling as a fix: \`{ "size": 1 }\`,
-\`[1, 2]\`, \`!=\`, \`&&\`, \`+=\`, \`// comment\`, \`else if\` and more. The rest of a broken file is still checked.
+\`[1, 2]\`, \`!=\`, \`&&\`, \`+=\`, \`// comment\`, \`else if\` and more. The rest of a broken file is still checked. A fix is safe where
+only one thing can be meant and no dialect of Lua has the spelling: \`!=\`, \`&&\`, \`+=\` and \`//\` comments work in some hosts.
 
 When the runtime is known, syntax that it lacks is reported too, such as \`//\` in a Redis script or \`<const>\` on
 Lua 5.3. Otherwise everything that any Lua from 5.1 to 5.5 or LuaJIT accepts passes.
@@ -130,7 +132,7 @@ print(sizes.small)
   },
   file(context) {
     const { problems, extensions } = context.analysis.parsed;
-    for (const problem of problems) context.report(problem);
+    for (const problem of problems) context.report({ ...problem, raises: true });
     for (const { feature, range } of extensions) demand(context, feature, range);
   },
 };

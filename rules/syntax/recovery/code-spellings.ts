@@ -3,7 +3,7 @@ import { quote } from "../quote";
 import { KEYWORDS, spanOf, UNKNOWN_NAME } from "../tokens";
 import { advance, BINARY_OPERATORS, enclosing, expectedKind, reachable, required, type State } from "./grammar";
 import type { Site } from "./site";
-import { insert, type Misspelling, replace, type Spelling, safeFix, suggestion } from "./spelling";
+import { insert, type Misspelling, onlyMeaning, replace, type Spelling, suggestion } from "./spelling";
 
 const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
   ["!=", "~="],
@@ -18,6 +18,9 @@ const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
   ["=<", "<="],
 ]);
 
+/** These work in some hosts, such as Garry's Mod, as `+=` does in Playdate. A file that has them may be a working program. */
+const DIALECT_OPERATORS = new Set(["!=", "&&", "||", "!", "**"]);
+
 export const COMPOUND_ASSIGNMENT = /^(?:[-+*/%^&|]|\/\/|\.\.)=$/;
 
 function foreignOperator({ token, previous, next }: Site): Misspelling | undefined {
@@ -27,7 +30,7 @@ function foreignOperator({ token, previous, next }: Site): Misspelling | undefin
   const isWord = KEYWORDS.has(operator);
   const before = isWord && previous.end === token.start && (operator !== "not" || /\w$/.test(previous.text)) ? " " : "";
   const after = isWord && next.start === token.end ? " " : "";
-  const fix = token.kind === "=>" ? suggestion : safeFix;
+  const fix = token.kind === "=>" || DIALECT_OPERATORS.has(token.kind) ? suggestion : onlyMeaning;
   return {
     range: spanOf(token),
     message: `Standard Lua has no ${quote(token.text)}. Write ${quote(operator)}.`,
@@ -56,7 +59,7 @@ function compoundAssignment(site: Site): Misspelling | undefined {
     edits.push(insert(site.next.start, "("), insert(last.end, ")"));
   }
   // The target is evaluated twice, which matters if it calls a function.
-  const fix = /^[\w.[\]#+ ]+$/.test(target) && !isDecrement ? safeFix : suggestion;
+  const fix = /^[\w.[\]#+ ]+$/.test(target) && token.kind === "++" ? onlyMeaning : suggestion;
   return {
     range,
     message: `Standard Lua has no ${quote(written)}. Write ${quote(`${target} = ${target} ${operator} ${isStep ? "1" : "..."}`)}.`,
@@ -131,7 +134,7 @@ function callWithoutParentheses(site: Site): Misspelling | undefined {
   return {
     range: spanOf(previous, last),
     message: `A call needs parentheses round its arguments. Write ${quote(`${previous.text}(${site.source(token, last)})`)}.`,
-    fixes: [(isIterator ? safeFix : suggestion)("Add the parentheses", ...edits)],
+    fixes: [(isIterator ? onlyMeaning : suggestion)("Add the parentheses", ...edits)],
     isDoubtful: !isIterator,
   };
 }

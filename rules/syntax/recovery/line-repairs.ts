@@ -3,7 +3,7 @@ import { isBadToken, madeUp, spanOf, type Token } from "../tokens";
 import { advance, expectedKind, required, type State } from "./grammar";
 import { CLOSERS, closing, continuesBlock, removal, stray, unexpected, unfinished } from "./messages";
 import type { Repair, Site, SyntaxProblem } from "./site";
-import { insert, repairOf, safeFix, suggestion } from "./spelling";
+import { insert, onlyMeaning, repairOf, suggestion } from "./spelling";
 
 /** How many tokens may be made up to finish one line. */
 const MAX_STEPS = 24;
@@ -87,7 +87,7 @@ function elseIf(site: Site, steps: readonly Step[]): Repair | undefined {
   return repairOf(site, {
     range: spanOf(...first),
     message: "`else if` starts a second `if`, which needs an `end` of its own. Write `elseif` as one word.",
-    fixes: [safeFix("Write `elseif`", ...pairs.map((pair) => ({ range: spanOf(...pair), text: "elseif" })))],
+    fixes: [onlyMeaning("Write `elseif`", ...pairs.map((pair) => ({ range: spanOf(...pair), text: "elseif" })))],
     isDoubtful: true,
   });
 }

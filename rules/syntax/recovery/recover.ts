@@ -151,7 +151,8 @@ function merge(earlier: SyntaxProblem, other: Fix | undefined): SyntaxProblem {
   );
   if (collides) return earlier;
   const title = fix.title === other.title ? fix.title : "Write this line as Lua does";
-  return { ...earlier, fixes: [{ title, safe: fix.safe && other.safe, edits: [...fix.edits, ...other.edits] }] };
+  const ground = fix.ground === other.ground ? fix.ground : "suggestion";
+  return { ...earlier, fixes: [{ title, ground, edits: [...fix.edits, ...other.edits] }] };
 }
 
 /** Finds the syntax errors in a list of tokens, and changes it as little as it can until it is Lua. */

@@ -20,8 +20,7 @@ export type Spelling = (site: Site) => Misspelling | undefined;
 
 export const replace = (first: Token, text: string, last?: Token): Edit => ({ range: spanOf(first, last), text });
 export const insert = (offset: number, text: string): Edit => ({ range: [offset, offset], text });
-export const safeFix = (title: string, ...edits: Edit[]): Fix => ({ title, safe: true, edits });
-export const suggestion = (title: string, ...edits: Edit[]): Fix => ({ title, safe: false, edits });
+export { onlyMeaning, suggestion } from "../../finding";
 
 export function repairOf(site: Site, misspelling: Misspelling): Repair {
   const { range, message, fixes, readAs = fixes[0]?.edits ?? [], damaged = range, isDoubtful } = misspelling;

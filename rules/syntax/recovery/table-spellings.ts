@@ -2,7 +2,7 @@ import { quote } from "../quote";
 import { KEYWORDS, spanOf, type Token, UNKNOWN_NAME } from "../tokens";
 import { advance, enclosing, expectedKind, reachable, required } from "./grammar";
 import type { Site } from "./site";
-import { insert, type Misspelling, replace, type Spelling, safeFix, suggestion } from "./spelling";
+import { insert, type Misspelling, onlyMeaning, replace, type Spelling, suggestion } from "./spelling";
 
 const KEY_SEPARATORS = new Set(["=", ":", "=>"]);
 const isWord = (token: Token): boolean => token.kind === "name" || KEYWORDS.has(token.kind);
@@ -49,7 +49,7 @@ function misspeltKey(site: Site): Misspelling | undefined {
   if (isKeyword) message = `${quote(written)} is a reserved word, so as a key it needs quotes and brackets. ${remedy}`;
   if (separator.kind !== "=")
     message = `Lua puts \`=\` between a key and its value, not ${quote(separator.text)}. ${remedy}`;
-  const fixes = [(isSingle || isBracketed ? safeFix : suggestion)("Write the key as Lua does", ...edits)];
+  const fixes = [(isSingle || isBracketed ? onlyMeaning : suggestion)("Write the key as Lua does", ...edits)];
   if (!isSingle && !isBracketed && /^[a-z_][\w-]*$/i.test(written)) {
     fixes.unshift(suggestion("Make the key a string", replace(first, `["${written}"]`, last), ...edits.slice(1)));
     message = `${quote(written)} is not a plain name, so as a key it needs quotes and brackets: ${quote(`["${written}"]`)}.`;
@@ -71,7 +71,7 @@ function squareList(site: Site): Misspelling | undefined {
   const close = site.tokenAt(end);
   const braces = [replace(open, "{"), replace(close, "}")];
   const isOneValue = site.valueEnd(start + 1) === end;
-  const fixes = [(isOneValue ? suggestion : safeFix)("Use braces", ...braces)];
+  const fixes = [(isOneValue ? suggestion : onlyMeaning)("Use braces", ...braces)];
   let message = "Lua writes a list with braces, as in `{ 1, 2 }`. Square brackets only index a table or enclose a key.";
   if (isOneValue) fixes.push(suggestion("Remove the brackets", replace(open, ""), replace(close, "")));
   if (isOneValue && field !== undefined) {
@@ -94,7 +94,7 @@ function missingComma(site: Site): Misspelling | undefined {
   return {
     range: spanOf(token),
     message: `A comma is missing before ${quote(token.text)}: the fields of a table need one between them.`,
-    fixes: [(isField ? safeFix : suggestion)("Add the comma", insert(previous.end, ","))],
+    fixes: [(isField ? onlyMeaning : suggestion)("Add the comma", insert(previous.end, ","))],
     damaged: spanOf(previous, token),
     // A field that is indented further may belong to a table whose `{` is still to be typed.
     isDoubtful: token.indent > previous.indent,
@@ -110,7 +110,7 @@ function missingCommaBeforeKey(site: Site): Misspelling | undefined {
   return {
     range: spanOf(open, site.previous),
     message: "A comma is missing before this key: the fields of a table need one between them.",
-    fixes: [safeFix("Add the comma", insert(before.end, ","))],
+    fixes: [onlyMeaning("Add the comma", insert(before.end, ","))],
     damaged: spanOf(before, site.previous),
   };
 }
@@ -131,7 +131,7 @@ function misspeltIndex({ token, previous, next }: Site): Misspelling | undefined
   const withBrackets = (first: Token, key: string, reason: string): Misspelling => ({
     range: spanOf(first, token),
     message: `${reason} Write ${quote(`[${key}]`)}.`,
-    fixes: [safeFix("Index with brackets", replace(first, `[${key}]`, token))],
+    fixes: [onlyMeaning("Index with brackets", replace(first, `[${key}]`, token))],
   });
   if (/^\.\d+$/.test(token.text)) return withBrackets(token, token.text.slice(1), "A number cannot follow a dot.");
   if (previous.kind !== ".") return undefined;
@@ -146,7 +146,7 @@ function misspeltIndex({ token, previous, next }: Site): Misspelling | undefined
     return withBrackets(previous, token.text, "A string cannot follow a dot.");
   if (token.kind !== "[" || next.kind === "]") return undefined;
   const message = "Index with a dot or with brackets, not with both. Remove the dot.";
-  return { range: spanOf(previous, token), message, fixes: [safeFix("Remove the dot", replace(previous, ""))] };
+  return { range: spanOf(previous, token), message, fixes: [onlyMeaning("Remove the dot", replace(previous, ""))] };
 }
 
 /** `list[] = item`. */

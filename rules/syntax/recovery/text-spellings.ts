@@ -4,7 +4,7 @@ import { quote } from "../quote";
 import { spanOf, type Token, UNKNOWN_NAME } from "../tokens";
 import { enclosing, reachable } from "./grammar";
 import type { Site } from "./site";
-import { type Misspelling, replace, type Spelling, safeFix, suggestion } from "./spelling";
+import { type Misspelling, onlyMeaning, replace, type Spelling, suggestion } from "./spelling";
 
 function cComment({ token }: Site): Misspelling | undefined {
   if (token.kind !== "c comment") return undefined;
@@ -14,7 +14,7 @@ function cComment({ token }: Site): Misspelling | undefined {
   return {
     range: [token.start, token.start + 2],
     message: "Lua writes a long comment as `--[[ ... ]]`, not `/* ... */`.",
-    fixes: isFixable ? [safeFix("Write a Lua comment", replace(token, `--[${level}[${body}]${level}]`))] : [],
+    fixes: isFixable ? [suggestion("Write a Lua comment", replace(token, `--[${level}[${body}]${level}]`))] : [],
     readAs: [replace(token, "")],
   };
 }
@@ -46,7 +46,8 @@ function lineComment(site: Site): Misspelling | undefined {
     range: spanOf(marker),
     message: `A comment starts with \`--\` in Lua, not with ${quote(marker.text)}.`,
     fixes: [
-      (isAtMarker && site.startsLine(site.at) ? safeFix : suggestion)("Write a Lua comment", replace(marker, dashes)),
+      // Some dialects have the comments of C.
+      (marker.kind === "#" ? onlyMeaning : suggestion)("Write a Lua comment", replace(marker, dashes)),
     ],
     readAs: [{ range: [marker.start, end], text: "" }],
     damaged: [marker.start, end],
@@ -60,7 +61,8 @@ function pastedCharacter({ token }: Site): Misspelling | undefined {
     return {
       range: spanOf(token),
       message,
-      fixes: [safeFix("Use plain spaces", replace(token, " ".repeat(token.text.length)))],
+      // LuaJIT takes the character for part of a name.
+      fixes: [suggestion("Use plain spaces", replace(token, " ".repeat(token.text.length)))],
     };
   }
   if (token.kind !== "foreign string") return undefined;

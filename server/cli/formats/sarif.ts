@@ -1,7 +1,7 @@
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
 import { version } from "../../../package.json";
-import { type Fix, RULES } from "../../../rules";
+import { type ReportedFix, RULES } from "../../../rules";
 import { ruleMarkdown, ruleText } from "../../../rules/reference";
 import type { Range } from "../../project/lines";
 import { displayPath, type Report, type ReportedFile } from "../report";
@@ -30,7 +30,7 @@ function locationOf({ file, range }: { file: string; range?: Range }): object {
   return { physicalLocation: { artifactLocation: artifactOf(file), region: range && regionOf(range) } };
 }
 
-function fixOf(report: Report, within: ReportedFile, file: string, { title, safe, edits }: Fix): object {
+function fixOf(report: Report, within: ReportedFile, file: string, { title, safe, edits }: ReportedFix): object {
   const replacements = edits
     .toSorted((a, b) => a.range[0] - b.range[0] || a.range[1] - b.range[1])
     .map((edit) => ({
