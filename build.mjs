@@ -1,12 +1,10 @@
 // Bundles the command, the language server and the extension into dist/, each with all that it needs.
-import { spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
 const ENTRIES = {
-  lualint: "server/cli/launch.ts",
-  command: "server/cli/main.ts",
+  lualint: "server/cli/main.ts",
   worker: "server/project/worker.ts",
   server: "server/lsp/main.ts",
   extension: "client/extension.ts",
@@ -49,25 +47,11 @@ const { metafile, outputFiles } = await build({
   logLevel: "warning",
 });
 
-/** What `launch.ts` runs: one function, in ASCII, so that it is neither decoded nor copied at start-up. */
-function launchable(text) {
-  const [wide] = /\P{ASCII}/u.exec(text) ?? [];
-  if (wide && !debug) throw new Error(`The command's bundle must be ASCII. Write ${wide} as an escape.`);
-  return `(function (require, __filename, __dirname) {${text}\n})`;
-}
-
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
 for (const { path, text } of outputFiles) {
   if (path.endsWith("lualint.js"))
     writeFileSync(path, text.replace(/^(#!.*\n)?/, "#!/usr/bin/env node\n"), { mode: 0o755 });
-  else writeFileSync(path, path.endsWith("command.js") ? launchable(text) : text);
+  else writeFileSync(path, text);
 }
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));
-
-// A run over the examples compiles the functions that most runs need, and the command starts from their bytecode.
-const saveBytecode = `const { script } = require("./dist/lualint.js");
-  process.on("exit", () => require("node:fs").writeFileSync("dist/command.cache", script.createCachedData()));`;
-spawnSync(process.execPath, ["--eval", saveBytecode, "lualint", "examples"], {
-  stdio: ["ignore", "ignore", "inherit"],
-});

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, readFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
@@ -17,16 +17,6 @@ test("--help and the manual name every option", () => {
     expect(help.stdout).toContain(`--${name} `);
     expect(manual).toContain(`\`--${name}`);
   }
-});
-
-test("the command starts from its saved bytecode, and also when that is of no use", () => {
-  const probe = `console.log(require(${JSON.stringify(COMMAND)}).script.cachedDataRejected)`;
-  expect(lualint(__dirname, ["--eval", probe, "lualint", "-v"], { program: [process.execPath] }).stdout).toContain(
-    "false",
-  );
-  const copy = layOut({ "command.cache": "from another release", "a.lua": BROKEN });
-  for (const name of ["lualint.js", "command.js"]) copyFileSync(join(COMMAND, "..", name), join(copy, name));
-  expect(found(copy, ["a.lua"], { program: [process.execPath, "lualint.js"] })).toHaveLength(1);
 });
 
 test("--version, --list-rules and --explain", () => {

@@ -1,11 +1,13 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync } from "node:fs";
-import { join } from "node:path";
+import { homedir } from "node:os";
+import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { BROKEN, layOut, lualint, MENDED, textOf } from "../cli/command";
 
 const ROOT = join(__dirname, "../..");
+const NODES = process.env.LUALINT_NODES ?? join(homedir(), ".cache/lualint/nodes");
 
 function run(cwd: string, command: string, ...args: string[]): string {
   // What `npm test` puts in the environment would point these installs at the checkout.
@@ -37,23 +39,36 @@ function freshCheckout(): string {
   return folder;
 }
 
-function expectMainJob(command: string): void {
-  const project = layOut({ "a.lua": BROKEN, "b.lua": MENDED });
+/** The folders that hold other releases of Node. */
+function otherNodes(): string[] {
+  const releases = existsSync(NODES) ? readdirSync(NODES) : [];
+  if (releases.length === 0)
+    throw new Error(`No other release of Node is here. Run: test/system/install-nodes ${NODES}`);
+  return releases.map((release) => join(NODES, release, "bin"));
+}
+
+function expectMainJob(command: string, env: Record<string, string> = {}): void {
+  const sound = Array.from({ length: 30 }, (_, index) => [`${index}.lua`, MENDED.repeat(150)]);
+  const project = layOut({ "a.lua": BROKEN, ...Object.fromEntries(sound) });
   const program = [command];
-  expect(lualint(project, ["--threads", "2"], { program })).toMatchObject({
+  expect(lualint(project, ["--threads", "2"], { program, env })).toMatchObject({
     status: 1,
     stdout: expect.stringContaining("colon-call-on-plain-table"),
     stderr: "",
   });
-  expect(lualint(project, ["--fix"], { program }).status).toBe(0);
+  expect(lualint(project, ["--fix"], { program, env })).toMatchObject({ status: 0, stderr: "" });
   expect(textOf(project, "a.lua")).toBe(MENDED);
   const request = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "initialize", params: { capabilities: {} } });
   const input = `Content-Length: ${request.length}\r\n\r\n${request}`;
   const held = ["sh", "-c", '(cat; sleep 3) | "$0" --lsp', command];
-  expect(lualint(project, [], { program: held, input }).stdout).toContain("textDocumentSync");
+  expect(lualint(project, [], { program: held, input, env })).toMatchObject({
+    stdout: expect.stringContaining("textDocumentSync"),
+    stderr: "",
+  });
 }
 
-test("the tarball holds only the bundles, and works when installed globally", () => {
+test("the tarball holds only the bundles, and works when installed globally, on other releases of Node too", () => {
+  const nodes = otherNodes();
   const checkout = freshCheckout();
   // The steps by which pre-commit installs a Node hook.
   run(checkout, "npm", "install", "--include=dev", "--include=prod", "--no-audit", "--no-fund");
@@ -62,8 +77,6 @@ test("the tarball holds only the bundles, and works when installed globally", ()
   expect(paths.filter((path) => path !== "README.md").sort()).toEqual([
     "LICENSE",
     "dist/THIRD-PARTY-NOTICES.txt",
-    "dist/command.cache",
-    "dist/command.js",
     "dist/extension.js",
     "dist/lualint.js",
     "dist/server.js",
@@ -75,6 +88,13 @@ test("the tarball holds only the bundles, and works when installed globally", ()
   run(prefix, "npm", "install", "--global", "--prefix", prefix, "--offline", join(checkout, filename));
   expect(existsSync(join(prefix, "lib/node_modules/lualint/node_modules"))).toBe(false);
   expectMainJob(join(prefix, "bin/lualint"));
+  for (const folder of nodes) {
+    const env = { PATH: `${folder}${delimiter}${process.env.PATH}` };
+    const { stdout } = lualint(prefix, ["--version"], { program: ["env", "node"], env });
+    expect(stdout.trim(), folder).toMatch(/^v\d/);
+    expect(stdout.trim(), folder).not.toBe(process.version);
+    expectMainJob(join(prefix, "bin/lualint"), env);
+  }
 
   const [, ...hookArguments] = /entry: (.*)/.exec(textOf(checkout, ".pre-commit-hooks.yaml"))?.[1]?.split(" ") ?? [];
   const project = layOut({ "a.lua": BROKEN, "vendor/b.lua": BROKEN, ".lualint.json": '{ "ignore": "vendor" }' });
