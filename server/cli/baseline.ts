@@ -4,7 +4,7 @@ import { type Node, type ParseError, parseTree } from "jsonc-parser";
 import { cached, readSource } from "../project/disk";
 import { causeOf } from "../project/errors";
 import { Lines } from "../project/lines";
-import { replaceFile } from "../project/replace-file";
+import { eachUninterrupted, replaceFile } from "../project/replace-file";
 import { UsageError } from "./arguments";
 import { codeOf, type ReportedFile } from "./report";
 
@@ -93,7 +93,7 @@ export class Baseline {
 }
 
 /** Records the files' findings. What the baseline says of other files stays, for as long as they exist. */
-export function writeBaseline(baseline: string, files: readonly ReportedFile[]): void {
+export async function writeBaseline(baseline: string, files: readonly ReportedFile[]): Promise<void> {
   const checked = new Set(files.map(({ path }) => nameIn(baseline, path)));
   const kept = (existsSync(baseline) ? readEntries(baseline) : []).filter(
     ({ file }) => !checked.has(file) && existsSync(resolve(dirname(baseline), file)),
@@ -103,7 +103,7 @@ export function writeBaseline(baseline: string, files: readonly ReportedFile[]):
     .map(([, { count, ...entry }]) => `\n    ${JSON.stringify(count > 1 ? { ...entry, count } : entry)}`);
   const text = `{\n  "version": ${FORMAT_VERSION},\n  "accepted": [${rows.join(",")}\n  ]\n}\n`;
   try {
-    replaceFile(baseline, Buffer.from(text));
+    await eachUninterrupted([baseline], (path) => replaceFile(path, Buffer.from(text)));
   } catch (error) {
     throw new UsageError(`the baseline ${baseline} cannot be written: ${causeOf(error)}.`);
   }

@@ -91,7 +91,7 @@ export class Check {
     if (!options.fix || !mayFix) return { results };
     const fixer = new (await import("./fixer")).Fixer(run, options.unsafe, this.sources);
     results = await fixer.fix(paths, results);
-    if (options.fix === "write" && !options.stdin && !fixer.save()) results = await run.check(paths);
+    if (options.fix === "write" && !options.stdin && !(await fixer.save())) results = await run.check(paths);
     for (const failure of fixer.failures) this.failures.push(failure);
     for (const path of fixer.blocked)
       this.notes.push(`a fix in ${displayPath(path)} was left out, since the file would not parse or settle with it.`);
@@ -128,7 +128,7 @@ export class Check {
 
   private async record(baseline: string, files: readonly ReportedFile[]): Promise<number> {
     if (files.length > 0 || this.failures.length === 0) {
-      (await import("./baseline")).writeBaseline(baseline, files);
+      await (await import("./baseline")).writeBaseline(baseline, files);
       this.notes.push(`recorded ${plural(countFindings(files), "finding")} in ${baseline}.`);
     }
     return this.finish(false);

@@ -1,7 +1,7 @@
 import { hostLanguageOf } from "../../rules";
 import { cached, readSource, type Source } from "../project/disk";
 import { chooseFix } from "../project/fix";
-import { replaceFile } from "../project/replace-file";
+import { eachUninterrupted, replaceFile } from "../project/replace-file";
 import type { FileResult, Run } from "../project/run";
 import { displayPath, type Failure } from "./report";
 
@@ -41,9 +41,9 @@ export class Fixer {
   }
 
   /** False if a file could not be saved: the findings must then be taken again. */
-  save(): boolean {
+  async save(): Promise<boolean> {
     const planned = this.changes.size;
-    for (const [path, { bytes, source }] of this.changes) {
+    await eachUninterrupted(this.changes, ([path, { bytes, source }]) => {
       try {
         replaceFile(path, bytes, source.bytes);
       } catch (error) {
@@ -52,7 +52,7 @@ export class Fixer {
         this.run.linter.disk.overlays.delete(path);
         this.run.linter.forget(path);
       }
-    }
+    });
     return this.changes.size === planned;
   }
 

@@ -1,76 +1,94 @@
 import * as fs from "node:fs";
-import { dirname, join } from "node:path";
-import { causeOf, errorCode, Refusal } from "./errors";
+import { basename, dirname, join } from "node:path";
+import { setImmediate } from "node:timers/promises";
+import { causeOf, Refusal } from "./errors";
 
-function writeDurably(path: string, flags: "wx" | "r+", bytes: Buffer, mode?: number): void {
-  const descriptor = fs.openSync(path, flags, mode);
+/** Leaves room for a suffix within the 255 bytes that a name may have. */
+const MAX_STEM_LENGTH = 60;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+function writeDurably(descriptor: number, bytes: Buffer): void {
+  for (let done = 0; done < bytes.length; ) done += fs.writeSync(descriptor, bytes, done, bytes.length - done, done);
+  fs.ftruncateSync(descriptor, bytes.length);
+  fs.fsyncSync(descriptor);
+}
+
+/** Leaves no file if it fails. */
+function create(path: string, bytes: Buffer, mode?: number): void {
+  const descriptor = fs.openSync(path, "wx", mode);
   try {
-    fs.writeFileSync(descriptor, bytes);
-    fs.ftruncateSync(descriptor, bytes.length);
-    fs.fsyncSync(descriptor);
+    writeDurably(descriptor, bytes);
+  } catch (error) {
+    fs.rmSync(path);
+    throw error;
   } finally {
     fs.closeSync(descriptor);
   }
 }
 
-/** False if this user cannot give the copy the original's owner. */
-function takeOver(copy: string, { uid, gid, mode }: fs.Stats): boolean {
-  try {
-    const now = fs.statSync(copy);
-    if (now.uid !== uid || now.gid !== gid) fs.chownSync(copy, uid, gid);
-    fs.chmodSync(copy, mode);
-    return true;
-  } catch (error) {
-    if (errorCode(error) === "EPERM" || errorCode(error) === "EINVAL") return false;
-    throw error;
-  }
+function backupPath(target: string): string {
+  const stem = basename(target).slice(0, MAX_STEM_LENGTH);
+  return join(dirname(target), `${stem}.lualint-${Math.random().toString(36).slice(2, 10)}.bak`);
 }
 
-/** For a file that a rename would part from its other names or its owner. The old bytes are kept until it is whole. */
-function overwrite(target: string, bytes: Buffer, before: Buffer, backup: string): void {
+/** Keeps the old bytes in a backup until the file is whole again. */
+function overwrite(target: string, bytes: Buffer, before: Buffer): void {
+  const backup = backupPath(target);
+  let descriptor: number | undefined;
+  let isWhole = true;
+  create(backup, before, 0o600);
   try {
-    writeDurably(backup, "wx", before, 0o600);
-  } catch (error) {
-    fs.rmSync(backup, { force: true });
-    throw error;
-  }
-  try {
-    writeDurably(target, "r+", bytes);
+    // Asked after the backup, which waits for the disk, so that the answer is fresh.
+    if (!fs.readFileSync(target).equals(before)) throw new Refusal("it changed while lualint was working on it");
+    descriptor = fs.openSync(target, "r+");
+    writeDurably(descriptor, bytes);
   } catch (error) {
     try {
-      writeDurably(target, "r+", before);
+      if (descriptor !== undefined) writeDurably(descriptor, before);
     } catch {
+      isWhole = false;
       throw new Refusal(`${causeOf(error)}; its old text is in ${backup}`);
     }
-    fs.rmSync(backup);
     throw error;
+  } finally {
+    if (descriptor !== undefined) fs.closeSync(descriptor);
+    if (isWhole) fs.rmSync(backup);
   }
-  fs.rmSync(backup);
 }
 
 /**
- * Replaces a file's bytes in one step, or throws a `Refusal` and leaves it as it was.
+ * Replaces a file's bytes, or throws a `Refusal` and leaves it as it was. Call it through `eachUninterrupted`.
  * With `expected` the file must still hold those bytes; without, it is made if it is missing.
+ *
+ * It writes in place. A renamed copy would lose the file's hard links, and its ACL and extended attributes, which Node
+ * can neither read nor copy.
  */
 export function replaceFile(path: string, bytes: Buffer, expected?: Buffer): void {
-  let copy: string | undefined;
   try {
     const stats = expected ? fs.statSync(path) : fs.statSync(path, { throwIfNoEntry: false });
     if (stats && !stats.isFile()) throw new Refusal("it is not a regular file");
-    const target = stats ? fs.realpathSync(path) : path;
-    if (stats) fs.accessSync(target, fs.constants.W_OK);
-    copy = join(dirname(target), `.lualint-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
-    writeDurably(copy, "wx", bytes, stats && 0o600);
-    const canRename = !stats || (stats.nlink === 1 && takeOver(copy, stats));
-    const before = stats && fs.readFileSync(target);
+    const now = stats && fs.readFileSync(path);
+    if (!now) create(path, bytes);
     // It may have been fixed already, under another of its names.
-    if (before?.equals(bytes)) return;
-    if (expected && !before?.equals(expected)) throw new Refusal("it changed while lualint was working on it");
-    if (canRename || !before) fs.renameSync(copy, target);
-    else overwrite(target, bytes, before, `${copy}.old`);
+    else if (!now.equals(bytes)) overwrite(fs.realpathSync(path), bytes, expected ?? now);
   } catch (error) {
     throw new Refusal(causeOf(error));
+  }
+}
+
+/** Takes a synchronous step for each item. Ctrl+C and the like end the process between two steps, never within one. */
+export async function eachUninterrupted<T>(items: Iterable<T>, step: (item: T) => void): Promise<void> {
+  // A listener runs only when the event loop turns. It has been removed by then, so the signal takes its usual course.
+  const resend = (signal: NodeJS.Signals): void => void process.kill(process.pid, signal);
+  for (const signal of STOP_SIGNALS) process.once(signal, resend);
+  try {
+    // Only from one immediate to the next is the loop sure to look for signals.
+    await setImmediate();
+    for (const item of items) {
+      step(item);
+      await setImmediate();
+    }
   } finally {
-    if (copy && fs.existsSync(copy)) fs.rmSync(copy);
+    for (const signal of STOP_SIGNALS) process.off(signal, resend);
   }
 }

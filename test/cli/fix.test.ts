@@ -1,3 +1,5 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import * as fs from "node:fs";
 import { join } from "node:path";
 import { applyPatch } from "diff";
@@ -33,6 +35,13 @@ test("a finding that is switched off is not fixed", () => {
   const folder = layOut({ "a.lua": BROKEN });
   lualint(folder, ["--fix", "--skip", "colon-call-on-plain-table"]);
   expect(textOf(folder, "a.lua")).toBe(BROKEN);
+});
+
+test("--runtime does not have a Redis script fixed for another Lua", () => {
+  const script = 'return redis.call("DEL", unpack(KEYS))\n';
+  const folder = layOut({ "script.lua": script, "plain.lua": "print(unpack({ 1 }))\n" });
+  lualint(folder, ["--fix", "--unsafe", "--runtime", "5.4"]);
+  expect([textOf(folder, "script.lua"), textOf(folder, "plain.lua")]).toEqual([script, "print(table.unpack({ 1 }))\n"]);
 });
 
 test("a script is fixed inside its host file", () => {
@@ -115,6 +124,46 @@ test("a write that fails halfway loses nothing, and the other files are still fi
   expect(run.stderr).toContain("large.lua was not fixed: the file would be too large.");
   expect(run.stdout).toContain("large.lua:2:");
   expect(fs.readdirSync(folder).map((name) => textOf(folder, name))).toEqual([large, large, large, MENDED]);
+});
+
+test("a file that would grow past a limit gets its old text back", () => {
+  const text = BROKEN.padEnd(1024, "-");
+  const folder = layOut({ "a.lua": text });
+  // In `sh`, the limit counts blocks of 512 bytes: the backup just fits.
+  const run = lualint(folder, ["--fix"], {
+    program: ["sh", "-c", 'ulimit -f 2; exec "$@"', "sh", process.execPath, COMMAND],
+  });
+  expect(run.stderr).toContain("a.lua was not fixed: the file would be too large.");
+  expect(fs.readdirSync(folder).map((name) => textOf(folder, name))).toEqual([text]);
+});
+
+test("a file with the longest of names is fixed", () => {
+  const name = `${"語".repeat(83)}.lua`;
+  const folder = layOut({ [name]: BROKEN });
+  expect(lualint(folder, ["--fix"]).status).toBe(0);
+  expect(textOf(folder, name)).toBe(MENDED);
+});
+
+test.each([
+  ["SIGINT", 1],
+  ["SIGTERM", 2],
+  ["SIGHUP", 3],
+])("%s in the middle of saving file %i ends the run after that file", async (signal, count) => {
+  const names = ["a.lua", "b.lua", "c.lua"];
+  const folder = layOut(Object.fromEntries(names.map((name) => [name, BROKEN])));
+  // A save truncates its backup, and then the file.
+  const hook = `const fs = require("node:fs");
+    const truncate = fs.ftruncateSync;
+    let calls = 0;
+    fs.ftruncateSync = (...args) => {
+      if (++calls === ${2 * count}) process.kill(process.pid, "${signal}");
+      truncate(...args);
+    };`;
+  const preload = join(layOut({ "hook.cjs": hook }), "hook.cjs");
+  const child = spawn(process.execPath, ["--require", preload, COMMAND, "--fix"], { cwd: folder, stdio: "ignore" });
+  expect(await once(child, "exit")).toEqual([null, signal]);
+  expect(fs.readdirSync(folder)).toEqual(names);
+  expect(names.map((name) => textOf(folder, name))).toEqual(names.map((_name, at) => (at < count ? MENDED : BROKEN)));
 });
 
 test("a file that changed meanwhile is not replaced", () => {
