@@ -24,7 +24,7 @@ export async function selectRuntime(document: TextDocument, status: Status): Pro
       ? [
           {
             label: "The whole project",
-            description: `in ${workspace.asRelativePath(file)}; overrides and comments still win`,
+            description: `in ${workspace.asRelativePath(file)}; Redis scripts, overrides and comments still win`,
             file,
           },
         ]

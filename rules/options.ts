@@ -18,6 +18,8 @@ export interface LintOptions extends Typing {
   /** Names the file in related locations of other files. It is never opened. */
   readonly path: string;
   readonly runtime: Runtime;
+  /** The runtime was set for a whole project, so a file that is recognised as a Redis script stays one. */
+  readonly isProjectRuntime?: boolean;
   /** A rule that is not listed keeps its own level. */
   readonly levels?: Readonly<Record<string, Severity | "off">>;
   /** Functions that the host adds to `table`, without the `table.`. */

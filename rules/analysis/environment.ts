@@ -25,7 +25,9 @@ export function detectEnvironment(tree: Tree, options: LintOptions): Environment
   const declared = declaredRuntime(tree);
   if (declared && declared !== "auto")
     return { runtime: declared, reason: "a lualint-runtime comment names it", tableFunctions };
-  if (!declared && options.runtime !== "auto") return { runtime: options.runtime, reason: undefined, tableFunctions };
+  const given = { runtime: options.runtime, reason: undefined, tableFunctions };
+  const isGiven = !declared && options.runtime !== "auto";
+  if (isGiven && (!options.isProjectRuntime || options.runtime === "redis")) return given;
   const { runtime, reason } = detect(tree);
-  return { runtime, reason, tableFunctions };
+  return isGiven && runtime !== "redis" ? given : { runtime, reason, tableFunctions };
 }

@@ -21,8 +21,6 @@ export interface Analysed {
   readonly runtimeReason: string;
 }
 
-const MAY_BE_REDIS = /\b(?:redis|server)\s*\.\s*(?:p?call|register_function)|\b(?:KEYS|ARGV)\b|^#!lua/;
-
 /** Analyses files, and remembers the plain data that other files need of them. It keeps no tree. */
 export class Analyser {
   /** Offered each file that was analysed only for its summary, which saves a second parse if it is checked now. */
@@ -48,12 +46,12 @@ export class Analyser {
   analyseText(path: string, text: string, typing?: Typing): Analysed {
     const settings = this.settingsOf(path);
     const { choice } = settings;
-    const options = { ...this.optionsOf(path, settings), ...typing };
-    const detected = choice?.borrowed && MAY_BE_REDIS.test(text) ? analyse(text, options) : undefined;
-    const file =
-      detected?.environment.runtime === "redis"
-        ? detected
-        : analyse(text, { ...options, runtime: choice?.runtime ?? "auto" });
+    const file = analyse(text, {
+      ...this.optionsOf(path, settings),
+      ...typing,
+      runtime: choice?.runtime ?? "auto",
+      isProjectRuntime: choice?.isProjectRuntime,
+    });
     return {
       text,
       file,

@@ -5,6 +5,8 @@ import { cached, type Disk, slashed } from "./disk";
 import { causeOf } from "./errors";
 import { OTHER_TOOLS, type RuntimeSource } from "./other-tools";
 
+const OVERRIDE = `an override in ${CONFIGURATION_NAME}`;
+
 /** The preferences that come from outside the project's files. */
 export interface Outside {
   /** The editor's settings. The project's configuration wins over them. */
@@ -17,8 +19,8 @@ interface RuntimeChoice {
   readonly runtime: Runtime;
   /** A phrase for users. */
   readonly reason: string;
-  /** It was written for another tool, which knows nothing of Redis. */
-  readonly borrowed: boolean;
+  /** No override gives this file a runtime, so a Redis script stays one. */
+  readonly isProjectRuntime: boolean;
 }
 
 export interface FileSettings extends Pick<Preferences, "levels" | "tableFunctions"> {
@@ -76,18 +78,25 @@ export class Settings {
   of(path: string): FileSettings {
     const layers: [Preferences | undefined, string][] = [[this.outside.defaults?.(path), "the editor's settings"]];
     const configuration = this.configurationOf(path);
+    let overridden: Runtime | undefined;
     if (configuration) {
       const relative = slashed(dirname(configuration.path), path);
       layers.push([configuration, CONFIGURATION_NAME]);
-      for (const override of configuration.overrides ?? [])
-        if (override.matches(relative)) layers.push([override, `an override in ${CONFIGURATION_NAME}`]);
+      for (const override of configuration.overrides ?? []) {
+        if (!override.matches(relative)) continue;
+        layers.push([override, OVERRIDE]);
+        overridden = override.runtime ?? overridden;
+      }
     }
     layers.push([this.outside.flags, "--runtime"]);
+    // The flag is for the whole project, so it does not undo an override that marks a Redis script.
+    if (overridden === "redis") layers.push([{ runtime: overridden }, OVERRIDE]);
+    const isProjectRuntime = overridden === undefined || overridden === "auto";
     // In the editor's settings `auto` is only the default, not a choice.
     const [last, source] =
       layers.findLast(([one], index) => one?.runtime && (index > 0 || one.runtime !== "auto")) ?? [];
     const choice = last?.runtime
-      ? { runtime: last.runtime, reason: `set by ${source}`, borrowed: false }
+      ? { runtime: last.runtime, reason: `set by ${source}`, isProjectRuntime }
       : this.borrow(path);
     return {
       choice: choice?.runtime === "auto" ? undefined : choice,
@@ -99,7 +108,7 @@ export class Settings {
   private borrow(path: string): RuntimeChoice | undefined {
     for (const { folder, name, read } of isAbsolute(path) ? this.toolFilesFor(dirname(path)) : []) {
       const runtime = this.source(join(folder, name), read)?.(slashed(folder, path));
-      if (runtime) return { runtime, reason: `read from ${name}`, borrowed: true };
+      if (runtime) return { runtime, reason: `read from ${name}`, isProjectRuntime: true };
     }
     return undefined;
   }

@@ -45,6 +45,14 @@ test("the project's configuration wins over the settings", async () => {
   });
 });
 
+test("a Redis script stays one when the settings name another runtime", async () => {
+  const files = { "a.lua": 'return redis.call("DEL", table.unpack(KEYS))\n' };
+  const { client, open } = await startProject(files, { settings: () => ({ runtime: "5.4" }), ...EXTENSION });
+  await client.rules(open("a.lua"), "unavailable-function");
+  const { status } = await client.message("lualint/status");
+  expect(status).toMatchObject({ runtime: "redis", reason: "it uses the global redis API" });
+});
+
 test("each folder of a multi-root workspace has its own settings, and folders come and go", async () => {
   const [one, two] = [makeFolder({ "a.lua": MAP_LENGTH }), makeFolder({ "a.lua": MAP_LENGTH })];
   const levels = { [one.uri("")]: "warning", [two.uri("")]: "info" };

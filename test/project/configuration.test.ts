@@ -8,6 +8,7 @@ import { LEVELS, PREFERENCE_KEYS, parseConfiguration, TOP_KEYS } from "../../ser
 import { Disk } from "../../server/project/disk";
 import { matcherOf } from "../../server/project/globs";
 import { Layout } from "../../server/project/layout";
+import { Linter } from "../../server/project/linter";
 import schema from "../../server/project/lualint.schema.json";
 import type { Outside } from "../../server/project/settings";
 import { layOut, type Tree } from "../cli/command";
@@ -96,6 +97,30 @@ describe("a file's runtime", () => {
       "5.3, read from .luarc.json",
     );
     expect(choice({ ...LUARC, ".lualint.json": '{ "runtime": "auto" }' })).toBeUndefined();
+  });
+
+  const SCRIPT = 'local r = redis\nreturn r.call("DEL", unpack({ "a" }))\n';
+  const flags = { runtime: "5.4" as const };
+  const overriding = (runtime: string) => ({
+    ".lualint.json": JSON.stringify({ runtime: "5.2", overrides: [{ files: ["a.lua"], runtime }] }),
+  });
+
+  test.each<[string, string, Tree, Outside, string]>([
+    ["a script, under the configuration", SCRIPT, OWN, {}, "redis"],
+    ["a script, under the editor's setting", SCRIPT, {}, { defaults }, "redis"],
+    ["a script, under the flag", SCRIPT, {}, { flags }, "redis"],
+    ["a script, under another tool's file", SCRIPT, LUARC, {}, "redis"],
+    ["a script with a syntax error", `${SCRIPT}x = = 1`, OWN, {}, "redis"],
+    ["a script whose override leaves it to detection", SCRIPT, overriding("auto"), { flags }, "redis"],
+    ["a file that an override marks as a script, under the flag", "return 1", overriding("redis"), { flags }, "redis"],
+    ["a script with a comment", `-- lualint-runtime 5.3\n${SCRIPT}`, OWN, { flags }, "5.3"],
+    ["a script with an override", SCRIPT, overriding("5.3"), {}, "5.3"],
+    ["a script with an override, under the flag", SCRIPT, overriding("5.3"), { flags }, "5.4"],
+    ["a client of Redis", `require "x"\n${SCRIPT}`, OWN, {}, "5.2"],
+  ])("of %s", (_name, text, files, outside, runtime) => {
+    const folder = layOut(files);
+    const { analyser } = new Linter(new Disk(), { folders: [folder], onError: expect.unreachable, ...outside });
+    expect(analyser.analyseText(join(folder, "a.lua"), text).file.environment.runtime).toBe(runtime);
   });
 
   test("comes from the nearest configuration alone", () => {
