@@ -14,6 +14,8 @@ export type Ground = "sameBehaviour" | "onlyMeaning" | "suggestion";
 export interface Fix {
   readonly title: string;
   readonly ground: Ground;
+  /** It leaves the mistake, if there is one, so only the user may choose it. */
+  readonly onlySilences?: true;
   /** They never overlap. */
   readonly edits: readonly Edit[];
 }

@@ -20,7 +20,7 @@ interface State {
 }
 
 export function chooseFix(finding: Finding, unsafe: boolean): ReportedFix | undefined {
-  return finding.fixes.find((fix) => fix.safe) ?? (unsafe ? finding.fixes[0] : undefined);
+  return finding.fixes.find((fix) => fix.safe) ?? (unsafe ? finding.fixes.find((fix) => !fix.onlySilences) : undefined);
 }
 
 function syntaxErrors(findings: readonly Finding[]): number {

@@ -31,6 +31,13 @@ test("--unsafe applies the first suggestion too", () => {
   expect(textOf(folder, "a.lua")).not.toMatch(/#ages|ipairs/);
 });
 
+test("--unsafe leaves a finding whose only suggestion would silence it", () => {
+  const text = "return { wolf = 9, wolf = 2 }\n";
+  const folder = layOut({ "a.lua": text });
+  expect(lualint(folder, ["--fix", "--unsafe"]).status).toBe(1);
+  expect(textOf(folder, "a.lua")).toBe(text);
+});
+
 test("a finding that is switched off is not fixed", () => {
   const folder = layOut({ "a.lua": BROKEN });
   lualint(folder, ["--fix", "--skip", "colon-call-on-plain-table"]);

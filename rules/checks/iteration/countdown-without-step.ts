@@ -44,22 +44,44 @@ function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix 
   return suggestion(title, insert(outerRange(tree, limit)[1], ", -1"));
 }
 
-function checkCountdown(loop: NumericForNode, context: Context): void {
-  const { analysis } = context;
-  const { tree } = analysis;
+interface Countdown {
+  readonly end: number;
+  /** Whether it starts at a list's length. */
+  readonly isFromEnd: boolean;
+}
+
+/** For a loop with a positive step: its author meant it to count down. */
+export function meantCountdown(analysis: Analysis, loop: NumericForNode): Countdown | undefined {
   const end = literal(analysis, loop.limit);
-  if (end === undefined) return;
+  if (end === undefined) return undefined;
   const start = end <= 1 ? constantOf(analysis, loop.start) : literal(analysis, loop.start);
   const length = lengthIn(analysis, loop.start);
   // `for i = #t, 3` pads a list, and stops short of a long one on purpose.
   const isFromEnd = length !== undefined && length.by <= 0 && (end <= 1 || (end === 2 && readsItems(loop)));
-  if (isFromEnd && end >= 0 && grows(analysis, length.base, loop)) return;
-  if (!isFromEnd && !(typeof start === "number" && start > end)) return;
+  if (isFromEnd && end >= 0 && grows(analysis, length.base, loop)) return undefined;
+  return isFromEnd || (typeof start === "number" && start > end) ? { end, isFromEnd } : undefined;
+}
+
+/** With only a step, `for i = #t, 0` would go on to `t[0]`. */
+function stopAtOne(analysis: Analysis, loop: NumericForNode): Fix | undefined {
+  const { limit, start, step } = loop;
+  const isToZero = !step && limit.type === "Number" && limit.value === 0 && lengthIn(analysis, start)?.by === 0;
+  return isToZero && readsItems(loop)
+    ? suggestion("Count down to 1", replace(outerRange(analysis.tree, limit), "1, -1"))
+    : undefined;
+}
+
+function checkCountdown(loop: NumericForNode, context: Context): void {
+  const { analysis } = context;
+  const { tree } = analysis;
+  const countdown = meantCountdown(analysis, loop);
+  if (!countdown) return;
+  const { end, isFromEnd } = countdown;
   context.report({
     range: headOf(tree, loop),
     severity: errorIf(!isFromEnd || end <= 1),
     message: `A \`for\` loop counts up unless its step is negative, so from ${code(tree, loop.start)} to ${end} it ${isFromEnd ? "does not run once the start is greater" : "never runs"}. Add the step: \`, -1\`.`,
-    fixes: [addStep(tree, loop, end)],
+    fixes: [stopAtOne(analysis, loop), addStep(tree, loop, end)],
   });
 }
 

@@ -14,6 +14,7 @@ import type { Expression, GenericForNode, NumericForNode } from "../../syntax/as
 import { outerRange } from "../../syntax/source";
 import { insert, isStandardName, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
+import { isMap, measureMap } from "../sequences/map-fixes";
 import { code, errorIf } from "../wording";
 
 const OF_HOST: BareTable = { tables: [], certain: false, causes: [], unless: [] };
@@ -75,13 +76,15 @@ function checkNumeric(loop: NumericForNode, context: Context): void {
     context.report({
       range: bound.range,
       severity: errorIf(valueAtNode(analysis, bound).certainty === "certain"),
-      message: `${code(tree, bound)} is a table, but a counting loop needs a number, so it raises an error. Use \`#\` for its length.`,
+      message: `${code(tree, bound)} is a table, but a counting loop needs a number, so it raises an error. ${isMap(analysis, bound) ? "Loop with `pairs`." : "Use `#` for its length."}`,
       related: bare.causes,
       fixes: [
-        suggestion(
-          "Use the list's length",
-          ...(bound.type === "Logical" ? wrap(bound.range, "#(", ")") : [insert(outerRange(tree, bound)[0], "#")]),
-        ),
+        isMap(analysis, bound)
+          ? measureMap(analysis, bound, bound)
+          : suggestion(
+              "Use the list's length",
+              ...(bound.type === "Logical" ? wrap(bound.range, "#(", ")") : [insert(outerRange(tree, bound)[0], "#")]),
+            ),
       ],
     });
   }

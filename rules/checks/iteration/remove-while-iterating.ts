@@ -10,6 +10,7 @@ import { insert, isRepeatable, replace, statementGap, suggestion } from "../edit
 import { asOperand } from "../library/table-call";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
+import { meantCountdown } from "./countdown-without-step";
 import { headOf, rewriteWalk } from "./loop-edits";
 
 function countDown(tree: Tree, { start, limit, step }: NumericForNode): Edit[] | undefined {
@@ -91,6 +92,8 @@ function newReported(): Set<Node> {
 }
 
 function check(loop: Loop, context: Context): void {
+  // The missing step is the mistake, and with it the loop is right.
+  if (loop.type === "NumericFor" && meantCountdown(context.analysis, loop)) return;
   // Lists that are kept in step lose their items in one block, which is one mistake.
   const blocks = new Set<Node | undefined>();
   for (const removal of skippingRemovals(context.analysis, loop)) {

@@ -8,8 +8,10 @@ import { textOf } from "../../syntax/source";
 import { descendants, fieldName, rootOf } from "../../syntax/walk";
 import { suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
+import { silencing } from "../silencing";
 import { removeField } from "../statement-edits";
 import { code } from "../wording";
+import { correctKey } from "./meant-keys";
 
 type Identity = string | number | boolean;
 
@@ -31,11 +33,16 @@ function hasNoCall(tree: Tree, value: Expression): boolean {
   return value.type === "Function" || descendants(tree, value).every((node) => node.type !== "Call");
 }
 
-function removal(tree: Tree, fields: readonly FieldNode[], title: string): Fix | undefined {
+function removal(
+  tree: Tree,
+  fields: readonly FieldNode[],
+  title: string,
+  make: typeof silencing = suggestion,
+): Fix | undefined {
   const edits = fields.map((field) =>
     field.key && hasNoCall(tree, field.value) ? removeField(tree, field) : undefined,
   );
-  return edits.every((edit) => edit !== undefined) ? suggestion(title, ...edits) : undefined;
+  return edits.every((edit) => edit !== undefined) ? make(title, ...edits) : undefined;
 }
 
 function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, context: Context): void {
@@ -52,7 +59,9 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
       ...finding,
       message: `The key ${key} is given twice, in brackets and by an item's position, and only one of the values is kept. Change the key, or remove one of them.`,
       fixes: [
-        overwritten.length === 1 ? removal(tree, [keyed], "Remove the field with the key in brackets") : undefined,
+        overwritten.length === 1
+          ? removal(tree, [keyed], "remove the field with the key in brackets", silencing)
+          : undefined,
       ],
     });
     return;
@@ -64,7 +73,15 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
     message: isRepeat
       ? `The key ${key} is given twice, with the same value. Remove one, or correct the key if another was meant.`
       : `The key ${key} is given twice, so this value replaces the earlier one, ${code(tree, earlier.value)}. Change the key, or remove one of them.`,
-    fixes: [overwritten.length <= MAX_STEPS ? removal(tree, overwritten, "Remove what is overwritten") : undefined],
+    fixes:
+      overwritten.length > MAX_STEPS
+        ? []
+        : [
+            ...correctKey(context.analysis, earlier, later),
+            isRepeat && overwritten.length === 1
+              ? removal(tree, overwritten, "Remove the repeat")
+              : removal(tree, overwritten, "remove what is overwritten", silencing),
+          ],
   });
 }
 
@@ -79,7 +96,9 @@ and a key in brackets, runtimes differ on which they keep.
 
 The finding is on the later field. It is \`info\` where both values are written the same, since nothing is lost.
 
-The fix removes the overwritten field, unless its value calls a function. Often one of the keys is a slip, so it is not safe.`,
+Often one of the keys is a slip. The fixes change either key to a name that the file reads from the table and never stores, or to
+the number that a run of keys leaves out. Removing the overwritten value only silences the finding, and is not offered where that
+value calls a function.`,
     wrong: `local speeds = { wolf = 9, hare = 12, wolf = 2 }
 print(speeds.wolf, speeds.snail)`,
     right: `local speeds = { wolf = 9, hare = 12, snail = 2 }

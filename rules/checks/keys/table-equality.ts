@@ -1,26 +1,72 @@
 import type { Analysis } from "../../analysis/analysis";
-import { TABLE } from "../../analysis/kinds";
+import { BOOLEAN, FUNCTION, NIL_SEEN, NUMBER, STRING, TABLE, TRUE } from "../../analysis/kinds";
 import { areNeverSame, comparesWithNewTable } from "../../analysis/queries/comparisons";
+import { measuredList } from "../../analysis/queries/positions";
 import { trailOfTable } from "../../analysis/queries/trail";
-import { mayBe, tablesOf } from "../../analysis/queries/values";
-import type { Fix, Related } from "../../finding";
+import { isOnly, mayBe, tablesOf, valueAtNode } from "../../analysis/queries/values";
+import type { Edit, Fix, Related } from "../../finding";
 import type { BinaryNode, Expression, Tree } from "../../syntax/ast";
-import { hasComment, nameOf, outerRange } from "../../syntax/source";
+import { hasComment, nameOf, outerRange, sourceOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
-import { isStandardName, replace, suggestion, wrap } from "../edits";
+import { isRepeatable, isStandardName, quoted, replace, suggestion, wrap } from "../edits";
 import type { Rule } from "../rule";
+import { isMap, measureMap } from "../sequences/map-fixes";
 import { code } from "../wording";
 
-function useNext(tree: Tree, node: BinaryNode, empty: Expression, other: Expression): Fix | undefined {
-  if (!isStandardName(tree, "next", node.range[0]) || hasComment(tree, empty.range)) return undefined;
+const NOT_TABLE = TRUE | NUMBER | STRING | FUNCTION;
+
+function space(tree: Tree, offset: number): string {
+  return /\w/.test(tree.text[offset] ?? "") ? " " : "";
+}
+
+function replaceWord(tree: Tree, { range }: Expression, word: string): Edit {
+  return replace(range, space(tree, range[0] - 1) + word + space(tree, range[1]));
+}
+
+function useNext(analysis: Analysis, node: BinaryNode, empty: Expression, other: Expression): Fix | undefined {
+  const { tree } = analysis;
+  const [start] = node.range;
+  if (!isStandardName(tree, "next", start)) return undefined;
+  const title = `Test \`next(...) ${node.operator} nil\``;
   const range = outerRange(tree, other);
-  const space = (offset: number): string => (/\w/.test(tree.text[offset] ?? "") ? " " : "");
   const [open, close] = other.type === "Call" && isMultiple(tree, other) ? ["((", "))"] : ["(", ")"];
-  return suggestion(
-    `Test \`next(...) ${node.operator} nil\``,
-    ...wrap(range, `${space(range[0] - 1)}next${open}`, close),
-    replace(empty.range, `${space(empty.range[0] - 1)}nil${space(empty.range[1])}`),
-  );
+  if (!mayBe(analysis, other, NIL_SEEN | NOT_TABLE))
+    return suggestion(
+      title,
+      ...wrap(range, `${space(tree, range[0] - 1)}next${open}`, close),
+      replaceWord(tree, empty, "nil"),
+    );
+  // `next` raises for anything but a table.
+  if (!isRepeatable(tree, other) || !isStandardName(tree, "type", start) || hasComment(tree, node.range))
+    return undefined;
+  const { operator, parent } = node;
+  const [name, joint] = [sourceOf(tree, other), operator === "==" ? "and" : "or"];
+  const test = `type(${name}) ${operator} ${quoted(tree, "table")} ${joint} next(${name}) ${operator} nil`;
+  const isOperand = (parent?.type === "Logical" || parent?.type === "Binary") && outerRange(tree, node) === node.range;
+  return suggestion(`${title} if it is a table`, replaceWord(tree, node, isOperand ? `(${test})` : test));
+}
+
+/** The remedy for a comparison with `{}`, and its fix. What "empty" means depends on the other side. */
+function testEmpty(analysis: Analysis, node: BinaryNode, empty: Expression, other: Expression): [string, Fix?] {
+  const { tree } = analysis;
+  const { operator } = node;
+  const canFix = !hasComment(tree, empty.range);
+  const compareWith = (value: string): [string, Fix?] => [
+    `Compare with \`${value}\`.`,
+    canFix ? suggestion(`Compare with \`${value}\``, replaceWord(tree, empty, value)) : undefined,
+  ];
+  const measured = measuredList(analysis, other);
+  if (measured && other.type !== "Name" && isMap(analysis, measured))
+    return [`Test \`next(${nameOf(tree, measured)}) ${operator} nil\`.`, measureMap(analysis, other, measured)];
+  if (measured) return compareWith("0");
+  const value = valueAtNode(analysis, other);
+  if (isOnly(value, STRING)) return compareWith(quoted(tree, ""));
+  if (isOnly(value, NOT_TABLE | BOOLEAN))
+    return [`${code(tree, other)} is not a table: compare it with a value of its own type.`];
+  return [
+    `Test \`next(${nameOf(tree, other)}) ${operator} nil\`.`,
+    canFix ? useNext(analysis, node, empty, other) : undefined,
+  ];
 }
 
 function causesOf(analysis: Analysis, sides: readonly Expression[]): Related[] {
@@ -42,7 +88,8 @@ compare the items one by one otherwise.
 
 Tables with \`__eq\`, markers that are stored and recognised later, and assertions that a copy is not its original are left alone.
 
-The fix for \`{}\` uses \`next\`. It is not safe, because \`next\` raises an error for anything but a table.`,
+The fix for \`{}\` uses \`next\`, behind a test of the type where lualint sees that the value may not be a table. A length is
+compared with 0 instead, and a string with the empty one.`,
     wrong: `local basket = {}
 if basket == {} then print("empty") end`,
     right: `local basket = {}
@@ -60,14 +107,12 @@ if next(basket) == nil then print("empty") end`,
       if (fresh) {
         const other = fresh === left ? right : left;
         const isEmpty = fresh.type === "Table" && fresh.fields.length === 0;
-        const remedy = isEmpty
-          ? `Test \`next(${nameOf(tree, other)}) ${operator} nil\`.`
-          : "Compare the items one by one.";
+        const [remedy, fix] = isEmpty ? testEmpty(analysis, node, fresh, other) : ["Compare the items one by one."];
         context.report({
           range: node.range,
           message: `${code(tree, fresh)} makes a new table, and \`${operator}\` does not look at contents, so ${outcome}. ${remedy}`,
           related: causesOf(analysis, [fresh]),
-          fixes: [isEmpty ? useNext(tree, node, fresh, other) : undefined],
+          fixes: [fix],
         });
       } else if (areNeverSame(analysis, node)) {
         context.report({

@@ -1,6 +1,7 @@
 import type { Write } from "../../analysis/graph/objects";
 import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../analysis/kinds";
 import { itemsAt } from "../../analysis/queries/items";
+import { hasMetamethod } from "../../analysis/queries/metatables";
 import { nonPosition } from "../../analysis/queries/position-arguments";
 import { note, trailOfTable } from "../../analysis/queries/trail";
 import { isOnly, tablesOf, type Value, valueOfCell } from "../../analysis/queries/values";
@@ -74,8 +75,14 @@ function checkItems(subject: TableCall, list: Expression): Problem | undefined {
   if (!first || wrong.includes(undefined)) return undefined;
   const type = typeOfItem(first);
   const name = freshName(tree, "texts");
+  // Without `__tostring`, a table or a function would be joined as its address.
+  const hasText =
+    type === "boolean" ||
+    valueOfCell(analysis, first.value).tables.some((table) => hasMetamethod(analysis, table, "__tostring") !== "no");
   const built =
-    call.args[0] === list && call.style === "parentheses" ? collect(subject, name, [list], "tostring") : undefined;
+    hasText && call.args[0] === list && call.style === "parentheses"
+      ? collect(subject, name, [list], "tostring")
+      : undefined;
   return {
     range: list.range,
     severity: errorIf(exact),
@@ -125,7 +132,7 @@ it does not convert booleans, tables or functions, not even those with \`__tostr
 
 A list whose items may be replaced or removed before the call is left alone, and so is a call that names its positions.
 
-The fixes join the lists with a loop, or convert the items with \`tostring\`.`,
+The fixes join the lists with a loop, or convert booleans and objects that have \`__tostring\` with \`tostring\`.`,
     wrong: `local answers = { "yes", true }
 print(table.concat(answers, ", "))`,
     right: `local answers = { "yes", tostring(true) }

@@ -11,7 +11,7 @@ import {
 } from "../../analysis/queries/position-arguments";
 import { countOfValues } from "../../analysis/queries/results";
 import { note, trailOf } from "../../analysis/queries/trail";
-import { isNil, isOnly, valueAtNode } from "../../analysis/queries/values";
+import { isNil, isOnly, tablesOf, valueAtNode } from "../../analysis/queries/values";
 import type { Fix } from "../../finding";
 import type { Expression } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
@@ -106,12 +106,17 @@ function checkType(subject: TableCall, position: Expression, value: Expression, 
       ? "The position comes first: `table.insert(list, position, value)`."
       : "Store under a key with `list[key] = value`, or insert one value at a time.";
   const fixes = [canSwap ? swap : undefined, store];
+  const each = insertEach(subject);
+  // A list that already has items is more likely to be given two more than a key.
+  const hasFirstItem = tablesOf(analysis, subject.args[0] as Expression).some(
+    ({ node }) => node?.type === "Table" && node.fields[0]?.style === "item",
+  );
   return {
     range: position.range,
     severity: errorIf(given.certain),
     message: `With three arguments, the second is a position, but ${code(tree, position)} is ${given.is === "item" ? "not a number" : given.is}, so the call raises "number expected". ${remedy}`,
     related: trailOf(analysis, position, (cell) => (cell.kinds & PRESENT) !== 0),
-    fixes: [...(prefersKey ? fixes.reverse() : fixes), isSwapped ? undefined : insertEach(subject)],
+    fixes: isSwapped ? (prefersKey ? fixes.reverse() : fixes) : hasFirstItem ? [each, store] : [store, each],
   };
 }
 

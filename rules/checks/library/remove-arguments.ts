@@ -1,5 +1,5 @@
 import { MAX_SCANNED } from "../../analysis/bounds";
-import type { Write } from "../../analysis/graph/objects";
+import type { Table, Write } from "../../analysis/graph/objects";
 import { PRESENT } from "../../analysis/kinds";
 import { isSameTable } from "../../analysis/queries/changes";
 import { possibleNil } from "../../analysis/queries/nils";
@@ -24,7 +24,9 @@ import { localAt } from "../../syntax/scopes";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
+import { layOut } from "../indentation";
 import type { Problem, Rule } from "../rule";
+import { silencing } from "../silencing";
 import { code, errorIf } from "../wording";
 import { fractionalPosition } from "./insert-arguments";
 import {
@@ -61,15 +63,28 @@ function findThenRemove(subject: TableCall, list: Expression, item: Expression):
   const canLoop = isRewritable(subject) && isRepeatable(tree, list) && isRepeatable(tree, item);
   if (!canLoop || !isStandardName(tree, "ipairs", call.range[0])) return undefined;
   const [index, other] = [freshName(tree, "index"), freshName(tree, "item")];
-  const gap = statementGap(tree, call);
-  const step = gap === " " ? "" : gap.endsWith("\t") ? "\t" : "  ";
   const wanted = item.type === "Binary" || item.type === "Logical" ? asOperand(tree, item) : sourceOf(tree, item);
   const lines = [
     `for ${index}, ${other} in ipairs(${sourceOf(tree, list)}) do`,
-    `${step}if ${other} == ${wanted} then ${callWith(subject, item, index)} break end`,
+    `\tif ${other} == ${wanted} then ${callWith(subject, item, index)} break end`,
     "end",
   ];
-  return suggestion("Find the value, then remove it", replace(call.range, lines.join(gap)));
+  return suggestion(
+    "Find the value, then remove it",
+    replace(call.range, layOut(tree, statementGap(tree, call), lines)),
+  );
+}
+
+/** Whether it is a list that is never given this key, so that there is nothing to clear. */
+function lacksKey({ analysis }: TableCall, list: Expression, key: Expression): boolean {
+  const tables = tablesOf(analysis, list);
+  const { constant } = valueAtNode(analysis, key);
+  const lacks = (table: Table): boolean => {
+    const { named, keyed, unknown } = shapeOf(analysis, table);
+    const isNamed = named.slice(0, MAX_SCANNED).some((write) => constant === undefined || write.constant === constant);
+    return hasItems(analysis, table) && !isNamed && keyed.length + unknown.length === 0;
+  };
+  return tables.length > 0 && tables.every(lacks);
 }
 
 function isKeyOf({ analysis }: TableCall, list: Expression, key: Expression): boolean {
@@ -88,8 +103,9 @@ function checkValue(
   given: NonPosition | undefined,
 ): Problem {
   const { analysis, tree, call } = subject;
-  const isKey = isKeyOf(subject, list, position);
-  const clear = assignInstead(subject, "Clear the key", position, "nil");
+  const isList = lacksKey(subject, list, position);
+  const isKey = !isList && isKeyOf(subject, list, position);
+  const clear = isList ? undefined : assignInstead(subject, "Clear the key", position, "nil");
   const index = useLoopIndex(subject, list, position);
   const what = !given ? `an item of ${code(tree, list)}` : given.is === "item" ? "not a number" : given.is;
   const effect = given ? 'raises "number expected"' : "raises an error, or removes another item if that is a number";
@@ -200,7 +216,7 @@ function checkExtra(subject: TableCall, position: Expression, extra: Expression)
       isCount && canRepeat && !usesBlank
         ? suggestion("Remove that many items in a loop", replace(call.range, loop))
         : undefined,
-      drop ? suggestion("Drop the argument", drop) : undefined,
+      drop ? (isCount ? silencing("drop the argument", drop) : suggestion("Drop the argument", drop)) : undefined,
     ],
   };
 }
@@ -232,7 +248,7 @@ one or one out of range raises an error from Lua 5.2 on, and removes nothing on 
 removes the last item, so an untested search result is a warning. A function that passes on its own optional parameter is left
 alone.
 
-The fixes use the loop's index, search for the value first, assign nil to the key, or test the position.`,
+The fixes use the loop's index, search for the value first, assign nil to a map's key, or test the position.`,
     wrong: `local fruit = { "fig", "plum" }
 table.remove(fruit, "fig")
 print(fruit[1])`,

@@ -1,5 +1,5 @@
 import type { Analysis } from "../../analysis/analysis";
-import { NUMBER, STRING, TABLE } from "../../analysis/kinds";
+import { BOOLEAN, FUNCTION, NUMBER, STRING, TABLE } from "../../analysis/kinds";
 import { isFirm } from "../../analysis/queries/firm-values";
 import { type BareTable, bareTableAt } from "../../analysis/queries/plain-tables";
 import { hasItems, shapeOf } from "../../analysis/queries/shapes";
@@ -9,6 +9,8 @@ import type { BinaryNode, Expression, Tree, UnaryNode } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
 import { insert, isStandardName, quoted, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
+import { holdsKinds } from "../sequences/held-kinds";
+import { isMap, measureMap } from "../sequences/map-fixes";
 import { code, errorIf } from "../wording";
 
 const ORDERS = new Set(["<", "<=", ">", ">="]);
@@ -71,6 +73,12 @@ function advice(
   const joinsLists = both && (node.operator === ".." || node.operator === "+");
   if (isNamedOnly(analysis, bare)) return ["Use one of its fields."];
   if (joinsLists) return ["To join two lists, append the items in a loop."];
+  if (isMap(analysis, table))
+    return node.operator === ".." || both
+      ? ["Use one of its values."]
+      : ["Count its keys, or use one of its values.", measureMap(analysis, table, table)];
+  if (node.operator === ".." && holdsKinds(analysis, table, BOOLEAN | TABLE | FUNCTION))
+    return ["Make a text from its items first."];
   if (node.operator === "..") return ["Join its items with `table.concat`, or pick one.", joinItems(tree, table)];
   return ["Use `#` for its length, or pick an item.", measure(tree, node, both ? [node.left, node.right] : [table])];
 }

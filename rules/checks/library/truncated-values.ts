@@ -10,7 +10,9 @@ import { firstAtOrAfter } from "../../syntax/spans";
 import { fieldName, functionOf, isMultiple } from "../../syntax/walk";
 import { freshName, insertStatementBefore, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
+import { silencing } from "../silencing";
 import { code } from "../wording";
+import { chooseTableFirst, joinValues } from "./spread-fixes";
 import { canRunFirst } from "./table-call";
 
 const MAX_MOVED_FIELDS = 20;
@@ -66,7 +68,9 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
     message: `${code(tree, node)} gives only its first value here, ${cause}. ${remedy}`,
     fixes: [
       moveToEnd(tree, node, later),
-      suggestion("Show that only one value is wanted", ...wrap(node.range, "(", ")")),
+      isOperand && node.type === "Call" ? chooseTableFirst(context.analysis, node, whole) : undefined,
+      later.length < MAX_MOVED_FIELDS ? joinValues(context.analysis, node, later) : undefined,
+      silencing("keep just the first value", ...wrap(node.range, "(", ")")),
     ],
   });
 }
@@ -141,7 +145,8 @@ lists. Nor is \`{ width, height = size() }\` an assignment to two fields: \`widt
 
 Parentheses show that one value is meant, and silence the rule. A file's own \`...\`, which is its module name, is left alone.
 
-The fixes move the values after the named fields, take the results into locals first, or add the parentheses.`,
+The fixes move the values after the named fields, join them to what follows with a helper function, choose the table
+before it is unpacked, or take the results into locals first. The last suggestion adds the parentheses, and changes nothing.`,
     wrong: `local function line(...) return { ..., "end" } end
 print(#line("a", "b"))`,
     right: `local function line(...)

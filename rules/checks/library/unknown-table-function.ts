@@ -19,6 +19,7 @@ import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
 import { isStandardName, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
+import { isMap, measureMap } from "../sequences/map-fixes";
 import { lengthInstead } from "./table-call";
 
 /** Other languages' names for the library's functions. */
@@ -63,16 +64,23 @@ function checkMember(node: IndexNode, context: Context): void {
   const isLength = LENGTH_NAME.test(name.toLowerCase());
   const mayExist =
     !slip && (analysis.once(mayBeExtendedUnseen) || (!meant && !isLength && analysis.once(hasUnknownHost)));
+  const call = node.parent?.type === "Call" && node.parent.args.length === 1 ? node.parent : undefined;
+  const [measured] = isLength && call?.callee === node ? call.args : [];
+  const map = measured && isMap(analysis, measured) ? measured : undefined;
   const fix: Fix | undefined =
-    meant && node.style === "dot"
-      ? suggestion(`Use \`table.${meant}\``, replace(node.key.range, meant))
-      : isLength
-        ? lengthInstead(analysis.tree, node, suggestion)
-        : undefined;
+    call && map
+      ? measureMap(analysis, call, map)
+      : meant && node.style === "dot"
+        ? suggestion(`Use \`table.${meant}\``, replace(node.key.range, meant))
+        : isLength
+          ? lengthInstead(analysis.tree, node, suggestion)
+          : undefined;
   const remedy = meant
     ? `Use \`table.${meant}\`.`
     : isLength
-      ? "Use `#` for a list's length."
+      ? map
+        ? "Count its keys with `pairs`."
+        : "Use `#` for a list's length."
       : "Write it yourself or, if your host supplies it, list it under `tableFunctions` in .lualint.json.";
   context.report({
     range: node.range,

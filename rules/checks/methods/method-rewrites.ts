@@ -7,6 +7,7 @@ import type { CallNode, Expression, IndexNode, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange, skipForward } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import { insert, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
+import { isMap, measureMap } from "../sequences/map-fixes";
 
 /** How Lua spells what a list method does. */
 interface Spelling {
@@ -132,6 +133,7 @@ export function rewriteMethodCall(analysis: Analysis, call: CallNode, name: stri
   const spelling = SPELLINGS.get(name);
   if (!spelling?.counts.includes(call.args.length)) return undefined;
   if (spelling.use === "#") {
+    if (isMap(analysis, callee.base)) return measureMap(analysis, call, callee.base);
     const edits = asLength(tree, call, callee);
     return edits && suggestion("Use `#`", ...edits);
   }

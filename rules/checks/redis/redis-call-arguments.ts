@@ -12,6 +12,7 @@ import type { Expression } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { contains } from "../../syntax/walk";
 import { freshName, insert, isRepeatable, isStandardName, quoted, replace, statementGap, suggestion } from "../edits";
+import { layOut } from "../indentation";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import { wrapInCall } from "./reply-wording";
@@ -124,7 +125,7 @@ function inBatches(analysis: Analysis, word: Expression, list: Expression): Fix 
   const hoisted = list.type === "Name" ? "" : `local ${name} = ${sourceOf(tree, list)}${gap}`;
   return suggestion(
     `Send it in batches of ${BATCH}`,
-    insert(statement.range[0], `${hoisted}for ${first} = 1, #${name}, ${BATCH} do${gap === " " ? gap : `${gap}  `}`),
+    insert(statement.range[0], hoisted + layOut(tree, gap, [`for ${first} = 1, #${name}, ${BATCH} do`, "\t"])),
     replace(range, `unpack(${name}, ${first}, math.min(${first} + ${BATCH - 1}, #${name}))`),
     insert(command.node.range[1], `${gap}end`),
   );

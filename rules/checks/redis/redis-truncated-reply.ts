@@ -13,6 +13,7 @@ import { insert, isStandardName, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { fixesForHoles } from "../sequences/hole-fixes";
 import { causesOfHole, describeHole } from "../sequences/hole-report";
+import { silencing } from "../silencing";
 import { code, errorIf } from "../wording";
 import { subjectOf } from "./reply-wording";
 
@@ -61,7 +62,7 @@ function checkSeveralValues({ values }: ReturnNode, context: Context): void {
     severity: "warning",
     message: `${code(tree, first)} gives several values, but Redis sends only the first that a script returns. Put the call in braces to send them all, or in parentheses if the first is enough.`,
     related: several === first ? [] : [note(several, "Several values are returned here.")],
-    fixes: [inBraces(range), suggestion("Return only the first value", ...wrap(range, "(", ")"))],
+    fixes: [inBraces(range), silencing("return just the first value", ...wrap(range, "(", ")"))],
   });
 }
 

@@ -93,9 +93,9 @@ export function readAsMap({ tree }: Analysis, subject: Expression, walker?: Call
   const name = freshName(tree, "to_map");
   const helper = [
     `local function ${name}(flat)`,
-    "  local map = {}",
-    "  for i = 1, #flat, 2 do map[flat[i]] = flat[i + 1] end",
-    "  return map",
+    "\tlocal map = {}",
+    "\tfor i = 1, #flat, 2 do map[flat[i]] = flat[i + 1] end",
+    "\treturn map",
     "end",
   ];
   return suggestion(

@@ -1,16 +1,16 @@
 import type { Analysis } from "../../analysis/analysis";
-import { libraryFunction } from "../../analysis/queries/calls";
 import { guardsNothing } from "../../analysis/queries/empty-guards";
 import { hasMetamethod } from "../../analysis/queries/metatables";
 import { isSameList, measuredList, usesOf } from "../../analysis/queries/positions";
 import { valueAtNode } from "../../analysis/queries/values";
-
 import type { BinaryNode, Expression, Node, Tree, UnaryNode } from "../../syntax/ast";
 import { hasComment, outerRange } from "../../syntax/source";
-import { descendants, isCondition } from "../../syntax/walk";
+import { descendants } from "../../syntax/walk";
 import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
+import { emptinessTest, isTested } from "./emptiness";
+import { isMap, measureMap } from "./map-fixes";
 
 const OPPOSITES: Readonly<Record<string, string>> = {
   "==": "~=",
@@ -27,21 +27,6 @@ function chainOf(node: Node): Node {
   while (chain.parent?.type === "Logical" || (chain.parent?.type === "Unary" && chain.parent.operator === "not"))
     chain = chain.parent;
   return chain;
-}
-
-/** Whether only its truth is used. In `t and #t or 0` the number is. */
-function isTested(analysis: Analysis, node: Expression): boolean {
-  let current: Node = node;
-  for (; current.parent?.type === "Logical"; current = current.parent)
-    if (current.parent.operator === "and" && current.parent.left === current) return true;
-  const call = current.parent;
-  return (
-    isCondition(node) ||
-    (call?.type === "Call" &&
-      call.args[0] === current &&
-      call.parent?.type === "CallStatement" &&
-      libraryFunction(analysis, call) === "assert")
-  );
 }
 
 /** In `#t and #t > 0` the first test does nothing, and no harm. */
@@ -99,6 +84,20 @@ function reportNegation(tree: Tree, not: UnaryNode, context: Context): void {
   });
 }
 
+/** Comparing the length would not help, since a map's is 0 whatever it holds. */
+function reportOnMap(length: Expression, map: Expression, context: Context): void {
+  const { analysis } = context;
+  const { tree } = analysis;
+  const fallback = length.parent?.type === "Unary" ? length.parent : length;
+  const test = emptinessTest(analysis, length)?.test ?? fallback;
+  context.report({
+    range: test.range,
+    severity: test === length && guardsNothing(analysis, length, map) ? "info" : "warning",
+    message: `${code(tree, length)} is a number, and every number counts as true in Lua, so ${code(tree, test)} does not tell whether ${code(tree, map)} is empty. Test a map with \`next\`.`,
+    fixes: [measureMap(analysis, length, map)],
+  });
+}
+
 function check(length: Expression, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
@@ -106,7 +105,8 @@ function check(length: Expression, context: Context): void {
     const list = isTested(analysis, use) ? measuredList(analysis, length) : undefined;
     if (!list || isComparedToo(analysis, use, list)) continue;
     if (valueAtNode(analysis, list).tables.some((table) => hasMetamethod(analysis, table, "__len") === "yes")) continue;
-    if (use.parent?.type === "Unary") reportNegation(tree, use.parent, context);
+    if (use === length && isMap(analysis, list)) reportOnMap(length, list, context);
+    else if (use.parent?.type === "Unary") reportNegation(tree, use.parent, context);
     else {
       const end = use.range[1];
       context.report({
@@ -131,7 +131,7 @@ The rule follows a length into a local, and knows \`table.getn\` and \`rawlen\`.
 \`t and #t or 0\`, and one that the same condition goes on to compare. It is \`info\` where the guarded code does nothing with an
 empty list anyway.
 
-The fixes compare with \`> 0\` or \`== 0\`.`,
+The fixes compare with \`> 0\` or \`== 0\`, and test a map with \`next\`.`,
     wrong: `local errors = {}
 if #errors then print("it failed") end`,
     right: `local errors = {}

@@ -1,75 +1,11 @@
-import type { Fix } from "../../finding";
-import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
-import { hasComment, outerRange, shorten, sourceOf, textOf } from "../../syntax/source";
+import type { Expression } from "../../syntax/ast";
+import { shorten, textOf } from "../../syntax/source";
 import { argumentsOf } from "../../syntax/walk";
-import { freshName, isStandardName, replace, suggestion } from "../edits";
-import { insertHelper } from "../helper-function";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
+import { emptinessTest } from "./emptiness";
+import { measureMap } from "./map-fixes";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
-
-/** Comparisons with the length on the left, by whether they hold for an empty table. */
-const EMPTINESS: Readonly<Record<string, boolean>> = {
-  "== 0": true,
-  "<= 0": true,
-  "< 1": true,
-  "~= 0": false,
-  "> 0": false,
-  ">= 1": false,
-};
-const MIRRORED: Readonly<Record<string, string>> = { "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
-
-/** Keeps the table's own text, comments and all, and replaces what is round it. */
-function surround(
-  tree: Tree,
-  outer: Expression,
-  table: Expression,
-  before: string,
-  after: string,
-): Fix["edits"] | undefined {
-  const inner = outerRange(tree, table);
-  const head = [outer.range[0], inner[0]] as const;
-  const tail = [inner[1], outer.range[1]] as const;
-  if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
-  const space = /\w/.test(tree.text[head[0] - 1] ?? "") ? " " : "";
-  return [replace(head, space + before), replace(tail, after)];
-}
-
-function testEmptiness(tree: Tree, length: Expression, table: Expression): Fix | undefined {
-  const test = length.parent;
-  if (test?.type !== "Binary" || !isStandardName(tree, "next", test.range[0])) return undefined;
-  const [other, operator] =
-    test.left === length ? [test.right, test.operator] : [test.left, MIRRORED[test.operator] ?? test.operator];
-  const isEmpty = other.type === "Number" ? EMPTINESS[`${operator} ${other.value}`] : undefined;
-  const ending = isEmpty ? ") == nil" : ") ~= nil";
-  const edits = isEmpty === undefined ? undefined : surround(tree, test, table, "next(", ending);
-  return edits && suggestion(`Test with \`next(${shorten(sourceOf(tree, table))}${ending}\``, ...edits);
-}
-
-function loopWithPairs(tree: Tree, loop: NumericForNode, table: Expression): Fix | undefined {
-  const { variable, start, limit, step } = loop;
-  const head = [variable.range[1], outerRange(tree, limit)[1]] as const;
-  const isPlainCount = start.type === "Number" && start.value === 1 && !step;
-  const isCounted = variable.variable.reads.some(({ parent }) => parent?.type === "Binary" && parent.operator !== "..");
-  if (!isPlainCount || isCounted || hasComment(tree, head) || !isStandardName(tree, "pairs", head[0])) return undefined;
-  return suggestion("Loop over the keys with `pairs`", replace(head, ` in pairs(${sourceOf(tree, table)})`));
-}
-
-function countWithHelper(tree: Tree, length: Expression, table: Expression): Fix | undefined {
-  const name = freshName(tree, "count_keys");
-  const edits = surround(tree, length, table, `${name}(`, ")");
-  const lines = [
-    `local function ${name}(t)`,
-    "  local count = 0",
-    "  for _ in pairs(t) do count = count + 1 end",
-    "  return count",
-    "end",
-  ];
-  const helper = insertHelper(tree, length, lines);
-  return edits && isStandardName(tree, "pairs", helper.range[0])
-    ? suggestion("Count the keys with a helper function", helper, ...edits)
-    : undefined;
-}
 
 function check(length: Expression, table: Expression | undefined, context: Context): void {
   const { analysis } = context;
@@ -78,11 +14,11 @@ function check(length: Expression, table: Expression | undefined, context: Conte
   const { tree } = analysis;
   const spelt = `\`${shorten(textOf(tree, length.range))}\``;
   const isZero = map.keys !== "numbers" && !mayHavePositions(map);
-  const emptiness = testEmptiness(tree, length, table);
-  const loop = length.parent?.type === "NumericFor" && length.parent.limit === length ? length.parent : undefined;
+  const emptiness = emptinessTest(analysis, length);
+  const isLimit = length.parent?.type === "NumericFor" && length.parent.limit === length;
   const remedy = emptiness
     ? "Test for an empty table with `next(t) == nil`."
-    : loop
+    : isLimit
       ? "Loop with `pairs`."
       : "Count with `pairs`.";
   context.report({
@@ -90,7 +26,7 @@ function check(length: Expression, table: Expression | undefined, context: Conte
     severity: errorIf(map.certain && isZero),
     message: `${describeMap(analysis, table, map)}, so ${spelt} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
     related: map.causes,
-    fixes: [emptiness ?? (loop ? loopWithPairs(tree, loop, table) : countWithHelper(tree, length, table))],
+    fixes: [measureMap(analysis, length, table)],
     unless: map.unless,
   });
 }

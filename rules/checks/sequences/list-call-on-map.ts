@@ -1,4 +1,6 @@
 import type { Analysis } from "../../analysis/analysis";
+import { BOOLEAN, FUNCTION, TABLE } from "../../analysis/kinds";
+import type { MapEvidence } from "../../analysis/queries/maps";
 import type { ListUse } from "../../analysis/queries/uses";
 import type { Fix } from "../../finding";
 import type { CallNode, Expression } from "../../syntax/ast";
@@ -15,6 +17,7 @@ import {
 } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
+import { holdsKinds, holdsOnly } from "./held-kinds";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 
 /** What each does to a table without items, and how many arguments it takes before it is told the positions. */
@@ -39,6 +42,24 @@ function collectFirst(analysis: Analysis, call: CallNode, table: Expression, par
   return suggestion(`Collect its ${part} in a list first`, collect, replace(outerRange(tree, table), list));
 }
 
+/** Only what the call can work on is collected: a set's values are all `true`, and tables can be neither joined nor compared. */
+function collectFixes(
+  analysis: Analysis,
+  call: CallNode,
+  table: Expression,
+  use: ListUse,
+  map: MapEvidence,
+): (Fix | undefined)[] {
+  const needsScalars = use === "table.concat" || (use === "table.sort" && call.args.length < 2);
+  const isSet = map.keys === "set" || holdsOnly(analysis, table, BOOLEAN);
+  const hasValues = !isSet && !(needsScalars && holdsKinds(analysis, table, BOOLEAN | TABLE | FUNCTION));
+  const hasKeys = !(needsScalars && map.keys === "objects");
+  return [
+    hasValues ? collectFirst(analysis, call, table, "values") : undefined,
+    hasKeys ? collectFirst(analysis, call, table, "keys") : undefined,
+  ];
+}
+
 function check(use: ListUse): (call: CallNode, context: Context) => void {
   return (call, context) => {
     const { analysis } = context;
@@ -58,9 +79,7 @@ function check(use: ListUse): (call: CallNode, context: Context) => void {
       severity: errorIf(map.certain && map.keys !== "numbers"),
       message: `${describeMap(analysis, table, map)}, so ${code(analysis.tree, call.callee)} ${isSure ? known.effect : "does not reach its entries"}. ${remedy}`,
       related: map.causes,
-      fixes: removes
-        ? []
-        : [collectFirst(analysis, call, table, "values"), collectFirst(analysis, call, table, "keys")],
+      fixes: removes ? [] : collectFixes(analysis, call, table, use, map),
       unless: map.unless,
     });
   };
@@ -80,7 +99,7 @@ values in a list, and sort that.
 It is a warning where code that lualint cannot see could add items. Where a function is right to treat its parameter as a list
 and one caller passes it a map, the finding is on that call.
 
-The fixes collect the values or the keys in a new list, in no set order, and use that.`,
+The fixes collect the values or the keys in a new list, in no set order, and use that. For a set, they collect the keys.`,
     wrong: `local scores = { ann = 9, bo = 3 }
 table.sort(scores)
 print(scores[1])`,

@@ -1,0 +1,51 @@
+import { distance } from "fastest-levenshtein";
+import type { Analysis } from "../../analysis/analysis";
+import { MAX_SCANNED } from "../../analysis/bounds";
+import { occurrencesOf } from "../../analysis/queries/occurrences";
+import { tablesOf } from "../../analysis/queries/values";
+import type { Fix } from "../../finding";
+import type { FieldNode, TableNode } from "../../syntax/ast";
+import { shorten } from "../../syntax/source";
+import { fieldName, isAssigned } from "../../syntax/walk";
+import { isIdentifier, quoted, replace, suggestion } from "../edits";
+
+const MAX_NAMES = 2;
+
+/** The fields that the file reads from the constructor's table, and that nothing stores in it. */
+function missedNames(analysis: Analysis, node: TableNode): string[] {
+  const [table] = tablesOf(analysis, node);
+  if (!table || table.prototypes || table.writes.length > MAX_SCANNED) return [];
+  const stored = new Set(table.writes.map(({ constant }) => constant));
+  const names = occurrencesOf(analysis, table)
+    .slice(0, MAX_SCANNED)
+    .flatMap((use) => {
+      const lookup = use.parent;
+      const name = lookup?.type === "Index" && lookup.base === use && !isAssigned(lookup) && fieldName(lookup);
+      return name && isIdentifier(name) && !stored.has(name) ? [name] : [];
+    });
+  return [...new Set(names)];
+}
+
+/** Fixes for a repeated key that is a slip for another: one that the file reads in vain, or a gap in a run of numbers. */
+export function correctKey(analysis: Analysis, earlier: FieldNode, later: FieldNode): Fix[] {
+  const node = later.parent as TableNode;
+  const rename = (field: FieldNode, meant: string | number): Fix[] => {
+    const text = typeof meant === "string" && field.style === "bracket" ? quoted(analysis.tree, meant) : `${meant}`;
+    const title = `Change the ${field === later ? "later" : "earlier"} key to \`${shorten(`${meant}`)}\``;
+    return field.key ? [suggestion(title, replace(field.key.range, text))] : [];
+  };
+  const name = fieldName(later);
+  if (name !== undefined) {
+    const apart = (other: string): number => distance(shorten(name), shorten(other));
+    const nearest = missedNames(analysis, node).sort((a, b) => apart(a) - apart(b));
+    return nearest.slice(0, MAX_NAMES).flatMap((meant) => [...rename(later, meant), ...rename(earlier, meant)]);
+  }
+  const numberOf = ({ key }: FieldNode): number | undefined => (key?.type === "Number" ? key.value : undefined);
+  const number = numberOf(later);
+  if (number === undefined || node.fields.length > MAX_SCANNED) return [];
+  const numbers = node.fields.map(numberOf);
+  if (numbers.includes(undefined)) return [];
+  const has = (offset: number): boolean => numbers.includes(number + offset);
+  if (!has(-1) && has(-2)) return rename(earlier, number - 1);
+  return !has(1) && (has(2) || has(-1)) ? rename(later, number + 1) : [];
+}
