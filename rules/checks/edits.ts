@@ -1,6 +1,6 @@
 import type { Edit } from "../finding";
 import type { Comment, Expression, Node, Span, Tree } from "../syntax/ast";
-import { isNameUsed, localAt } from "../syntax/scopes";
+import { isNameUsed, localAt, reachesGlobal } from "../syntax/scopes";
 import { firstAtOrAfter } from "../syntax/spans";
 import { descendants, onlyValue, statementOf } from "../syntax/walk";
 
@@ -33,7 +33,7 @@ export function isIdentifier(text: string): boolean {
 /** Whether a fix can write this standard global (`table`, `next`) at the offset. `local next = next` does no harm. */
 export function isStandardName(tree: Tree, name: string, offset: number): boolean {
   const local = localAt(tree, name, offset);
-  if (!local) return !tree.globals.get(name)?.writes.length;
+  if (!local) return !tree.globals.get(name)?.writes.length && reachesGlobal(tree, name, offset);
   const value = local.declaration && onlyValue(local.declaration);
   return value?.type === "Name" && value.name === name && isStandardName(tree, name, value.range[0] - 1);
 }

@@ -49,6 +49,8 @@ export interface RuleDocs {
 export interface Rule {
   readonly id: string;
   readonly level: Severity;
+  /** The same code may have this rule's finding on one runtime and not on another. */
+  readonly dependsOnRuntime?: true;
   readonly docs: RuleDocs;
   /** One mistake gives one finding: these rules' findings go where they overlap one of this rule's. */
   readonly replaces?: readonly string[];

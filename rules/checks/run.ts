@@ -1,14 +1,14 @@
 import type { Analysis } from "../analysis/analysis";
 import { libraryCalls } from "../analysis/queries/calls";
-import { caughtErrors, provokedErrors } from "../analysis/queries/expectations";
+import { provokedErrors } from "../analysis/queries/expectations";
 import { tableMembers } from "../analysis/queries/feature-tests";
 import type { Finding, Severity } from "../finding";
 import type { LintOptions } from "../options";
-import type { CallNode, ListedType, Node, Span } from "../syntax/ast";
+import type { CallNode, ListedType, Node } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import { RULES } from ".";
 import type { Context, Problem, Rule, Selections } from "./rule";
-import { judged } from "./safety";
+import { isFatalAt, judged } from "./safety";
 import { syntaxError } from "./source/syntax-error";
 
 /** A finding that stands unless one of some project facts holds. */
@@ -38,10 +38,6 @@ const FILE_CHECKS: Check<undefined>[] = RULES.filter((rule) => rule.file).map((r
   run: (_nothing, context) => rule.file?.(context),
 }));
 
-function caughtTest(analysis: Analysis): (range: Span) => boolean {
-  return overlapTest(caughtErrors(analysis));
-}
-
 class Runner implements Context {
   readonly candidates: Candidate[] = [];
   private rule: Rule | undefined;
@@ -55,8 +51,7 @@ class Runner implements Context {
     const rule = this.rule as Rule;
     const { range, message, related = [], unless = [] } = problem;
     const severity: Severity = problem.severity ?? rule.level;
-    // A program can go on after an error that it catches, but not after one in its syntax.
-    const stopsProgram = problem.raises === true && (rule === syntaxError || !this.analysis.once(caughtTest)(range));
+    const stopsProgram = problem.raises === true && (rule === syntaxError || isFatalAt(this.analysis, range));
     const fixes = (problem.fixes ?? []).flatMap((fix) => (fix ? judged(fix, stopsProgram) : []));
     this.candidates.push({ finding: { rule: rule.id, severity, message, range, related, fixes }, unless });
   }

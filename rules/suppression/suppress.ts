@@ -1,5 +1,4 @@
 import type { AnalysedFile } from "../analyse";
-import { RULES } from "../checks";
 import type { Candidate } from "../checks/run";
 import { unusedSuppression } from "../checks/source/unused-suppression";
 import { readDirectives, type Word } from "../syntax/directives";
@@ -10,8 +9,6 @@ export interface Entry extends Candidate {
   /** A comment hides it. It still replaces other rules' findings, since it is the same mistake. */
   readonly isHidden?: boolean;
 }
-
-const RULE_IDS = RULES.map((rule) => rule.id);
 
 /**
  * Applies a file's disable comments to candidates in order of position, and adds those of `unused-suppression`.
@@ -37,7 +34,7 @@ export function suppress({ parsed, options }: AnalysedFile, candidates: readonly
     options.levels?.[word.text] !== "off";
   const again = new Disables(tree, directives);
   const faults = directives
-    .flatMap((directive) => faultOf(tree.text, directive, RULE_IDS, isIdle) ?? [])
+    .flatMap((directive) => faultOf(tree.text, directive, isIdle) ?? [])
     .filter(({ rule, range }) => !again.hides(rule, range[0], true));
   return [...entries, ...faults.map((finding) => ({ finding, unless: [] }))];
 }

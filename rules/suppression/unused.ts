@@ -1,4 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
+import { RULES } from "../checks";
 import { judged } from "../checks/safety";
 import { unusedSuppression } from "../checks/source/unused-suppression";
 import { type Edit, type Finding, type Fix, sameBehaviour, suggestion } from "../finding";
@@ -8,6 +9,8 @@ import { type Directive, runtimeOf, type Word } from "../syntax/directives";
 import { nextLineStart } from "../syntax/lines";
 import { quote } from "../syntax/quote";
 
+const RULE_IDS = RULES.map((rule) => rule.id);
+const RUNTIME_RULE_IDS = RULES.filter((rule) => rule.dependsOnRuntime).map((rule) => rule.id);
 const VERBS = ["disable", "disable-line", "disable-next-line", "enable", "runtime"];
 /** A word further than this from every known one is not taken for a slip. */
 const MAX_SLIP = 3;
@@ -39,9 +42,19 @@ function commentRemoval(text: string, [start, end]: Span): Edit {
   return startsLine ? { range: [start, to], text: "" } : { range: [from, to], text: " " };
 }
 
-function removal(text: string, { words, range }: Directive, gone: readonly Word[], make: typeof suggestion): Fix {
+function removal(
+  text: string,
+  { words, beforeReason, range }: Directive,
+  gone: readonly Word[],
+  make: typeof suggestion,
+): Fix {
   const dropped = new Set(gone);
   const kept = words.filter((word) => !dropped.has(word)).map((word) => word.text);
+  if (kept.length === 0 && beforeReason) {
+    // A reason that starts with `[[` would open a long comment.
+    const space = text[beforeReason[0] - 1] === "-" ? " " : "";
+    return suggestion("Keep only the reason", { range: beforeReason, text: space });
+  }
   if (kept.length === 0) return make("Remove the comment", commentRemoval(text, range));
   const list: Span = [(words[0] as Word).range[0], (words.at(-1) as Word).range[1]];
   return make(`Remove ${listOf(gone)} from the comment`, { range: list, text: kept.join(", ") });
@@ -73,18 +86,13 @@ function unknownRuntime({ words: [word], range }: Directive): Finding {
 }
 
 /** What is wrong with a directive, if anything. `isIdle` says that a rule's name, or a bare verb, had no effect. */
-export function faultOf(
-  text: string,
-  directive: Directive,
-  rules: readonly string[],
-  isIdle: (word: Word) => boolean,
-): Finding | undefined {
+export function faultOf(text: string, directive: Directive, isIdle: (word: Word) => boolean): Finding | undefined {
   const { verb, words, range } = directive;
   if (!VERBS.includes(verb.text)) return unknownVerb(directive);
   if (verb.text === "runtime") return runtimeOf(directive) ? undefined : unknownRuntime(directive);
-  const unknown = words.find((word) => !rules.includes(word.text));
+  const unknown = words.find((word) => !RULE_IDS.includes(word.text));
   if (unknown) {
-    const meant = nearest(unknown.text, rules);
+    const meant = nearest(unknown.text, RULE_IDS);
     const advice = meant ? `Did you mean ${quote(meant)}?` : "A reason goes after a second `--`.";
     const fixes = [...respell(unknown, meant), removal(text, directive, [unknown], suggestion)];
     return finding(unknown.range, `There is no rule ${quote(unknown.text)}. ${advice}`, ...fixes);
@@ -96,5 +104,8 @@ export function faultOf(
     verb.text === "enable"
       ? `No \`lualint-disable\`${what} comes before this comment, so it has no effect. Remove it.`
       : `This comment hides no finding${what}. Remove ${idle.length < words.length ? "that from it" : "it"}.`;
-  return finding(range, message, removal(text, directive, idle, sameBehaviour));
+  // Whoever checks the file for another runtime may need the comment. One that names no rule stands for all.
+  const mayBeNeeded =
+    verb.text !== "enable" && (words.length === 0 || idle.some((word) => RUNTIME_RULE_IDS.includes(word.text)));
+  return finding(range, message, removal(text, directive, idle, mayBeNeeded ? suggestion : sameBehaviour));
 }

@@ -245,10 +245,18 @@ export interface Comment {
   range: Span;
 }
 
+/** A `global` statement of Lua 5.5. Where one is in force, a global that none declares does not compile. */
+export interface GlobalDeclaration {
+  readonly offset: number;
+  /** `*` stands for all names. */
+  readonly names: readonly string[];
+}
+
 /** A parsed chunk whose names are not bound yet. */
 export interface Chunk {
   readonly main: FunctionNode;
   readonly comments: Comment[];
+  readonly globalDeclarations?: readonly GlobalDeclaration[];
 }
 
 /** A parsed and bound file. */

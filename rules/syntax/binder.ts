@@ -305,6 +305,7 @@ export function bind(chunk: Ast.Chunk, text: string): Ast.Tree {
   return {
     main: chunk.main,
     comments: chunk.comments,
+    globalDeclarations: chunk.globalDeclarations,
     text,
     nodes,
     ofType,

@@ -11,6 +11,8 @@ export interface Directive {
   /** What follows `lualint-`, as written. */
   readonly verb: Word;
   readonly words: readonly Word[];
+  /** From `lualint-` to the author's own words after a second `--`. Absent when the comment holds none. */
+  readonly beforeReason?: Span;
   readonly range: Span;
 }
 
@@ -28,7 +30,11 @@ function readDirective(comment: Comment): Directive | undefined {
   const word = (text: string, offset: number): Word => ({ text, range: [base + offset, base + offset + text.length] });
   const [list = ""] = comment.value.slice(head.length).split("--", 1);
   const words = Array.from(list.matchAll(/[^\s,:]+/g), (match) => word(match[0], head.length + match.index));
-  return { verb: word(verb, lead.length), words, range: comment.range };
+  const listEnd = head.length + list.length;
+  const toReason = comment.value.slice(listEnd).search(/[^-\s]/);
+  const beforeReason: Span | undefined =
+    toReason < 0 ? undefined : [base + lead.length - PREFIX.length, base + listEnd + toReason];
+  return { verb: word(verb, lead.length), words, beforeReason, range: comment.range };
 }
 
 export function readDirectives({ text, comments }: Pick<Tree, "text" | "comments">): Directive[] {

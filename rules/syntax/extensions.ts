@@ -1,4 +1,4 @@
-import type { Span } from "./ast";
+import type { GlobalDeclaration, Span } from "./ast";
 import { madeUp, spanOf, type Token, tokenAt } from "./tokens";
 
 /** A use of syntax that some Lua has, and the Lua 5.3 of luaparse has not. */
@@ -19,6 +19,7 @@ export interface Masked {
   readonly extensions: Extension[];
   /** Names that `global` takes back from a local. The binder cannot follow that. */
   readonly rebound: Span[];
+  readonly globalDeclarations: GlobalDeclaration[];
 }
 
 const BEFORE_STATEMENT = new Set(
@@ -34,6 +35,7 @@ class Masker implements Masked {
   readonly tokens: Token[] = [];
   readonly extensions: Extension[] = [];
   readonly rebound: Span[] = [];
+  readonly globalDeclarations: GlobalDeclaration[] = [];
   private readonly locals = new Set<string>();
   private at = 0;
 
@@ -135,7 +137,9 @@ class Masker implements Masked {
     const kept = this.tokens.push(madeUp(";", spanOf(keyword), keyword));
     const names = this.peek(0).kind === "function" ? [this.peek(1)] : this.names();
     for (const name of names) if (this.locals.has(name.text)) this.rebound.push(spanOf(name));
-    if (names.length === 0 && this.peek(0).kind === "*") this.at++;
+    const isAll = names.length === 0 && this.peek(0).kind === "*";
+    this.globalDeclarations.push({ offset: keyword.start, names: isAll ? ["*"] : names.map(({ text }) => text) });
+    if (isAll) this.at++;
     else if (this.peek(0).kind !== "=") this.tokens.length = kept;
   }
 

@@ -82,7 +82,7 @@ export function parse(text: string, runtime: Runtime, { editedAt, newLine }: Typ
     return { ...withoutCode(text, lexed, recovered.problems), isSkimmed: true };
   const { chunk, misplaced, damaged } = parseTokens(recovered.tokens, lexed.comments, text.length);
   return {
-    tree: bind(chunk, text),
+    tree: bind({ ...chunk, globalDeclarations: masked.globalDeclarations }, text),
     // In a repaired text, a `break` may have lost its loop through no fault of its own.
     problems: isBroken ? recovered.problems : misplaced,
     damaged: [...recovered.damaged, ...damaged, ...masked.rebound],

@@ -39,6 +39,25 @@ export function localAt(tree: Tree, name: string, offset: number): Variable | un
   return visibleAt(scopes[firstAtOrAfter(scopes, offset + 1) - 1], offset)?.variable;
 }
 
+/** For each name that a `global` statement outside all blocks declares, where the first such statement is. */
+function declaredAtTopLevel({ main, globalDeclarations = [] }: Tree): Map<string, number> {
+  const offsets = new Map<string, number>();
+  for (const { offset, names } of globalDeclarations.toReversed()) {
+    const before = main.body[firstAtOrAfter(main.body, offset) - 1];
+    if (!before || before.range[1] <= offset) for (const name of names) offsets.set(name, offset);
+  }
+  return offsets;
+}
+
+/** Whether a name that is no local at the offset is sure to compile there, and is not a field of a local `_ENV`. */
+export function reachesGlobal(tree: Tree, name: string, offset: number): boolean {
+  if (localAt(tree, "_ENV", offset)) return false;
+  const first = tree.globalDeclarations?.[0];
+  if (!first || first.offset > offset) return true;
+  const declared = tree.memo.get(declaredAtTopLevel, tree);
+  return [name, "*"].some((each) => (declared.get(each) ?? offset) < offset);
+}
+
 export function isNameUsed(tree: Tree, name: string): boolean {
   return tree.names.has(name);
 }

@@ -26,6 +26,8 @@ export interface Case {
   /** What the program runs on. */
   readonly host: Exclude<Runtime, "auto">;
   readonly mustFix: boolean;
+  /** It may have any findings, but no safe fix. */
+  readonly isUntouched: boolean;
   /** The fault need not show when the program runs. */
   readonly mayRun: boolean;
   readonly files: Files;
@@ -44,7 +46,7 @@ function parseHeader(header: string): { title: string; flags: Map<string, string
   let title = header.trimEnd();
   for (let flag = FLAG.exec(title); flag; flag = FLAG.exec(title)) {
     const [, name = "", value = ""] = flag;
-    if (!["runtime", "fix", "runs", "argv"].includes(name)) throw new Error(`unknown flag [${name}]`);
+    if (!["runtime", "fix", "runs", "untouched", "argv"].includes(name)) throw new Error(`unknown flag [${name}]`);
     flags.set(name, value);
     title = title.slice(0, flag.index);
   }
@@ -119,12 +121,14 @@ function parseCase(header: string, lines: readonly string[]): Case[] {
   const { title, flags } = parseHeader(header);
   const body = parseBody(lines);
   if (flags.has("fix") && body.marks.length === 0) throw new Error("[fix] needs a marked line");
+  if (flags.has("untouched") && body.marks.length > 0) throw new Error("[untouched] takes no marked line");
   const runtimes = (flags.get("runtime") ?? "5.4").split(",");
   return runtimes.map((name) => ({
     ...body,
     ...parseRuntime(name),
     title: runtimes.length > 1 ? `${title} (${name})` : title,
     mustFix: flags.has("fix"),
+    isUntouched: flags.has("untouched"),
     mayRun: flags.has("runs"),
     argv: flags.get("argv")?.split(",") ?? [],
   }));

@@ -3,7 +3,7 @@ import { type Case, type Mark, type Section, textOf } from "./case-format";
 import { editsProblem, isGone, lineAt } from "./fixes";
 import type { Host } from "./hosts";
 import type { FileFinding, Linter } from "./lint-files";
-import type { Files } from "./lua";
+import type { Files, Outcome } from "./lua";
 
 /** A case's files, before or after fixes, with their findings. */
 interface Program {
@@ -60,6 +60,12 @@ function sectionProblems({ kind, lines, fixNumber }: Section, finding: FileFindi
   }
 }
 
+function safeFixProblems({ findings }: Program): string[] {
+  return findings.flatMap((finding) =>
+    finding.fixes.filter(({ safe }) => safe).map(({ title }) => `--fix would apply "${title}" for ${show(finding)}`),
+  );
+}
+
 class CaseCheck {
   constructor(
     private readonly test: Case,
@@ -69,7 +75,8 @@ class CaseCheck {
 
   async problems(): Promise<string[]> {
     const program = this.lint(this.test.files);
-    const problems = [...(await this.oracleProblems()), ...this.findingProblems(program)];
+    const found = this.test.isUntouched ? safeFixProblems(program) : this.findingProblems(program);
+    const problems = [...(await this.oracleProblems()), ...found];
     if (problems.length > 0) return problems;
     for (const finding of program.findings) {
       for (const fix of finding.fixes) {
@@ -90,8 +97,12 @@ class CaseCheck {
     return this.lint({ ...files, [file]: applyEdits(files[file] ?? "", fix.edits) });
   }
 
+  private async outcomeOf(files: Files): Promise<Outcome | undefined> {
+    return "main.lua" in files ? this.host.run?.(files) : undefined;
+  }
+
   private async errorOf(files: Files): Promise<string | undefined> {
-    return "main.lua" in files ? (await this.host.run?.(files))?.error : undefined;
+    return (await this.outcomeOf(files))?.error;
   }
 
   /** The case itself must be true: real Lua shows a marked fault, and runs unmarked code. */
@@ -156,8 +167,10 @@ class CaseCheck {
     // Mended syntax uncovers code that could not be checked before.
     const added = after.findings.find((other) => countOf(other.rule, after) > countOf(other.rule, before));
     if (added && rule !== "syntax-error") return `is marked safe but adds ${show(added)}`;
-    const error = (await this.errorOf(before.files)) === undefined && (await this.errorOf(after.files));
-    return error ? `is marked safe but breaks a program that ran: ${error}` : undefined;
+    const was = await this.outcomeOf(before.files);
+    const now = was && was.error === undefined ? await this.outcomeOf(after.files) : undefined;
+    if (now?.error) return `is marked safe but breaks a program that ran: ${now.error}`;
+    return now && now.output !== was?.output ? `is marked safe but changes the output to: ${now.output}` : undefined;
   }
 
   /** Looks for one fix a finding that leaves a working, clean program. Gives what each try left, if none does. */

@@ -68,6 +68,7 @@ describe("the case harness", () => {
   it.each([
     ["right code", "[runtime=5.1,auto]\nassert(true)", []],
     ["several marks on a line", "\nassert(BAD or UGLY) --! ugly, bad:error", []],
+    ["a suggestion for a working program", "[untouched]\nprint(BAD)", ["1"]],
     ["a later fix that works", `[fix]${marked}`, ["nil", "true"]],
     ["one fix for each finding", `[fix]${marked}${marked}`, ["true"]],
     ["a mark in another file", `\nrequire("m")\n--- file m.lua${marked}\n--- range at m.lua:1\nBAD`, []],
@@ -95,6 +96,9 @@ describe("the case harness", () => {
     ["no fix leaves a working", `[fix]${marked}`, []],
     ["no fix leaves a working", `[fix]${marked}`, ["false", "true or UGLY"]],
     ["no fix leaves a working", `[fix]${marked}`, ["false!", "true"]],
+    ["is marked safe but changes the output", "[runs]\nprint(BAD) --! bad", ["1!"]],
+    ["--fix would apply", "[untouched]\nprint(BAD)", ["nil!"]],
+    ["the case does not run", "[untouched]\nassert(BAD)", []],
     ["the message lacks", `${marked}\n--- message\nis 0`, []],
     ["the underlined text", `${marked}\n--- range\nassert(BAD)`, []],
     ["related lines", `${marked}\n--- related\n2`, []],
@@ -106,6 +110,7 @@ describe("the case harness", () => {
 
   it.each([
     ["[fixx]\n", "unknown flag"],
+    ["[untouched]\nx() --! bad", "takes no marked line"],
     ["[runtime=6]\n", "unknown runtime"],
     ["\nx() --! bad:loud", "is not RULE"],
     ["\nx()\n--- message\nm", "belongs to no marked line"],

@@ -31,7 +31,10 @@ describe("disable comments", () => {
 describe("unused-suppression", () => {
   it.each([
     ["a = 1\n  -- lualint-disable-next-line syntax-error\r\n  b = 2", "a = 1\n  b = 2"],
-    ["a = 1 -- lualint-disable-line -- why\nb = 2", "a = 1\nb = 2"],
+    ["a = 1 -- lualint-disable-line -- why\nb = 2", "a = 1 -- why\nb = 2"],
+    ["a = 1 -- lualint-disable-line nil-hole --\nb = 2", "a = 1\nb = 2"],
+    ["--lualint-disable nil-hole --[[why\nb = 2", "-- [[why\nb = 2"],
+    ["--[[ lualint-disable nil-hole -- see\nbelow\n]]", "--[[ see\nbelow\n]]"],
     ["--[[\r\nlualint-runtime reddis\r\n]]", "--[[\r\nlualint-runtime redis\r\n]]"],
     ["local--[[ lualint-disable-line ]]a", "local a"],
     ["a = 1\n-- lualint-enable syntax-error\n", "a = 1\n"],

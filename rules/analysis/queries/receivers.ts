@@ -25,8 +25,6 @@ export interface Mismatch {
   readonly place: Place;
   /** The first parameter; absent where only other calls are the evidence. */
   readonly parameter?: string;
-  /** Nothing else can have been meant. */
-  readonly isClear: boolean;
   readonly unless?: readonly string[];
 }
 
@@ -154,7 +152,7 @@ function lacksReceiver(analysis: Analysis, call: CallNode, callee: IndexNode, cl
   if (!self || self.isOptional) return undefined;
   const onSelf = isSelf(callee.base);
   const onObject = onSelf || isInstance(analysis, callee) || classCalledFor(analysis, callee) !== undefined;
-  const found = (isClear: boolean): Mismatch => ({ place: closure.place, parameter: self.name, isClear });
+  const found: Mismatch = { place: closure.place, parameter: self.name };
   const isOneShort = call.args.length === parameters.length - 1;
   if (!takesSelf(closure)) {
     const isReceiver = first
@@ -162,7 +160,7 @@ function lacksReceiver(analysis: Analysis, call: CallNode, callee: IndexNode, cl
       : self.isIndexed && (onSelf || RECEIVER_NAME.test(self.name));
     if (!isReceiver || !onObject) return undefined;
   }
-  if (!first) return self.isRead ? found(true) : undefined;
+  if (!first) return self.isRead ? found : undefined;
   const isFull = call.args.length >= parameters.length && !isVararg(closure);
   const matters = isVararg(closure) || parameters.some((parameter) => parameter.isRead);
   // With `self.add(other)`, another object of the class is an argument if the method would otherwise lack one.
@@ -170,13 +168,13 @@ function lacksReceiver(analysis: Analysis, call: CallNode, callee: IndexNode, cl
   // A caller that knows `self` to be unused passes anything in its place.
   if (!self.isRead && (isFull || first.type === "Nil")) return undefined;
   const isScalar = isOnly(valueAtNode(analysis, first), STRING | NUMBER | BOOLEAN | FUNCTION);
-  if (isScalar && self.isIndexed && (onObject || !isFull)) return found(!isFull);
+  if (isScalar && self.isIndexed && (onObject || !isFull)) return found;
   if (isFull) return undefined;
-  if (namesLineUp(call, parameters, 1, 0) || (first.type === "Table" && makesInstances(closure))) return found(true);
+  if (namesLineUp(call, parameters, 1, 0) || (first.type === "Table" && makesInstances(closure))) return found;
   // As `self`, a table written in place would be thrown away with all that the statement does to it.
   const isDropped = call.parent?.type === "CallStatement" && first.type === "Table" && first.fields.length > 0;
   const fitsNextPlace = isScalar || isDropped || (first.type === "Table" && parameters[1]?.isIndexed);
-  return onObject || (isOneShort && fitsNextPlace) ? found(false) : undefined;
+  return onObject || (isOneShort && fitsNextPlace) ? found : undefined;
 }
 
 /** Methods that a loop makes, as in `Class["get_" .. name] = function(self) ... end`, by the start of their names. */
@@ -213,13 +211,13 @@ const unseenMethodNamed = remembered((analysis: Analysis, name: string): Mismatc
   if (!stores.every(isMethodStore)) return undefined;
   const colonCalls = reads.filter((read) => read.style === "colon");
   const own = colonCalls.find((read) => isSelf(read.base)) ?? stores[0];
-  if (own) return { place: own, isClear: false };
+  if (own) return { place: own };
   // A name of several words is unlikely to mean one thing on this object and another on the next.
   const prefix = FIRST_WORD.exec(name)?.[0];
   const place = prefix && (colonCalls[0] ?? analysis.once(findMethodPrefixes).get(prefix));
   // A host may put plain functions into `self`. One dot is a slip, but several such calls are how it is done.
   return place && (analysis.once(countUnseenDotCalls).get(prefix) ?? 0) < 2
-    ? { place, isClear: false, unless: [projectFact.field(name)] }
+    ? { place, unless: [projectFact.field(name)] }
     : undefined;
 });
 
@@ -298,18 +296,18 @@ function getsExtraReceiver(
   const [first] = parameters;
   if (!first?.isRead || RECEIVER_NAME.test(first.name) || comparesFirstParameter(closure)) return undefined;
   if (closure.node && straySelfIn(analysis, closure.node)) return undefined;
-  const found = (isClear: boolean): Mismatch => ({ place: closure.place, parameter: first.name, isClear });
+  const found: Mismatch = { place: closure.place, parameter: first.name };
   const isOneOver = call.args.length === parameters.length && !isVararg(closure);
-  if (wantsScalar(analysis, closure, callee.base, isOneOver)) return found(isOneOver);
+  if (wantsScalar(analysis, closure, callee.base, isOneOver)) return found;
   if (lastName(callee.base)?.toLowerCase().startsWith(first.name.toLowerCase()) && !namesLineUp(call, parameters, 0, 1))
     return undefined;
   if (!isOneOver) return undefined;
-  if (namesLineUp(call, parameters, 0, 1)) return found(true);
+  if (namesLineUp(call, parameters, 0, 1)) return found;
   const name = fieldName(callee) ?? "";
   const tables = tablesOf(analysis, callee.base);
   const isOwner = tables.length > 0 && tables.every((table) => writesNamed(table, name).length > 0);
   const fitsAsWritten = mayBe(analysis, call.args[0] as Expression, TABLE) || !(first.isIndexed || first.asList);
-  return isOwner && fitsAsWritten ? found(false) : undefined;
+  return isOwner && fitsAsWritten ? found : undefined;
 }
 
 /** A function may shift its own arguments so as to take either spelling. */

@@ -85,6 +85,7 @@ function checkStoredKey(key: Expression, base: Expression | undefined, context: 
 export const keyTypeMismatch: Rule = {
   id: "key-type-mismatch",
   level: "warning",
+  dependsOnRuntime: true,
   docs: {
     summary: "A number looked up among strings of digits, or the reverse; a nil or NaN key.",
     explanation: `Lua converts between numbers and strings in arithmetic and in \`..\`, but never in keys: \`t[1]\` and \`t["1"]\` are two

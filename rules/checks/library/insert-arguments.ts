@@ -211,6 +211,7 @@ export const insertArguments: Rule = {
   id: "insert-arguments",
   level: "error",
   replaces: ["zero-index", "nil-hole"],
+  dependsOnRuntime: true,
   docs: {
     summary: "`table.insert` with the wrong number of arguments, or with a position that the list cannot have.",
     explanation: `\`table.insert\` has two forms: \`table.insert(list, value)\` adds at the end, and \`table.insert(list, position, value)\` adds at a

@@ -113,6 +113,7 @@ export const insertMultipleValues: Rule = {
   id: "insert-multiple-values",
   level: "error",
   replaces: ["insert-arguments"],
+  dependsOnRuntime: true,
   docs: {
     summary: "A call that gives several values as the last argument of `table.insert`.",
     explanation: `A call at the end of an argument list passes on all its results. With one more argument, \`table.insert(list, value)\` becomes

@@ -168,6 +168,7 @@ function checkGlobals(context: Context): void {
 export const unavailableFunction: Rule = {
   id: "unavailable-function",
   level: "error",
+  dependsOnRuntime: true,
   docs: {
     summary: "A table function that belongs to another version of Lua.",
     explanation: `| Function | Where it exists |

@@ -104,6 +104,7 @@ function checkStore(store: Store, context: Context): void {
 export const ineffectiveMetamethod: Rule = {
   id: "ineffective-metamethod",
   level: "warning",
+  dependsOnRuntime: true,
   docs: {
     summary: "A metamethod that is misspelt, or that the runtime ignores on tables.",
     explanation: `A metatable is an ordinary table, so Lua accepts any name in it and acts only on those it knows. \`_index\`, \`__toString\` and

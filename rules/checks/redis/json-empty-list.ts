@@ -12,6 +12,7 @@ function handlesEmptyLists({ tree }: Analysis): boolean {
 export const jsonEmptyList: Rule = {
   id: "json-empty-list",
   level: "info",
+  dependsOnRuntime: true,
   docs: {
     summary: "`cjson.encode` of a list that may be empty, which gives `{}` and not `[]`.",
     explanation: `An empty table could be a list or a map, and \`cjson\` takes it for a map. A reader that expects an array gets an object

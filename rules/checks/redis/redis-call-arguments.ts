@@ -134,6 +134,7 @@ function inBatches(analysis: Analysis, word: Expression, list: Expression): Fix 
 export const redisCallArguments: Rule = {
   id: "redis-call-arguments",
   level: "error",
+  dependsOnRuntime: true,
   docs: {
     summary: "A table, a boolean or nil is passed to a Redis command, or `unpack` spreads a list of any size.",
     explanation: `\`redis.call\` takes only strings and numbers, and anything else makes the command fail. A list must be spread with \`unpack\`.

@@ -137,6 +137,7 @@ function checkOtherLosses({ top, values, tables }: Reply, context: Context): voi
 export const redisDroppedKeys: Rule = {
   id: "redis-dropped-keys",
   level: "error",
+  dependsOnRuntime: true,
   docs: {
     summary: "A Redis script's reply has keys other than 1..n, which the client never gets.",
     explanation: `Redis turns a table into an array by reading the items 1, 2, 3 and so on. Every other key is dropped without an error, at any

@@ -21,6 +21,7 @@ function wrapAll(analysis: Analysis, nodes: readonly Expression[], name: string,
 export const redisFloatReply: Rule = {
   id: "redis-float-reply",
   level: "warning",
+  dependsOnRuntime: true,
   docs: {
     summary: "A number with a fraction in a Redis script's reply, which the client gets as an integer.",
     explanation: `Redis sends every Lua number as an integer and cuts the fraction off, so 3.99 arrives as 3 and 0.75 as 0.

@@ -234,6 +234,7 @@ export const redisReplyShape: Rule = {
     "missing-subtable",
     "table-expected",
   ],
+  dependsOnRuntime: true,
   docs: {
     summary: "A Redis command's reply is read as something that it is not.",
     explanation: `A script gets replies in shapes that differ from a client library's:

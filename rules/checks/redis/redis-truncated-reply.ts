@@ -70,6 +70,7 @@ export const redisTruncatedReply: Rule = {
   id: "redis-truncated-reply",
   level: "error",
   replaces: ["nil-in-list", "nil-hole"],
+  dependsOnRuntime: true,
   docs: {
     summary: "A nil or a gap cuts a Redis script's reply short, or the script returns several values.",
     explanation: `Redis reads a table's items until it meets a nil, and sends nothing after it. \`false\` is sent as a null and keeps its place.

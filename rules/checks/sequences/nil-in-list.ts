@@ -19,6 +19,7 @@ function tablesReadWithHoles(analysis: Analysis): Set<Table | undefined> {
 export const nilInList: Rule = {
   id: "nil-in-list",
   level: "info",
+  dependsOnRuntime: true,
   docs: {
     summary: "A literal nil before another item in a table constructor.",
     explanation: `A table cannot hold nil, so \`{ 10, nil, 30 }\` has the keys 1 and 3 and a hole between them. That is harmless while the items are

@@ -160,6 +160,7 @@ export const tableExpected: Rule = {
   id: "table-expected",
   level: "error",
   replaces: ["insert-arguments", "remove-arguments", "concat-arguments"],
+  dependsOnRuntime: true,
   docs: {
     summary: "A string, number or nil where a table is needed.",
     explanation: `\`pairs\`, \`ipairs\`, \`next\`, \`unpack\` and the table library need a table as their first argument, and raise an error for anything

@@ -108,6 +108,7 @@ function checkOperator(node: BinaryNode | UnaryNode, context: Context): void {
 export const syntaxError: Rule = {
   id: "syntax-error",
   level: "error",
+  dependsOnRuntime: true,
   docs: {
     summary: "The file does not parse, so Lua will run none of it.",
     explanation: `Spellings from other languages get their own message and the Lua spelling as a fix: \`{ "size": 1 }\`,

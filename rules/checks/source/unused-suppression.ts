@@ -12,7 +12,9 @@ comment or runtime has no effect at all, so it is reported too, with the nearest
 Left alone: a comment for a rule that the configuration switches off, and every unused comment while the file has a
 syntax error.
 
-The fix removes the comment, or only the rule that it lists in vain.`,
+The fix removes the comment, or only the rule that it lists in vain, and keeps a reason that you wrote. It is not safe where it
+would leave the reason on its own, or where another runtime may need the comment: for a rule such as \`unavailable-function\`, or
+for all rules at once.`,
     wrong: `local names = { "ann", "bo" }
 -- lualint-disable-next-line length-of-map
 print(#names)
