@@ -3,6 +3,7 @@ import { textOf } from "../../syntax/source";
 import { functionOf } from "../../syntax/walk";
 import type { Analysis } from "../analysis";
 import { libraryFunction } from "./calls";
+import { specialStores } from "./metamethods";
 
 /** How test libraries spell "this function must raise". */
 const EXPECTS_ERROR =
@@ -54,7 +55,7 @@ const CATCHERS = /^(?:x?pcall|coroutine\.(?:create|wrap))$/;
 
 /** The functions whose errors this file may catch: those given to `pcall`, a coroutine or a test, and all that they call. */
 export function caughtErrors(analysis: Analysis): Span[] {
-  const { Call: calls, Function: functions } = analysis.tree.ofType;
+  const { Call: calls, Function: functions, GenericFor: loops } = analysis.tree.ofType;
   const functionsAt = (node: Expression): FunctionNode[] =>
     analysis.cellOf(node).objects.flatMap((object) => (object.kind === "closure" && object.node) || []);
   const catchers = calls.filter(
@@ -63,6 +64,9 @@ export function caughtErrors(analysis: Analysis): Span[] {
   );
   const caught = new Set(catchers.flatMap(({ args }) => args.flatMap(functionsAt)));
   if (caught.size === 0) return [];
+  // A metamethod runs with no call to show it.
+  for (const store of specialStores(analysis))
+    for (const node of functionsAt(store.type === "Field" ? store.value : store)) caught.add(node);
   const reached = new Map<FunctionNode, FunctionNode[]>();
   const link = (from: Node, to: FunctionNode): void => {
     const owner = functionOf(from);
@@ -70,6 +74,7 @@ export function caughtErrors(analysis: Analysis): Span[] {
   };
   for (const node of functions) if (node.parent) link(node.parent, node);
   for (const call of calls) for (const node of [call.callee, ...call.args].flatMap(functionsAt)) link(call, node);
+  for (const loop of loops) for (const node of loop.iterators.flatMap(functionsAt)) link(loop, node);
   // A set's iterator also visits what is added on the way.
   for (const node of caught) for (const next of reached.get(node) ?? []) caught.add(next);
   return [...caught].map(({ range }) => range);

@@ -80,7 +80,7 @@ print(#names)`,
       context.report({
         range: node.range,
         message: `${code(tree, base)} is a ${table ? "list" : "string"} with no field \`${name}\`, so ${code(tree, node)} is nil. Its length is ${spelt}.`,
-        raises: isSure && isCertainly(analysis, base, isString ? STRING : TABLE) && refusesNil(analysis, node),
+        raises: isSure && isCertainly(analysis, base, TABLE) && refusesNil(analysis, node),
         related: table && trailOfTable(analysis, base, table),
         fixes: [edits && (isSure ? onlyMeaning : suggestion)(`Use ${spelt}`, ...edits)],
         unless: isString
