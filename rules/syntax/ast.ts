@@ -30,6 +30,10 @@ export interface Variable {
   writtenInClosure: boolean;
   /** Whether `name.field = ...` or `name.a.b = ...` appears. */
   hasFieldWrites: boolean;
+  /** The assigned fields that start from it, under any keys. */
+  fieldWrites: readonly IndexNode[];
+  /** Its access path, which `flow` keeps here. */
+  path: object | undefined;
 }
 
 export interface NameNode extends NodeBase {

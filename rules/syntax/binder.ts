@@ -25,6 +25,8 @@ interface Meaning {
   lastLocal: Ast.Variable | undefined;
 }
 
+const NO_FIELD_WRITES: readonly Ast.IndexNode[] = [];
+
 class Binder {
   readonly nodes: Ast.Node[] = [];
   readonly ofType: Ast.Tree["ofType"] = {
@@ -116,6 +118,8 @@ class Binder {
       readInClosure: false,
       writtenInClosure: false,
       hasFieldWrites: false,
+      fieldWrites: NO_FIELD_WRITES,
+      path: undefined,
     };
     append(this.variables, variable);
     return variable;
@@ -244,6 +248,10 @@ class Binder {
       let root: Ast.Expression = node;
       while (root.type === "Index" && root.key.type === "String") root = root.base;
       if (root.type === "Name") root.variable.hasFieldWrites = true;
+      while (root.type === "Index") root = root.base;
+      if (root.type !== "Name") return;
+      if (root.variable.fieldWrites === NO_FIELD_WRITES) root.variable.fieldWrites = [node];
+      else (root.variable.fieldWrites as Ast.IndexNode[]).push(node);
       return;
     }
     node.parent = parent;

@@ -83,6 +83,13 @@ export function assignedValue(target: Node): Expression | undefined {
     : undefined;
 }
 
+/** The local that is given the expression, and never another value. */
+export function holderOf(node: Expression): NameNode | undefined {
+  const { parent } = node;
+  const name = parent?.type === "Local" ? parent.targets[parent.values.indexOf(node)] : undefined;
+  return name?.variable.writes.length === 0 ? name : undefined;
+}
+
 /** The one expression that a variable is ever given. */
 export function onlyValue({ variable }: NameNode): Expression | undefined {
   const { declaration, writes } = variable;
