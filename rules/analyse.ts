@@ -1,8 +1,8 @@
-import { Analysis } from "./analysis/analysis";
-import { detectEnvironment, type Environment } from "./analysis/environment";
-import type { Summary } from "./analysis/summary";
+import { detectEnvironment, type Environment } from "./hosts/environment";
 import type { LintOptions } from "./options";
 import { type Parsed, parse } from "./syntax/parse";
+import { Analysis } from "./values/analysis";
+import type { Summary } from "./values/foreign";
 
 export interface AnalysedFile {
   readonly options: LintOptions;

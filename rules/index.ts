@@ -1,7 +1,4 @@
 export { type AnalysedFile, analyse } from "./analyse";
-export { scanDefinitions } from "./analysis/definitions";
-export { factWord } from "./analysis/project-facts";
-export { type Imports, RELATIVE, type Summary } from "./analysis/summary";
 export { RULE_GROUPS, RULES } from "./checks";
 export { type Description, describeAt } from "./describe";
 export { describeEmbedded, lintEmbedded } from "./embedded";
@@ -16,8 +13,11 @@ export {
   type Severity,
 } from "./finding";
 export { check, lint } from "./lint";
+export { factWord } from "./model/project-facts";
 export { type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
 export { conclude, type Report } from "./report";
+export { scanDefinitions } from "./summary/definitions";
 export { disableEdit } from "./suppression/disable-edit";
 export type { Span } from "./syntax/ast";
 export { LimitError } from "./syntax/limits";
+export { type Imports, RELATIVE, type Summary } from "./values/foreign";

@@ -1,11 +1,11 @@
 import { type AnalysedFile, analyse } from "./analyse";
-import type { Imports } from "./analysis/summary";
-import { NO_IMPORTS } from "./analysis/summary";
 import { runRules } from "./checks/run";
 import { lintLongStrings } from "./embedded";
 import type { Finding } from "./finding";
 import type { LintOptions } from "./options";
 import { concludeAlone, type Report, reportOf } from "./report";
+import type { Imports } from "./values/foreign";
+import { NO_IMPORTS } from "./values/foreign";
 
 /** Adds what other files give, and runs the rules. Call it once for an analysed file. */
 export function check(file: AnalysedFile, imports: Imports): Report {

@@ -1,7 +1,7 @@
-import type { Analysis } from "../analysis/analysis";
 import type { Fix, Related, Severity } from "../finding";
 import type { Runtime } from "../options";
 import type { CallNode, IndexNode, ListedType, NodeOf, Span } from "../syntax/ast";
+import type { Analysis } from "../values/analysis";
 
 export interface Problem {
   readonly range: Span;

@@ -1,11 +1,11 @@
-import type { Analysis } from "../analysis/analysis";
-import { libraryCalls } from "../analysis/queries/calls";
-import { provokedErrors } from "../analysis/queries/expectations";
-import { tableMembers } from "../analysis/queries/feature-tests";
 import type { Finding, Severity } from "../finding";
+import { libraryCalls } from "../model/calls";
+import { provokedErrors } from "../model/expectations";
+import { tableMembers } from "../model/feature-tests";
 import type { LintOptions } from "../options";
 import type { CallNode, ListedType, Node } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
+import type { Analysis } from "../values/analysis";
 import { RULES } from ".";
 import type { Context, Problem, Rule, Selections } from "./rule";
 import { isFatalAt, judged } from "./safety";

@@ -1,9 +1,9 @@
-import type { Analysis } from "../analysis/analysis";
-import { caughtErrors } from "../analysis/queries/expectations";
-import { changesEnvironment } from "../analysis/queries/feature-tests";
 import type { Fix, ReportedFix } from "../finding";
+import { caughtErrors } from "../model/expectations";
+import { changesEnvironment } from "../model/feature-tests";
 import type { Span } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
+import type { Analysis } from "../values/analysis";
 
 function caughtTest(analysis: Analysis): (range: Span) => boolean {
   return overlapTest(caughtErrors(analysis));

@@ -1,5 +1,4 @@
 import { type AnalysedFile, analyse } from "../analyse";
-import { NO_IMPORTS } from "../analysis/summary";
 import { runRules } from "../checks/run";
 import { type Description, describeAt } from "../describe";
 import type { Finding, ReportedFix } from "../finding";
@@ -8,6 +7,7 @@ import { concludeAlone, reportOf } from "../report";
 import type { Tree } from "../syntax/ast";
 import { MAX_FILE_LENGTH, tooLong } from "../syntax/limits";
 import { parses } from "../syntax/parse";
+import { NO_IMPORTS } from "../values/foreign";
 import type { HostLanguage } from "./hosts";
 import type { Script } from "./script";
 import { hostScripts, longStringScripts, scriptAt } from "./scripts";

@@ -1,15 +1,15 @@
-import type { Analysis } from "../../rules/analysis/analysis";
-import type { Table, Write } from "../../rules/analysis/graph/objects";
-import { FALSE, KINDS_OF_TYPE_NAME, NIL, NUMBER, OPEN, PRESENT, TABLE, TRUE, TYPES } from "../../rules/analysis/kinds";
-import { isCertainCallee } from "../../rules/analysis/queries/calls";
-import { contentsAt } from "../../rules/analysis/queries/contents";
-import { mapAt } from "../../rules/analysis/queries/maps";
-import { hasField, isPlain, isWhollyKnown } from "../../rules/analysis/queries/metatables";
-import { alwaysPrecedes, mayFollow } from "../../rules/analysis/queries/order";
-import { countOfValues } from "../../rules/analysis/queries/results";
-import { type Value, valueAtNode, valueOfCell } from "../../rules/analysis/queries/values";
+import { isCertainCallee } from "../../rules/model/calls";
+import { contentsAt } from "../../rules/model/contents";
+import { mapAt } from "../../rules/model/maps/maps";
+import { hasField, isPlain, isWhollyKnown } from "../../rules/model/metatables";
+import { alwaysPrecedes, mayFollow } from "../../rules/model/order";
+import { countOfValues } from "../../rules/model/results";
+import { type Value, valueAtNode, valueOfCell } from "../../rules/model/values";
 import type { Expression, Node } from "../../rules/syntax/ast";
 import { functionOf, isMultiple } from "../../rules/syntax/walk";
+import type { Analysis } from "../../rules/values/analysis";
+import type { Table, Write } from "../../rules/values/graph/objects";
+import { FALSE, KINDS_OF_TYPE_NAME, NIL, NUMBER, OPEN, PRESENT, TABLE, TRUE, TYPES } from "../../rules/values/kinds";
 import type { Observation, Seen, Timeline } from "./probes";
 
 /** Holds one thing that the analysis says against a run: undefined where it says nothing certain, else whether it is true. */

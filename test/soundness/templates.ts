@@ -10,7 +10,7 @@
 // `unseen` is a global that the analysis knows nothing of: see probes.ts. By custom the field `sub` holds a table and `run`
 // a function, which keeps most programs from raising early.
 
-import { MAX_OBJECTS } from "../../rules/analysis/bounds";
+import { MAX_OBJECTS } from "../../rules/values/bounds";
 
 export const TEMPLATES: Readonly<Record<string, readonly string[]>> = {
   name: ["a", "b", "n"],

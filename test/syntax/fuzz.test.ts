@@ -19,9 +19,9 @@ import {
   type Span,
   type Typing,
 } from "../../rules";
-import { NO_IMPORTS } from "../../rules/analysis/summary";
 import { hostScripts } from "../../rules/embedded/scripts";
 import { parse, parses } from "../../rules/syntax/parse";
+import { NO_IMPORTS } from "../../rules/values/foreign";
 import { newLineOf, steadyFindings } from "../../server/lsp/steady";
 import { editsProblem } from "../support/fixes";
 import { compileError } from "../support/lua";

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
 import { analyse, applyEdits, check, conclude, disableEdit, type Finding, lint } from "../../rules";
-import { NO_IMPORTS } from "../../rules/analysis/summary";
+import { NO_IMPORTS } from "../../rules/values/foreign";
 import { lineAt } from "../support/fixes";
 
 const options = { path: "a.lua", runtime: "5.1" } as const;

@@ -1,6 +1,6 @@
 import { describe, expect, it } from "vitest";
-import { answerTo, COMMANDS } from "../../rules/analysis/redis/commands";
-import type { Protocol, ReplyShape } from "../../rules/analysis/redis/reply-shapes";
+import { answerTo, COMMANDS } from "../../rules/hosts/redis/commands";
+import type { Protocol, ReplyShape } from "../../rules/hosts/redis/reply-shapes";
 import { EXAMPLES, seed } from "../redis/command-examples";
 import { isError, useRedis } from "../support/redis";
 

@@ -1,12 +1,12 @@
-import type { Analysis } from "../../analysis/analysis";
-import { sameSpellings } from "../../analysis/queries/occurrences";
-import { isAppendedTo } from "../../analysis/queries/uses";
-import { constantOf } from "../../analysis/queries/values";
-import { lengthIn, namesWithin } from "../../analysis/queries/walks";
 import type { Fix } from "../../finding";
+import { sameSpellings } from "../../model/occurrences";
+import { isAppendedTo } from "../../model/uses";
+import { constantOf } from "../../model/values";
+import { lengthIn, namesWithin } from "../../model/walks";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
 import { assignedValue, contains, isAssigned, rootOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";

@@ -1,6 +1,6 @@
-import type { Walk } from "../../analysis/queries/walks";
 import { addTo } from "../../collections";
 import type { Edit } from "../../finding";
+import type { Walk } from "../../model/walks";
 import type { Expression, GenericForNode, Loop, Node, Span, Statement, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";

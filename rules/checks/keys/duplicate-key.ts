@@ -1,11 +1,11 @@
-import type { Analysis } from "../../analysis/analysis";
-import { MAX_STEPS } from "../../analysis/bounds";
-import { note } from "../../analysis/queries/trail";
-import { constantOf } from "../../analysis/queries/values";
 import type { Fix } from "../../finding";
+import { note } from "../../model/trail";
+import { constantOf } from "../../model/values";
 import type { Expression, FieldNode, Tree } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
 import { descendants, fieldName, rootOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_STEPS } from "../../values/bounds";
 import { suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { silencing } from "../silencing";

@@ -1,11 +1,11 @@
-import type { Analysis } from "../../analysis/analysis";
-import { MAX_SCANNED } from "../../analysis/bounds";
-import type { Table } from "../../analysis/graph/objects";
-import { canBecomeSet, keyMismatchAt } from "../../analysis/queries/key-types";
-import { note, trailOfTable } from "../../analysis/queries/trail";
 import type { Fix } from "../../finding";
+import { canBecomeSet, keyMismatchAt } from "../../model/key-types";
+import { note, trailOfTable } from "../../model/trail";
 import { outerRange } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED } from "../../values/bounds";
+import type { Table } from "../../values/graph/objects";
 import { isIdentifier, replace, suggestion, wrap } from "../edits";
 import type { Rule } from "../rule";
 import { code } from "../wording";

@@ -1,14 +1,14 @@
-import type { Write } from "../../analysis/graph/objects";
-import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../analysis/kinds";
-import { itemsAt } from "../../analysis/queries/items";
-import { hasMetamethod } from "../../analysis/queries/metatables";
-import { nonPosition } from "../../analysis/queries/position-arguments";
-import { note, trailOfTable } from "../../analysis/queries/trail";
-import { isOnly, tablesOf, type Value, valueOfCell } from "../../analysis/queries/values";
 import type { Edit, Fix } from "../../finding";
+import { itemsAt } from "../../model/items";
+import { hasMetamethod } from "../../model/metatables";
+import { nonPosition } from "../../model/position-arguments";
+import { note, trailOfTable } from "../../model/trail";
+import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { statementOf } from "../../syntax/walk";
+import type { Write } from "../../values/graph/objects";
+import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../values/kinds";
 import {
   freshName,
   insertStatementBefore,

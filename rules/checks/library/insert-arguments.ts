@@ -1,21 +1,21 @@
-import { NUMBER, PRESENT } from "../../analysis/kinds";
-import { hasIntegers } from "../../analysis/library/runtimes";
-import { closuresOf, isCertainCallee } from "../../analysis/queries/calls";
-import { failedSearchAt } from "../../analysis/queries/nil-items";
+import type { Fix } from "../../finding";
+import { hasIntegers } from "../../hosts/runtimes";
+import { closuresOf, isCertainCallee } from "../../model/calls";
+import { failedSearchAt } from "../../model/holes/nil-items";
 import {
   type BadPosition,
   badPosition,
   isNamedLikePosition,
   type NonPosition,
   nonPosition,
-} from "../../analysis/queries/position-arguments";
-import { countOfValues } from "../../analysis/queries/results";
-import { note, trailOf } from "../../analysis/queries/trail";
-import { isNil, isOnly, tablesOf, valueAtNode } from "../../analysis/queries/values";
-import type { Fix } from "../../finding";
+} from "../../model/position-arguments";
+import { countOfValues } from "../../model/results";
+import { note, trailOf } from "../../model/trail";
+import { isNil, isOnly, tablesOf, valueAtNode } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
+import { NUMBER, PRESENT } from "../../values/kinds";
 import { isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";

@@ -1,8 +1,6 @@
-import { MAX_SCANNED } from "../../analysis/bounds";
-import type { Table, Write } from "../../analysis/graph/objects";
-import { PRESENT } from "../../analysis/kinds";
-import { isSameTable } from "../../analysis/queries/changes";
-import { possibleNil } from "../../analysis/queries/nils";
+import type { Fix } from "../../finding";
+import { isSameTable } from "../../model/changes";
+import { possibleNil } from "../../model/nils";
 import {
   type BadPosition,
   badPosition,
@@ -12,17 +10,19 @@ import {
   isSureToBeFound,
   type NonPosition,
   nonPosition,
-} from "../../analysis/queries/position-arguments";
-import { isAppend } from "../../analysis/queries/positions";
-import { hasItems, shapeOf } from "../../analysis/queries/shapes";
-import { note, trailOf } from "../../analysis/queries/trail";
-import { tablesOf, valueAtNode } from "../../analysis/queries/values";
-import { walkOf, walkOfItem } from "../../analysis/queries/walks";
-import type { Fix } from "../../finding";
+} from "../../model/position-arguments";
+import { isAppend } from "../../model/positions";
+import { hasItems, shapeOf } from "../../model/shapes";
+import { note, trailOf } from "../../model/trail";
+import { tablesOf, valueAtNode } from "../../model/values";
+import { walkOf, walkOfItem } from "../../model/walks";
 import type { Expression } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
+import { MAX_SCANNED } from "../../values/bounds";
+import type { Table, Write } from "../../values/graph/objects";
+import { PRESENT } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
 import { layOut } from "../indentation";
 import type { Problem, Rule } from "../rule";

@@ -1,9 +1,9 @@
-import type { Analysis } from "../../analysis/analysis";
-import { isLikeLua51 } from "../../analysis/library/runtimes";
-import { libraryFunction } from "../../analysis/queries/calls";
 import type { Fix } from "../../finding";
+import { isLikeLua51 } from "../../hosts/runtimes";
+import { libraryFunction } from "../../model/calls";
 import type { CallNode, Expression, Node } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
+import type { Analysis } from "../../values/analysis";
 import { freshName, insert, isStandardName, quoted, replace, suggestion } from "../edits";
 import { insertHelper } from "../helper-function";
 

@@ -1,12 +1,12 @@
-import type { Analysis } from "../../analysis/analysis";
-import { MAX_SCANNED } from "../../analysis/bounds";
-import { isLikeLua51 } from "../../analysis/library/runtimes";
-import { projectFact } from "../../analysis/project-facts";
-import { isCertainCallee, libraryOf } from "../../analysis/queries/calls";
 import type { Edit, Fix, Severity } from "../../finding";
+import { isLikeLua51 } from "../../hosts/runtimes";
+import { isCertainCallee, libraryOf } from "../../model/calls";
+import { projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, Node, Span, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, isRunOnceByStatement, statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED } from "../../values/bounds";
 import { isIdentifier, replace, suggestion } from "../edits";
 import type { Context, Problem, Rule } from "../rule";
 

@@ -1,12 +1,12 @@
-import type { Analysis } from "../../analysis/analysis";
-import { BOOLEAN, FUNCTION, NUMBER, STRING, TABLE } from "../../analysis/kinds";
-import { isFirm } from "../../analysis/queries/firm-values";
-import { type BareTable, bareTableAt } from "../../analysis/queries/plain-tables";
-import { hasItems, shapeOf } from "../../analysis/queries/shapes";
-import { isOnly, mayBe, valueAtNode } from "../../analysis/queries/values";
 import type { Fix } from "../../finding";
+import { isFirm } from "../../model/firm-values";
+import { type BareTable, bareTableAt } from "../../model/plain-tables";
+import { hasItems, shapeOf } from "../../model/shapes";
+import { isOnly, mayBe, valueAtNode } from "../../model/values";
 import type { BinaryNode, Expression, Tree, UnaryNode } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
+import type { Analysis } from "../../values/analysis";
+import { BOOLEAN, FUNCTION, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isStandardName, quoted, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { holdsKinds } from "../sequences/held-kinds";

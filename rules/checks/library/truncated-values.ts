@@ -1,13 +1,13 @@
-import type { Analysis } from "../../analysis/analysis";
-import { projectFact } from "../../analysis/project-facts";
-import { libraryFunction } from "../../analysis/queries/calls";
-import { contentsAt } from "../../analysis/queries/contents";
-import { countOfValues } from "../../analysis/queries/results";
 import type { Fix } from "../../finding";
+import { libraryFunction } from "../../model/calls";
+import { contentsAt } from "../../model/contents";
+import { projectFact } from "../../model/project-facts";
+import { countOfValues } from "../../model/results";
 import type { CallNode, Expression, FieldNode, NameNode, Node, TableNode, Tree, VarargNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";
 import { fieldName, functionOf, isMultiple } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import { freshName, insertStatementBefore, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { silencing } from "../silencing";

@@ -1,12 +1,12 @@
-import type { Analysis } from "../../analysis/analysis";
-import { MAX_SCANNED } from "../../analysis/bounds";
-import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../analysis/library/runtimes";
-import { projectFact } from "../../analysis/project-facts";
-import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../analysis/queries/feature-tests";
 import type { Fix } from "../../finding";
+import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
+import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../model/feature-tests";
+import { projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
 import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED } from "../../values/bounds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../edits";
 import { prepend } from "../iteration/loop-edits";
 import type { Context, Rule } from "../rule";

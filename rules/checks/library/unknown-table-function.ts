@@ -1,22 +1,13 @@
 import { distance } from "fastest-levenshtein";
-import type { Analysis } from "../../analysis/analysis";
-import { hostFactsFor } from "../../analysis/library/hosts";
-import {
-  FUNCTIONS_OF_EVERY_TABLE_LIBRARY,
-  isStandardTableFunction,
-  RUNTIMES_WITH,
-} from "../../analysis/library/runtimes";
-import { projectFact } from "../../analysis/project-facts";
-import {
-  hasUnknownHost,
-  isAskedFor,
-  isCalledUntested,
-  mayBeExtendedUnseen,
-} from "../../analysis/queries/feature-tests";
 import type { Fix } from "../../finding";
+import { hostFactsFor } from "../../hosts/hosts";
+import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction, RUNTIMES_WITH } from "../../hosts/runtimes";
+import { hasUnknownHost, isAskedFor, isCalledUntested, mayBeExtendedUnseen } from "../../model/feature-tests";
+import { projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import { isStandardName, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { isMap, measureMap } from "../sequences/map-fixes";

@@ -1,21 +1,15 @@
-import type { Analysis } from "../../analysis/analysis";
-import { NUMBER, STRING, TABLE } from "../../analysis/kinds";
-import { projectFact } from "../../analysis/project-facts";
-import { usesOfName } from "../../analysis/queries/absent";
-import { isCertainCallee, libraryFunction, libraryOf } from "../../analysis/queries/calls";
-import {
-  extraReceiverAt,
-  isAmongMethods,
-  isMeantForSelf,
-  missingReceiverAt,
-  straySelfIn,
-} from "../../analysis/queries/receivers";
-import { note } from "../../analysis/queries/trail";
-import { isCertainly, isOnly, mayBe, valueAtNode } from "../../analysis/queries/values";
 import type { Fix, Place, Related } from "../../finding";
+import { usesOfName } from "../../model/absent";
+import { isCertainCallee, libraryFunction, libraryOf } from "../../model/calls";
+import { projectFact } from "../../model/project-facts";
+import { extraReceiverAt, isAmongMethods, isMeantForSelf, missingReceiverAt, straySelfIn } from "../../model/receivers";
+import { note } from "../../model/trail";
+import { isCertainly, isOnly, mayBe, valueAtNode } from "../../model/values";
 import type { AssignNode, CallNode, IndexNode, Tree } from "../../syntax/ast";
 import { nameOf, outerRange, shorten, skipForward } from "../../syntax/source";
 import { fieldName, isSame, onlyValue } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";

@@ -1,16 +1,16 @@
-import type { Analysis } from "../../analysis/analysis";
-import type { Table } from "../../analysis/graph/objects";
-import { FUNCTION, STRING, TABLE } from "../../analysis/kinds";
-import { hostFacts, OPENRESTY } from "../../analysis/library/hosts";
-import { usesOfName } from "../../analysis/queries/absent";
-import { intendedMetamethod, ownersOf, specialStores, useAsMetatable } from "../../analysis/queries/metamethods";
-import { writesNamed } from "../../analysis/queries/metatables";
-import { note } from "../../analysis/queries/trail";
-import { mayBe } from "../../analysis/queries/values";
+import { hostFacts, OPENRESTY } from "../../hosts/hosts";
+import { usesOfName } from "../../model/absent";
+import { intendedMetamethod, ownersOf, specialStores, useAsMetatable } from "../../model/metamethods";
+import { writesNamed } from "../../model/metatables";
+import { note } from "../../model/trail";
+import { mayBe } from "../../model/values";
 import type { Runtime } from "../../options";
 import type { Expression, FieldNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import type { Table } from "../../values/graph/objects";
+import { FUNCTION, STRING, TABLE } from "../../values/kinds";
 import { quoted, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 

@@ -1,11 +1,11 @@
-import type { Analysis } from "../../analysis/analysis";
-import { NUMBER } from "../../analysis/kinds";
-import { note } from "../../analysis/queries/trail";
-import { constantOf, isOnly, valueAtNode } from "../../analysis/queries/values";
-import { fractionIn } from "../../analysis/redis/fractions";
-import { replyOf } from "../../analysis/redis/sent";
 import type { Fix } from "../../finding";
+import { fractionIn } from "../../model/redis/fractions";
+import { replyOf } from "../../model/redis/sent";
+import { note } from "../../model/trail";
+import { constantOf, isOnly, valueAtNode } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
+import type { Analysis } from "../../values/analysis";
+import { NUMBER } from "../../values/kinds";
 import { isStandardName, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { code } from "../wording";

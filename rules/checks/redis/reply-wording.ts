@@ -1,8 +1,8 @@
-import type { Analysis } from "../../analysis/analysis";
-import type { SentTable } from "../../analysis/redis/sent";
 import type { Edit } from "../../finding";
+import type { SentTable } from "../../model/redis/sent";
 import type { Expression, Span, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
+import type { Analysis } from "../../values/analysis";
 import { wrap } from "../edits";
 import { code } from "../wording";
 

@@ -1,5 +1,5 @@
-import type { ListRead } from "../../analysis/queries/list-reads";
 import type { Edit } from "../../finding";
+import type { ListRead } from "../../model/list-reads";
 import type { Tree } from "../../syntax/ast";
 import { hasComment, outerRange } from "../../syntax/source";
 import { descendants } from "../../syntax/walk";

@@ -1,7 +1,7 @@
-import type { Analysis } from "../../analysis/analysis";
-import { libraryFunction } from "../../analysis/queries/calls";
+import { libraryFunction } from "../../model/calls";
 import type { BinaryNode, Expression, Node } from "../../syntax/ast";
 import { isCondition } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 
 /** Comparisons with the length on the left, by whether they hold for an empty table. */
 const EMPTINESS: Readonly<Record<string, boolean>> = {

@@ -1,8 +1,8 @@
-import type { Analysis } from "../../analysis/analysis";
-import { MAX_SCANNED } from "../../analysis/bounds";
-import { PRESENT } from "../../analysis/kinds";
-import { isOnly, tablesOf, type Value, valueOfCell } from "../../analysis/queries/values";
+import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED } from "../../values/bounds";
+import { PRESENT } from "../../values/kinds";
 
 function storedValues(analysis: Analysis, table: Expression): Value[] {
   return tablesOf(analysis, table)

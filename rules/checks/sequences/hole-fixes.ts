@@ -1,13 +1,13 @@
-import type { Analysis } from "../../analysis/analysis";
-import type { Hole } from "../../analysis/queries/holes";
-import type { ListRead, ReadUse } from "../../analysis/queries/list-reads";
-import { mayBeMissing, switchOf } from "../../analysis/queries/nil-items";
-import { isSameList, loopOfIndex } from "../../analysis/queries/positions";
 import type { Edit, Fix } from "../../finding";
+import type { Hole } from "../../model/holes/holes";
+import { mayBeMissing, switchOf } from "../../model/holes/nil-items";
+import type { ListRead, ReadUse } from "../../model/list-reads";
+import { isSameList, loopOfIndex } from "../../model/positions";
 import type { Expression, FieldNode, FunctionNode, IndexNode, Node, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, skipForward, sourceOf, textOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";
 import { bodyOf, contains, functionOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import {
   freshName,
   insert,

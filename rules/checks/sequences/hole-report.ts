@@ -1,11 +1,11 @@
-import type { Analysis } from "../../analysis/analysis";
-import type { Hole } from "../../analysis/queries/holes";
-import type { ReadUse } from "../../analysis/queries/list-reads";
-import { note } from "../../analysis/queries/trail";
 import type { Related } from "../../finding";
+import type { Hole } from "../../model/holes/holes";
+import type { ReadUse } from "../../model/list-reads";
+import { note } from "../../model/trail";
 import type { Node } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
 import { statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import { code } from "../wording";
 
 /** The line that makes the hole, as the user wrote it. */

@@ -1,11 +1,11 @@
-import type { Analysis } from "../../analysis/analysis";
-import { BOOLEAN, FUNCTION, TABLE } from "../../analysis/kinds";
-import type { MapEvidence } from "../../analysis/queries/maps";
-import type { ListUse } from "../../analysis/queries/uses";
 import type { Fix } from "../../finding";
+import type { MapEvidence } from "../../model/maps/maps";
+import type { ListUse } from "../../model/uses";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, isRunOnceByStatement, statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { BOOLEAN, FUNCTION, TABLE } from "../../values/kinds";
 import {
   freshName,
   insertStatementBefore,

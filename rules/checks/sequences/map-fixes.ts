@@ -1,8 +1,8 @@
-import type { Analysis } from "../../analysis/analysis";
 import type { Edit, Fix } from "../../finding";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, shorten, sourceOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import { freshName, isStandardName, replace, suggestion } from "../edits";
 import { insertHelper } from "../helper-function";
 import { type EmptinessTest, emptinessTest } from "./emptiness";

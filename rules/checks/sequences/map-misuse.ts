@@ -1,10 +1,10 @@
-import type { Analysis } from "../../analysis/analysis";
-import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../analysis/queries/map-parameters";
-import { mapByCopy, mapBySpelling, mapOfHost } from "../../analysis/queries/map-spellings";
-import { type MapEvidence, mapAt } from "../../analysis/queries/maps";
-import { note } from "../../analysis/queries/trail";
-import type { ListUse } from "../../analysis/queries/uses";
+import { type MapEvidence, mapAt } from "../../model/maps/maps";
+import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
+import { mapByCopy, mapBySpelling, mapOfHost } from "../../model/maps/spellings";
+import { note } from "../../model/trail";
+import type { ListUse } from "../../model/uses";
 import type { Expression } from "../../syntax/ast";
+import type { Analysis } from "../../values/analysis";
 import type { Context } from "../rule";
 import { code, examples } from "../wording";
 

@@ -1,10 +1,10 @@
-import { handsOutPositions } from "../../analysis/queries/hole-deletions";
-import { type HoleRead, holeReads } from "../../analysis/queries/hole-reads";
-import type { Hole } from "../../analysis/queries/holes";
-import { nilExpectedAmongItems, nilTestInLoop } from "../../analysis/queries/nil-loops";
-import { note, trailOf } from "../../analysis/queries/trail";
-import { nilVarargs, readsOfVarargs } from "../../analysis/queries/varargs";
 import { addTo } from "../../collections";
+import { handsOutPositions } from "../../model/holes/deletions";
+import type { Hole } from "../../model/holes/holes";
+import { nilExpectedAmongItems, nilTestInLoop } from "../../model/holes/nil-loops";
+import { type HoleRead, holeReads } from "../../model/holes/reads";
+import { nilVarargs, readsOfVarargs } from "../../model/holes/varargs";
+import { note, trailOf } from "../../model/trail";
 import type { CallNode, Expression, FunctionNode } from "../../syntax/ast";
 import { isCondition } from "../../syntax/walk";
 import type { Context, Rule } from "../rule";

@@ -1,9 +1,9 @@
-import type { Analysis } from "../../analysis/analysis";
-import type { Table } from "../../analysis/graph/objects";
-import { holeReads } from "../../analysis/queries/hole-reads";
-import { writesNamed } from "../../analysis/queries/metatables";
-import { tablesSentWithHoles } from "../../analysis/redis/losses";
+import { holeReads } from "../../model/holes/reads";
+import { writesNamed } from "../../model/metatables";
+import { tablesSentWithHoles } from "../../model/redis/losses";
 import type { FieldNode } from "../../syntax/ast";
+import type { Analysis } from "../../values/analysis";
+import type { Table } from "../../values/graph/objects";
 import type { Rule } from "../rule";
 import { dropItems, keepPlaces } from "./hole-fixes";
 

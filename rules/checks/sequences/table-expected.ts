@@ -1,21 +1,15 @@
-import type { Analysis } from "../../analysis/analysis";
-import { NUMBER, STRING, TABLE } from "../../analysis/kinds";
-import { projectFact } from "../../analysis/project-facts";
-import { isCertainCallee } from "../../analysis/queries/calls";
-import { kindsOfKey } from "../../analysis/queries/keys";
-import {
-  hasOwnRule,
-  NEEDS_TABLE,
-  type NonTable,
-  nonTableArguments,
-  nonTableAt,
-} from "../../analysis/queries/non-tables";
-import { note, trailOf } from "../../analysis/queries/trail";
-import { mayBe, valueAtNode } from "../../analysis/queries/values";
 import type { Fix, Related } from "../../finding";
+import { isCertainCallee } from "../../model/calls";
+import { kindsOfKey } from "../../model/keys";
+import { hasOwnRule, NEEDS_TABLE, type NonTable, nonTableArguments, nonTableAt } from "../../model/non-tables";
+import { projectFact } from "../../model/project-facts";
+import { note, trailOf } from "../../model/trail";
+import { mayBe, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, IndexNode, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, assignedValue, isAssigned } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isRepeatable, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";

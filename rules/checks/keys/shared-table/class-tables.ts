@@ -1,0 +1,133 @@
+import { usesOfName } from "../../../model/absent";
+import { passingOf } from "../../../model/calls";
+import { writesNamed } from "../../../model/metatables";
+import { functionName } from "../../../model/names";
+import { sameSpellings } from "../../../model/occurrences";
+import { remembered } from "../../../model/remembered";
+import { throughLocals } from "../../../model/walks";
+import type { Expression, Node, TableNode } from "../../../syntax/ast";
+import {
+  assignedValue,
+  descendants,
+  fieldName,
+  functionOf,
+  isAssigned,
+  isSame,
+  loopsOf,
+  onlyValue,
+} from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { MAX_SCANNED, MAX_STEPS } from "../../../values/bounds";
+import type { Table, Write } from "../../../values/graph/objects";
+
+/** Fields that a class is meant to share. */
+export const SHARED_NAME =
+  /instances|regist|cache|pool|shared|static|global|class|memo|asset|font|image|quad|sound|sprite|texture|^_*all|^_*[A-Z][A-Z_]+$/;
+const INITIALISER_NAMES = ["new", "init", "initialize", "_init", "__init", "constructor"];
+
+/** A table that belongs to a class and is changed as if each object had its own. */
+export interface ClassTable {
+  readonly name: string;
+  readonly made: TableNode;
+  readonly change: Write;
+  /** The constructors of the objects. */
+  readonly objects: readonly TableNode[];
+}
+
+/** Whether one class gets many objects from this constructor. A function that makes both gives each object its own class. */
+function isMadeOften(node: Node, madeClass: Node | undefined): boolean {
+  const owner = functionOf(node);
+  return (owner.parent !== undefined && !(madeClass && functionOf(madeClass) === owner)) || loopsOf(node).length > 0;
+}
+
+/** Luanti makes an entity's definition the class of all such entities. */
+function isEntity({ node }: Table): boolean {
+  return fieldName(node && passingOf(node)?.call.callee) === "register_entity";
+}
+
+/** The objects that inherit from the class, if there can be several. Empty where an unseen library makes them. */
+const severalObjectsOf = remembered((_analysis: Analysis, owner: Table): TableNode[] | undefined => {
+  if (!owner.writes.some(({ constant, valueNode }) => constant === "__index" || valueNode?.type === "Function"))
+    return undefined;
+  const objects = (owner.instances?.objects ?? []).flatMap((object) =>
+    object.kind === "table" && object !== owner && object.node?.type === "Table" && !object.users ? [object.node] : [],
+  );
+  if (objects.length > 1 || objects.some((object) => isMadeOften(object, owner.node))) return objects;
+  if (isEntity(owner)) return [];
+  const hasInitialiser = INITIALISER_NAMES.some((name) => writesNamed(owner, name).length > 0);
+  return owner.origin === "stand-in" && owner.instances && hasInitialiser && isMadeByClassCall(owner) ? [] : undefined;
+});
+
+/** `local Cart = class()` or `Object:extend()`. */
+function isMadeByClassCall({ place }: Table): boolean {
+  const declared = "type" in place ? (place as Node) : undefined;
+  const value = declared?.type === "Name" ? onlyValue(declared) : undefined;
+  if (value?.type !== "Call") return false;
+  return /class$|^extend$/i.test(value.callee.type === "Name" ? value.callee.name : (fieldName(value.callee) ?? ""));
+}
+
+function isThroughObject(analysis: Analysis, base: Expression, owner: Table): boolean {
+  const { objects } = analysis.cellOf(base);
+  const isInstance = (object: (typeof objects)[number]): boolean =>
+    object.kind === "table" && object !== owner && !object.users && (object.prototypes?.includes(owner) ?? false);
+  return objects.some(isInstance);
+}
+
+/** For a write that stores a constructor under a name in `owner`. */
+export function classTableOf(analysis: Analysis, owner: Table, field: Write): ClassTable | undefined {
+  const { constant: name, valueNode: made } = field;
+  if (typeof name !== "string" || made?.type !== "Table" || name.startsWith("__") || SHARED_NAME.test(name))
+    return undefined;
+  const [table] = field.value.objects;
+  // What a method stores in `self` is the object's, unless that `self` is only ever the class.
+  if (field.baseNode && isThroughObject(analysis, field.baseNode, owner)) return undefined;
+  if (table?.kind !== "table" || table.writes.length > MAX_SCANNED) return undefined;
+  // An entity's vectors are scratch space, set just before each use.
+  if (isEntity(owner) && made.fields.length > 0) return undefined;
+  const changes = table.writes.filter(({ baseNode }) => baseNode !== undefined);
+  const objects = changes.length > 0 ? severalObjectsOf(analysis, owner) : undefined;
+  if (!objects) return undefined;
+  const { stores, reads } = usesOfName(analysis, name);
+  if (stores.length > MAX_STEPS || reads.length > MAX_SCANNED) return undefined;
+  // Whoever gives an object its own, or names the class to reach this one, knows that it is shared.
+  const givesObjectItsOwn = (store: Node): boolean =>
+    store !== field.node && (store.type === "Field" || (store.type === "Index" && !isLaterReset(analysis, store)));
+  if (stores.some(givesObjectItsOwn)) return undefined;
+  const namesClass = (base: Expression): boolean =>
+    analysis.cellOf(base).objects.includes(owner) && !isThroughObject(analysis, base, owner);
+  if (reads.some((read) => namesClass(read.base))) return undefined;
+  const change = changes.find(({ baseNode, valueNode }) => {
+    const path = throughLocals(baseNode as Expression);
+    // A class may keep a list of its objects, but one that is passed in is a child or the like.
+    const isPassedIn =
+      valueNode?.type === "Name" && valueNode.variable.kind === "parameter" && valueNode.name !== "self";
+    const storesObject = valueNode !== undefined && !isPassedIn && isThroughObject(analysis, valueNode, owner);
+    return (
+      path.type === "Index" && fieldName(path) === name && isThroughObject(analysis, path.base, owner) && !storesObject
+    );
+  });
+  return change && !changes.every((write) => isMemo(analysis, write)) ? { name, made, change, objects } : undefined;
+}
+
+/** Whether it stores, for a key that is missing, what a call makes of that key alone. All objects may share that. */
+function isMemo(analysis: Analysis, { baseNode, keyNode, valueNode }: Write): boolean {
+  const value = valueNode?.type === "Logical" ? valueNode.right : valueNode;
+  const made = value?.type === "Name" ? (assignedValue(value.variable.writes[0] ?? value) ?? onlyValue(value)) : value;
+  if (!baseNode || keyNode?.type !== "Name" || made?.type !== "Call") return false;
+  const names = descendants(analysis.tree, made).filter((part) => part.type === "Name");
+  const isLookup = ({ parent }: Expression): boolean =>
+    parent?.type === "Index" && !isAssigned(parent) && isSame(parent.key, keyNode);
+  return (
+    names.some(({ variable }) => variable === keyNode.variable) &&
+    names.every(({ name }) => name !== "self") &&
+    sameSpellings(baseNode).some(isLookup)
+  );
+}
+
+/** `self.items = {}` in a method that empties the object: until it runs, the class's table is the one in use. */
+function isLaterReset(analysis: Analysis, store: Node): boolean {
+  const name = functionName(functionOf(store)) ?? "";
+  const isInInitialiser = (read: Node): boolean =>
+    /new|init|create|construct/i.test(functionName(functionOf(read)) ?? "");
+  return /clear|empty/i.test(name) && !usesOfName(analysis, name).reads.slice(0, MAX_SCANNED).some(isInInitialiser);
+}

@@ -1,0 +1,101 @@
+import type { Place } from "../../../finding";
+import { showsAllKeys } from "../../../model/absent";
+import { fingerprintOf, freshTableOf, keepsToItself } from "../../../model/identity";
+import { hasMetamethod } from "../../../model/metatables";
+import { mayFollow } from "../../../model/order";
+import { remembered } from "../../../model/remembered";
+import { shapeOf } from "../../../model/shapes";
+import { tablesOf, valueAtNode } from "../../../model/values";
+import type { Expression, IndexNode, NameNode } from "../../../syntax/ast";
+import { isAssigned, isSame, onlyValue } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { MAX_SCANNED } from "../../../values/bounds";
+import type { Table, Write } from "../../../values/graph/objects";
+
+/** Why a lookup by a table cannot find what it is meant to. */
+export interface UnstoredKey {
+  /** `fresh`: just made. `copy`: an equal table is the key. `equal`: `__eq` is relied on. `twins`: equal tables are counted apart. */
+  readonly reason: "fresh" | "copy" | "equal" | "twins";
+  /** Where the key is made, and where its look-alike is made or stored. */
+  readonly made: Place;
+  readonly other?: Place;
+}
+
+/** A local holds a new table, and nothing has had the chance to store it before this lookup. */
+function freshLocal(analysis: Analysis, key: NameNode): Expression | undefined {
+  const { kind, reads, readInClosure } = key.variable;
+  const value = kind === "local" && !readInClosure && reads.length <= MAX_SCANNED ? onlyValue(key) : undefined;
+  if (!value || !freshTableOf(analysis, value)) return undefined;
+  const mayStoreIt = (read: NameNode): boolean => {
+    const { parent } = read;
+    if (parent?.type === "Index" && parent.key === read) {
+      // An assignment takes effect after its values.
+      return isAssigned(parent) && mayFollow(analysis, parent.parent ?? parent, key, value);
+    }
+    return !keepsToItself(analysis, read) && mayFollow(analysis, read, key, value);
+  };
+  return reads.some(mayStoreIt) ? undefined : value;
+}
+
+/** The tables that are its keys, if all its keys are known. */
+const storedKeysOf = remembered((analysis: Analysis, table: Table): Map<Table, Write> | undefined => {
+  const { keyed, unknown } = shapeOf(analysis, table);
+  if (table.escaped || unknown.length > 0 || keyed.length > MAX_SCANNED) return undefined;
+  const stored = new Map<Table, Write>();
+  for (const write of keyed) {
+    const value = write.keyNode && valueAtNode(analysis, write.keyNode);
+    if (value?.certainty !== "certain") return undefined;
+    for (const key of value.tables) stored.set(key, write);
+  }
+  return stored;
+});
+
+/** `if not seen[row] then seen[row] = true end`, over rows of which two are equal. */
+function twinsAt(analysis: Analysis, key: Expression, keys: readonly Table[], store: Write): UnstoredKey | undefined {
+  if (!store.keyNode || !isSame(store.keyNode, key) || store.keyNode.id < key.id) return undefined;
+  if (store.valueNode?.type !== "Boolean" || key.type !== "Name" || key.variable.kind !== "loop") return undefined;
+  const byContents = new Map<string | undefined, Table>();
+  for (const table of keys) {
+    const fingerprint = fingerprintOf(analysis, table);
+    const twin = fingerprint === undefined ? undefined : byContents.get(fingerprint);
+    if (twin) return { reason: "twins", made: table.place, other: twin.place };
+    byContents.set(fingerprint, table);
+  }
+  return undefined;
+}
+
+function lookAlikeAt(analysis: Analysis, key: Expression, table: Table): UnstoredKey | undefined {
+  const stored = storedKeysOf(analysis, table);
+  const keys = valueAtNode(analysis, key).certainty === "certain" ? tablesOf(analysis, key) : [];
+  const [first] = keys;
+  if (!stored || !first) return undefined;
+  const store = keys.map((each) => stored.get(each)).find((write) => write !== undefined);
+  if (store) return twinsAt(analysis, key, keys, store);
+  const fingerprint = fingerprintOf(analysis, first);
+  const hasEquality = (each: Table): boolean => hasMetamethod(analysis, each, "__eq") === "yes";
+  for (const [other, { place }] of stored) {
+    if (hasEquality(first) && hasEquality(other)) return { reason: "equal", made: first.place, other: place };
+    if (fingerprint !== undefined && fingerprint === fingerprintOf(analysis, other))
+      return { reason: "copy", made: first.place, other: place };
+  }
+  return undefined;
+}
+
+/** For a read, or a deletion, whose key may be a table. */
+export function unstoredKeyAt(analysis: Analysis, lookup: IndexNode): UnstoredKey | undefined {
+  const { base, key } = lookup;
+  const tables = tablesOf(analysis, base);
+  const [table, another] = tables;
+  const isOrdinary = (each: Table): boolean =>
+    showsAllKeys(analysis, each, base) && hasMetamethod(analysis, each, "__newindex") === "no";
+  if (!table || !tables.every(isOrdinary)) return undefined;
+  const lookAlike = another ? undefined : lookAlikeAt(analysis, key, table);
+  if (lookAlike) return lookAlike;
+  const made = key.type === "Name" ? freshLocal(analysis, key) : freshTableOf(analysis, key);
+  // A table with a name, such as a sentinel, may be looked up just to show that it is absent.
+  const isMeantToMatch = key.type !== "Name" || (made?.type === "Table" ? made.fields.length > 0 : true);
+  const [store] = shapeOf(analysis, table).keyed;
+  return made && isMeantToMatch && (store || key.type !== "Name")
+    ? { reason: "fresh", made, other: store?.place }
+    : undefined;
+}

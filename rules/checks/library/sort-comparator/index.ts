@@ -1,0 +1,267 @@
+import type { Place } from "../../../finding";
+import { closuresOf, onlyClosureOf } from "../../../model/calls";
+import { type Contradiction, judgeComparator, tieOf } from "../../../model/comparators/contradictions";
+import { isFirm } from "../../../model/firm-values";
+import { itemsAt } from "../../../model/items";
+import { hasMetamethod } from "../../../model/metatables";
+import { metatableDoubts } from "../../../model/plain-tables";
+import { isTypeTested } from "../../../model/position-arguments";
+import { countOfResults } from "../../../model/results";
+import { shapeOf } from "../../../model/shapes";
+import { parameterOf } from "../../../model/signatures";
+import { note } from "../../../model/trail";
+import { isOnly, valueAtNode, valueOfCell } from "../../../model/values";
+import type { Expression, FunctionNode, Node, Span } from "../../../syntax/ast";
+import { outerRange, shorten } from "../../../syntax/source";
+import { argumentsOf, fieldName, isSame, rootOf } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import type { Closure } from "../../../values/graph/objects";
+import { NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
+import { insert, isIdentifier, suggestion } from "../../edits";
+import type { Problem, Rule } from "../../rule";
+import { code, errorIf } from "../../wording";
+import { onTableCall, type TableCall } from "../table-call";
+import { askBoth, breakTie, dropNegation, isPlainOrder, makeStrict, numberToBoolean } from "./comparator-fixes";
+
+const EFFECT = '`table.sort` can raise "invalid order function", pass nil to the function or leave the list unsorted';
+const REMEDY = "Return true only when the first item must come before the second, as `a < b` does.";
+const ARITHMETIC = new Set(["+", "-", "*", "/"]);
+
+function headOf({ range, parameters }: FunctionNode): Span {
+  return [range[0], parameters.at(-1)?.range[1] ?? range[0] + "function".length];
+}
+
+function isNumber(analysis: Analysis, node: Expression): boolean {
+  const value = valueAtNode(analysis, node);
+  return (
+    (node.type === "Binary" && ARITHMETIC.has(node.operator)) ||
+    (node.type !== "Index" && node.type !== "Name" && value.kinds === NUMBER && isOnly(value, NUMBER))
+  );
+}
+
+function describe({ tree }: Analysis, comparator: FunctionNode, found: Contradiction): Problem {
+  const statement = found.returns.toSorted((a, b) => a.id - b.id)[0] as Contradiction["returns"][0];
+  const result = statement.values[0] as Expression;
+  const isAlone = comparator.returns.length === 1;
+  const { range } = result;
+  const strict = makeStrict(tree, comparator);
+  const negation = isAlone ? dropNegation(tree, comparator, result) : undefined;
+  if (found.looksAt !== 3 && found.isEqual) {
+    const sees = found.looksAt === 0 ? "without looking at either item" : "after looking at only one of the two items";
+    return {
+      range,
+      severity: "warning",
+      message: `The comparator can say "comes first" here ${sees}, so it says that of two equal items too, and ${EFFECT}. ${found.looksAt === 0 ? "To shuffle a list, swap its items in a loop." : "Compare the two items with each other."}`,
+      fixes: [isAlone ? askBoth(tree, comparator, result) : undefined],
+    };
+  }
+  if (found.isEqual) {
+    return {
+      range,
+      severity: errorIf(isAlone && (strict ?? negation) !== undefined),
+      message: `The comparator returns true here for equal items, so ${EFFECT}. ${REMEDY}`,
+      fixes: [strict ?? negation],
+    };
+  }
+  return {
+    range,
+    severity: "warning",
+    message: `The comparator can return true for two items in both orders, so ${EFFECT}. Let a later test decide only when the earlier ones find a tie.`,
+    related: found.returns
+      .filter((other) => other !== statement)
+      .map((other) => note(other, "It returns true for the other order here.")),
+    fixes: [strict ?? (isAlone ? breakTie(tree, result) : undefined)],
+  };
+}
+
+/** Whether it is a test like `<=`, whose opposite is a right comparator. */
+function mayAllowTies(analysis: Analysis, callee: Expression): boolean {
+  const name = callee.type === "Name" ? callee.name : (fieldName(callee) ?? "");
+  return (
+    /(?:^|_)(?:[lg]t?eq?|at_?most|at_?least)$|or_?eq/i.test(name) ||
+    closuresOf(analysis, callee).some(({ node }) => {
+      const verdict = node && judgeComparator(node);
+      return typeof verdict === "object" && verdict.isEqual;
+    })
+  );
+}
+
+/** The `not less(a, b)` of a comparator that reverses another. */
+function reversal(analysis: Analysis, { parameters, returns }: FunctionNode): Expression | undefined {
+  const result = returns.length === 1 ? returns[0]?.values[0] : undefined;
+  const call = result?.type === "Unary" && result.operator === "not" ? result.operand : undefined;
+  if (call?.type !== "Call" || call.args.length !== 2 || parameters.length !== 2) return undefined;
+  if (mayAllowTies(analysis, call.callee)) return undefined;
+  return parameters.every(({ variable }) => call.args.some((one) => one.type === "Name" && one.variable === variable))
+    ? result
+    : undefined;
+}
+
+/** For `return before(a.x, b.x)`: where `before` is true for equal values. */
+function delegatedTie(analysis: Analysis, { parameters }: FunctionNode, result: Expression): Place | undefined {
+  if (result.type !== "Call" || argumentsOf(result).length !== 2) return undefined;
+  const roots = argumentsOf(result).map(rootOf);
+  const closure = onlyClosureOf(analysis, result.callee);
+  if (!closure || !parameters.every((parameter) => roots.some((root) => isSame(root, parameter)))) return undefined;
+  const range = closure.node ? tieOf(closure.node)?.range : closure.foreign?.allowsTies;
+  return range && { file: closure.place.file, range };
+}
+
+function checkFunction(analysis: Analysis, closure: Closure, comparator: FunctionNode): Problem | undefined {
+  const { tree } = analysis;
+  if (isPlainOrder(tree, comparator)) return undefined;
+  const results = comparator.returns.flatMap(({ values }) => values.slice(0, 1));
+  const [first] = results;
+  if (!first) {
+    const message = `The comparator returns nothing, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
+    return closure.fallsThrough ? { range: headOf(comparator), message } : undefined;
+  }
+  const alwaysReturns = !closure.fallsThrough && results.length === comparator.returns.length;
+  const hasNegative = results.some((result) => result.type === "Unary");
+  if ((alwaysReturns || hasNegative) && results.every((result) => isNumber(analysis, result))) {
+    return {
+      range: first.range,
+      message: `The comparator returns a number, and every number counts as true in Lua, so ${EFFECT}. ${REMEDY}`,
+      fixes: [numberToBoolean(tree, results)],
+    };
+  }
+  const [, , third] = comparator.parameters;
+  if (comparator.isMethod && third?.variable.reads.length && !parameterOf(analysis, closure, 2)?.isOptional) {
+    const message = `\`table.sort\` passes two items and no \`self\`, so this method's \`${shorten(third.name)}\` is nil. Define it with a dot, or pass a function that calls it.`;
+    return { range: third.range, severity: "warning", message };
+  }
+  const delegated = results.length === 1 ? delegatedTie(analysis, comparator, first) : undefined;
+  if (delegated) {
+    const message = `The comparator returns true here for equal items, so ${EFFECT}. ${REMEDY}`;
+    return {
+      range: first.range,
+      severity: "warning",
+      message,
+      related: [note(delegated, "This is true for equal items.")],
+    };
+  }
+  const negated = reversal(analysis, comparator);
+  if (negated) {
+    return {
+      range: negated.range,
+      severity: "warning",
+      message: `The opposite of a comparator is true for equal items, so ${EFFECT}. To reverse the order, swap the two items.`,
+      fixes: [dropNegation(tree, comparator, negated)],
+    };
+  }
+  const verdict = comparator.isVararg || comparator.isMethod ? "unknown" : judgeComparator(comparator);
+  if (typeof verdict === "object") return describe(analysis, comparator, verdict);
+  if (verdict !== "never") return undefined;
+  const message = `The comparator is never true, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
+  return { range: first.range, severity: "warning", message };
+}
+
+function newChecked(): Set<Node> {
+  return new Set();
+}
+
+function checkComparator({ analysis, tree, call }: TableCall, given: Expression): Problem | undefined {
+  const value = valueAtNode(analysis, given);
+  if (isOnly(value, STRING | NUMBER | TABLE | TRUE) && isFirm(analysis, given) && !isTypeTested(analysis, given)) {
+    return {
+      range: given.range,
+      severity: errorIf(value.certainty === "certain"),
+      message: `The second argument of ${code(tree, call.callee)} must be a function, so ${code(tree, given)} raises an error. For a descending order, pass \`function(a, b) return a > b end\`.`,
+    };
+  }
+  const checked = analysis.once(newChecked);
+  for (const closure of closuresOf(analysis, given)) {
+    const { node } = closure;
+    if (!node && countOfResults(analysis, closure).most === 0) {
+      const message = `${code(tree, given)} returns nothing, so ${code(tree, call.callee)} does not order the items. ${REMEDY}`;
+      return {
+        range: given.range,
+        severity: "warning",
+        message,
+        related: [note(closure.place, "It is defined here.")],
+      };
+    }
+    const tie = closure.foreign?.allowsTies;
+    if (tie) {
+      return {
+        range: given.range,
+        severity: "warning",
+        message: `${code(tree, given)} returns true for equal items, so ${EFFECT}. ${REMEDY}`,
+        related: [note({ file: closure.place.file, range: tie }, "This is true for equal items.")],
+      };
+    }
+    if (!node || checked.has(node)) continue;
+    checked.add(node);
+    const problem = checkFunction(analysis, closure, node);
+    const use = node === given ? [] : [note(given, "It is used to sort here.")];
+    if (!problem) continue;
+    return { ...problem, related: [...(problem.related ?? []), ...use] };
+  }
+  return undefined;
+}
+
+function checkItems({ analysis, tree, call }: TableCall, list: Expression): Problem | undefined {
+  const { writes, exact } = itemsAt(analysis, list, TABLE);
+  const all = writes.flat();
+  const values = all.map((write) => valueOfCell(analysis, write.value));
+  const tables = values.flatMap((value) => value.tables);
+  const [first] = all;
+  const mayBeSeveral = all.length > 1 || (!exact && first?.operation !== "field");
+  if (
+    !first ||
+    !mayBeSeveral ||
+    writes.some((some) => some.length === 0) ||
+    !values.every((value) => isOnly(value, TABLE))
+  )
+    return undefined;
+  if (
+    !tables[0] ||
+    !tables.every((table) => table.origin === "constructor" && hasMetamethod(analysis, table, "__lt") === "no")
+  )
+    return undefined;
+  if (!all.every(({ valueNode }) => !valueNode || isFirm(analysis, valueNode))) return undefined;
+  const fields = shapeOf(analysis, tables[0])
+    .named.slice(0, 3)
+    .filter((write) => isIdentifier(`${write.constant}`) && !(write.value.kinds & (TABLE | TRUE)));
+  const end = outerRange(tree, list)[1];
+  const sortBy = (name: unknown): string => `, function(a, b) return a.${name} < b.${name} end`;
+  const canFix = call.style === "parentheses" && call.args[0] === list;
+  return {
+    range: call.range,
+    severity: errorIf(exact && !tables.some((table) => table.escaped)),
+    message: `The items of ${code(tree, list)} are tables, which have no order, so ${code(tree, call.callee)} raises "attempt to compare two table values". Pass a function that compares them.`,
+    related: [note(first.place, "A table becomes an item here.")],
+    fixes: canFix
+      ? fields.map(({ constant }) => suggestion(`Sort by \`${constant}\``, insert(end, sortBy(constant))))
+      : [],
+    unless: metatableDoubts(analysis, tables),
+  };
+}
+
+function check(subject: TableCall): Problem | undefined {
+  const [list, comparator] = subject.args;
+  return comparator ? checkComparator(subject, comparator) : list && checkItems(subject, list);
+}
+
+export const sortComparator: Rule = {
+  id: "sort-comparator",
+  level: "error",
+  docs: {
+    summary: "A comparator for `table.sort` that is not a strict order, or none for items that need one.",
+    explanation: `A comparator returns true when its first item must come before its second, and so never for two items in both orders.
+\`table.sort\` relies on that, and compares an item with itself too. With any other function it can raise "invalid order function
+for sorting", call the function with nil or leave the list unsorted, often only once the list is long enough.
+
+lualint follows the function's branches for the kinds of pairs that it can tell apart. That finds \`<=\` and \`not (a < b)\`, keys
+joined by a bare \`or\`, \`descending and a > b or a < b\`, a path that looks at one item or at neither, a number as the result and no
+result at all. It is a warning where only some items take the faulty path. \`<=\` is right once equal items are ruled out. A list
+of tables without \`__lt\` needs a comparator.
+
+The fixes make the comparison strict, turn a number into a comparison, add the test for a tie, or sort by a field.`,
+    wrong: `local ranks = { 1, 1, 1, 1, 1 }
+table.sort(ranks, function(a, b) return a <= b end)`,
+    right: `local ranks = { 1, 1, 1, 1, 1 }
+table.sort(ranks, function(a, b) return a < b end)`,
+  },
+  calls: onTableCall("sort", check),
+};

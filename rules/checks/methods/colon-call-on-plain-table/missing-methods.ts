@@ -1,0 +1,248 @@
+import type { Related } from "../../../finding";
+import { isHandedOffBefore, usesOfName } from "../../../model/absent";
+import { libraryOf } from "../../../model/calls";
+import { handOffsOf } from "../../../model/hand-offs";
+import {
+  hasField,
+  hasMetamethod,
+  hasOwnField,
+  isPlain,
+  isWhollyKnown,
+  metatablesOf,
+  writesNamed,
+} from "../../../model/metatables";
+import { namesOf } from "../../../model/names";
+import { sameSpellings } from "../../../model/occurrences";
+import { projectFact } from "../../../model/project-facts";
+import { remembered } from "../../../model/remembered";
+import { hasItems, shapeOf } from "../../../model/shapes";
+import { note, trailOfTable } from "../../../model/trail";
+import { isAppendedTo, listUseOf } from "../../../model/uses";
+import { isOnly, mayBe, type Value, valueAtNode } from "../../../model/values";
+import { throughLocals, walkOfItem } from "../../../model/walks";
+import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
+import { assignedValue, fieldName, functionOf, isCondition } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { MAX_SCANNED } from "../../../values/bounds";
+import type { Table, Write } from "../../../values/graph/objects";
+import { FUNCTION, TABLE } from "../../../values/kinds";
+import { isHostOption } from "../../../values/library/host-paths";
+
+export interface MissingMethod {
+  /** `sometimes`: one of the things that it can be is a plain table. `used`: only its other uses show what it is. */
+  readonly evidence: "certain" | "likely" | "sometimes" | "used";
+  readonly tables: readonly Table[];
+  readonly causes: readonly Related[];
+  readonly unless: readonly string[];
+}
+
+/** A call of one of these says that the author takes the receiver for a list, so less evidence will do. */
+const LIST_ONLY_NAMES = new Set(["insert", "remove", "concat", "sort", "unpack", "getn", "push", "append"]);
+/** People expect lists to have these too, but so do many objects. */
+const LIST_NAMES = new Set(["add", "pop", "shift", "unshift", "join", "len", "length", "size", "count", "push_back"]);
+
+/** Whether the file asks for a field of this name without calling it, as in `if t.close then t:close() end`. */
+const isProbed = remembered((analysis: Analysis, name: string): boolean =>
+  usesOfName(analysis, name).reads.some(
+    (read) =>
+      read.style !== "colon" &&
+      !mayBe(analysis, read, FUNCTION) &&
+      (isCondition(read) ||
+        read.parent?.type === "Binary" ||
+        (read.parent?.type === "Call" && read.parent.callee !== read)),
+  ),
+);
+
+/** A metatable that only makes the table weak, or gives it operators, was never meant to supply methods. */
+function inheritsNothing(analysis: Analysis, table: Table): boolean {
+  if (isPlain(analysis, table)) return true;
+  if (table.origin === "annotation" || hasMetamethod(analysis, table, "__index") !== "no") return false;
+  const isPassive = ({ constant }: Write): boolean => /^__(?:mode|gc|tostring)$/.test(`${constant}`);
+  return (metatablesOf(analysis, table) ?? []).every(
+    ({ place, writes }) => place.file === undefined && writes.length > 0 && writes.every(isPassive),
+  );
+}
+
+/** `string[]` describes a plain list; a class or a record may have more than it says. */
+function isDeclaredList(table: Table): boolean {
+  return (
+    table.origin === "annotation" &&
+    !table.untracked &&
+    table.writes.length > 0 &&
+    table.writes.every((write) => write.constant === undefined)
+  );
+}
+
+function metatableFacts(analysis: Analysis, tables: readonly Table[]): string[] {
+  return tables.flatMap((table) => namesOf(analysis, table)).map(projectFact.metatable);
+}
+
+function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, value: Value): MissingMethod | undefined {
+  const { tables } = value;
+  const { base } = callee;
+  const lacksIt = (table: Table): boolean =>
+    hasOwnField(analysis, table, name) === "no" &&
+    inheritsNothing(analysis, table) &&
+    !isHandedOffBefore(analysis, table, base);
+  if (!isOnly(value, TABLE) || !tables[0] || !tables.every(lacksIt)) return undefined;
+  const causes = trailOfTable(analysis, base, tables[0]);
+  if (value.certainty === "certain" && tables.every((table) => !table.escaped)) {
+    const evidence = tables.every((table) => isWhollyKnown(analysis, table)) ? "certain" : "likely";
+    return { evidence, tables, causes, unless: [] };
+  }
+  const path = throughLocals(base);
+  const field = fieldName(path);
+  const isDirect =
+    field === undefined
+      ? path.type !== "Index" && !(path.type === "Name" && path.variable.kind !== "global")
+      : plainStoreOf(analysis, field);
+  // A list is no object, so a method of that name elsewhere in the project is no excuse for it.
+  const isList = LIST_NAMES.has(name) && tables.every((table) => shapeOf(analysis, table).named.length === 0);
+  const elsewhere = isList ? [] : [projectFact.method(name), projectFact.field(name)];
+  const isPlaceholder = field !== undefined && !isList && tables.every((table) => table.writes.length === 0);
+  if (!isDirect || isPlaceholder) return undefined;
+  return { evidence: "likely", tables, causes, unless: [...metatableFacts(analysis, tables), ...elsewhere] };
+}
+
+/** Whether the same path has methods that lists are not expected to have, or known ones: then it is an object. */
+function isUsedAsObject(analysis: Analysis, receiver: Expression, name: string): boolean {
+  return sameSpellings(receiver).some(({ parent }) => {
+    if (parent?.type !== "Index" || parent.style !== "colon" || fieldName(parent) === name) return false;
+    return !LIST_ONLY_NAMES.has(fieldName(parent) ?? "") || mayBe(analysis, parent, FUNCTION);
+  });
+}
+
+/** A statement such as `mixIn(object)`, for a table that has no items, may be there to give it methods. */
+function mayGetMethods(analysis: Analysis, table: Table, use: Expression): boolean {
+  const givesMethods = (call: CallNode): boolean =>
+    call.parent?.type === "CallStatement" &&
+    call.args.length <= 2 &&
+    call.args.some((argument) => analysis.cellOf(argument).objects.includes(table)) &&
+    call.id < use.id &&
+    functionOf(call) === functionOf(table.node ?? call);
+  return !hasItems(analysis, table) && handOffsOf(analysis, table).slice(0, MAX_SCANNED).some(givesMethods);
+}
+
+/** Whether a function that is stored under a computed name may be the method. */
+function mayHoldMethods(analysis: Analysis, table: Table): boolean {
+  const { keyed, unknown } = shapeOf(analysis, table);
+  return [...keyed, ...unknown].some(({ value, valueNode }) => {
+    const isCopied =
+      valueNode && libraryOf(analysis, walkOfItem(analysis, valueNode)?.table ?? valueNode) !== undefined;
+    return isCopied || (value.kinds & FUNCTION) !== 0;
+  });
+}
+
+const isPlainList = remembered(
+  (analysis: Analysis, table: Table): boolean =>
+    !mayHoldMethods(analysis, table) &&
+    (isDeclaredList(table) ||
+      (table.origin !== "annotation" && !table.metatableSets) ||
+      inheritsNothing(analysis, table)),
+);
+
+/** `local heap = {}` may only hold the place until `heap = Heap.new()` has run. */
+function isReplacedByUnknown(analysis: Analysis, receiver: Expression): boolean {
+  const path = throughLocals(receiver);
+  const stores = path.type === "Name" ? path.variable.writes : usesOfName(analysis, fieldName(path) ?? "").stores;
+  return stores
+    .slice(0, MAX_SCANNED)
+    .some((store) => assignedValue(store)?.type === "Call" && mayBe(analysis, store, analysis.unknown));
+}
+
+function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value: Value): MissingMethod | undefined {
+  const { tables } = value;
+  const lacksIt = (table: Table): boolean =>
+    writesNamed(table, name).length === 0 && isPlainList(analysis, table) && !mayGetMethods(analysis, table, callee);
+  if (!tables[0] || !tables.every(lacksIt)) return undefined;
+  const isWhole = isOnly(value, TABLE);
+  const isUnfilled = tables.every((table) => table.writes.length === 0);
+  // In `string[]|List`, the other type may be the one that is meant here.
+  if (!isWhole && tables.every((table) => table.origin === "annotation")) return undefined;
+  if (!isWhole && isUnfilled && isReplacedByUnknown(analysis, callee.base)) return undefined;
+  const isCertain = (table: Table): boolean =>
+    isWhollyKnown(analysis, table) && hasOwnField(analysis, table, name) === "no";
+  const certain = isWhole && value.certainty === "certain" && tables.every(isCertain);
+  return {
+    evidence: certain ? "certain" : isWhole ? "likely" : "sometimes",
+    tables,
+    causes: trailOfTable(analysis, callee.base, tables[0]),
+    unless: metatableFacts(analysis, tables),
+  };
+}
+
+function isPlainConstructor(analysis: Analysis, node: Expression | undefined): boolean {
+  const made = node?.type === "Logical" ? node.right : node;
+  const table = made?.type === "Table" ? analysis.cellOf(made).objects[0] : undefined;
+  const hasFunction = ({ constant, value }: Write): boolean =>
+    typeof constant === "string" && (value.kinds & FUNCTION) !== 0;
+  return (
+    table?.kind === "table" &&
+    isPlainList(analysis, table) &&
+    !table.writes.slice(0, MAX_SCANNED).some(hasFunction) &&
+    !mayGetMethods(analysis, table, analysis.tree.main)
+  );
+}
+
+/** Where the file gives a plain table to a field of this name, if it never gives it anything else. */
+const plainStoreOf = remembered((analysis: Analysis, name: string): Expression | undefined => {
+  const values = usesOfName(analysis, name)
+    .stores.map((store) => (store.type === "Field" ? store.value : assignedValue(store)))
+    .filter((value) => value?.type !== "Nil");
+  return values.every((value) => isPlainConstructor(analysis, value)) ? values[0] : undefined;
+});
+
+function byStores(analysis: Analysis, base: Expression): MissingMethod | undefined {
+  const path = throughLocals(base);
+  const field = fieldName(path.type === "Logical" ? path.left : path);
+  const made = field === undefined || isHostOption(path) ? undefined : plainStoreOf(analysis, field);
+  const causes = made && [note(made, "A field of this name is given a plain table here.")];
+  return causes && { evidence: "used", tables: [], causes, unless: [projectFact.metatable(field as string)] };
+}
+
+/** Who has a list with methods does not hand it to the functions of `table`. Pandoc's filters are the exception. */
+function byLibraryCalls(analysis: Analysis, base: Expression, name: string): MissingMethod | undefined {
+  if (usesOfName(analysis, name).stores.length > 0 || analysis.tree.globals.has("pandoc")) return undefined;
+  const use = sameSpellings(base).find((other) => {
+    const how = listUseOf(analysis, other);
+    return isAppendedTo(analysis, other) || (how !== undefined && how !== "length" && how !== "ipairs");
+  });
+  const causes = use?.parent && [note(use.parent, "It is used as a plain list here.")];
+  return causes && { evidence: "used", tables: [], causes, unless: [projectFact.method(name)] };
+}
+
+function listMethodAt(analysis: Analysis, callee: IndexNode, name: string): MissingMethod | undefined {
+  const { base } = callee;
+  const value = valueAtNode(analysis, base);
+  const found = onPlainPart(analysis, callee, name, value);
+  if (found?.evidence === "certain") return found;
+  const hasIt = (table: Table): boolean => hasField(analysis, table, name) === "yes";
+  if (value.tables.some(hasIt) || isUsedAsObject(analysis, base, name)) return undefined;
+  if (found) return found;
+  const isUnknown = value.tables.length === 0 && !mayBe(analysis, callee, FUNCTION);
+  const isSpeltAsLibrary = name !== "push" && name !== "append";
+  return byStores(analysis, base) ?? (isUnknown && isSpeltAsLibrary ? byLibraryCalls(analysis, base, name) : undefined);
+}
+
+/** Evidence that `base.push(x)`, as other languages spell it, is called on a list that has no such function. */
+export function missingListFunctionAt(analysis: Analysis, callee: IndexNode): MissingMethod | undefined {
+  const name = fieldName(callee) ?? "";
+  if (!LIST_ONLY_NAMES.has(name) && !LIST_NAMES.has(name)) return undefined;
+  if (!mayBe(analysis, callee.base, TABLE) || mayBe(analysis, callee, FUNCTION)) return undefined;
+  const found = onKnownTables(analysis, callee, name, valueAtNode(analysis, callee.base));
+  // A table with names in it, or one of another file, may be a module that gets the function elsewhere.
+  const isOwnList = (table: Table): boolean => table.node !== undefined && shapeOf(analysis, table).named.length === 0;
+  if (!found?.tables.every(isOwnList) || isProbed(analysis, name)) return undefined;
+  return found.evidence === "certain" ? found : { ...found, unless: [...found.unless, projectFact.field(name)] };
+}
+
+/** Evidence that the receiver of `base:name()` is a table without that method. */
+export function missingMethodAt(analysis: Analysis, callee: IndexNode): MissingMethod | undefined {
+  const { base } = callee;
+  const name = fieldName(callee) ?? "";
+  let found: MissingMethod | undefined;
+  if (LIST_ONLY_NAMES.has(name)) found = listMethodAt(analysis, callee, name);
+  else if (mayBe(analysis, base, TABLE) && !mayBe(analysis, callee, FUNCTION))
+    found = onKnownTables(analysis, callee, name, valueAtNode(analysis, base));
+  return found && !isProbed(analysis, name) ? found : undefined;
+}

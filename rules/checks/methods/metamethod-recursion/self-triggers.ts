@@ -1,0 +1,126 @@
+import { usesOfName } from "../../../model/absent";
+import { libraryFunction } from "../../../model/calls";
+import { hasOwnField } from "../../../model/metatables";
+import { occurrencesOf } from "../../../model/occurrences";
+import { controlOf, mayFollow } from "../../../model/order";
+import { namesWithin, offsetOf } from "../../../model/walks";
+import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
+import { assignedValue, fieldName, functionOf, isAssigned, isSame } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { MAX_SCANNED } from "../../../values/bounds";
+import type { Table } from "../../../values/graph/objects";
+
+/** An access inside `__index` or `__newindex` that calls it again. */
+export interface SelfTrigger {
+  readonly access: IndexNode;
+  /** `same`: the key that it was called for. `missing`: a field that the table never has. `other`: a key worked out from the first. */
+  readonly key: "same" | "missing" | "other";
+  /** It runs on every call, so the calls cannot end. */
+  readonly always: boolean;
+}
+
+interface Handler {
+  readonly analysis: Analysis;
+  readonly node: FunctionNode;
+  readonly key: Variable | undefined;
+  /** The expressions in it that are the table itself. */
+  readonly tables: readonly Expression[];
+  readonly users: readonly Table[];
+}
+
+const ONLY_LOOKS = /^(?:rawget|print|type|tostring|getmetatable|string\.format)$/;
+
+function isVariable(node: Expression | undefined, variable: Variable | undefined): boolean {
+  return node?.type === "Name" && node.variable === variable;
+}
+
+function runsOnEveryCall(node: Node, owner: FunctionNode): boolean {
+  return controlOf(node) === owner && owner.returns.every((statement) => statement.range[1] > node.range[0]);
+}
+
+/** Stores into the table, and calls that are given it, either of which may end the recursion. */
+function changesOf({ analysis, tables }: Handler, countsAssignments: boolean): Node[] {
+  return tables.flatMap(({ parent }): Node[] => {
+    if (parent?.type === "Call") return ONLY_LOOKS.test(libraryFunction(analysis, parent) ?? "") ? [] : [parent];
+    return countsAssignments && parent?.type === "Index" && isAssigned(parent) ? [parent.parent as Node] : [];
+  });
+}
+
+/** `if rawget(t, k) ~= nil then t[k] = v end` and its kin never reach the metamethod. */
+function isBehindRawTest({ analysis, tables }: Handler, access: IndexNode): boolean {
+  return tables.some(
+    ({ parent }) =>
+      parent?.type === "Call" &&
+      parent.id < access.id &&
+      libraryFunction(analysis, parent) === "rawget" &&
+      controlOf(access).type !== "Function",
+  );
+}
+
+/** The stores by which a handler takes itself out of the metatable, as one does that loads a table on first use. */
+function unhookings({ analysis, node }: Handler): Node[] {
+  return ["__index", "__newindex"]
+    .flatMap((name) => usesOfName(analysis, name).stores.slice(0, MAX_SCANNED))
+    .filter((store) => store.type === "Index" && functionOf(store) === node);
+}
+
+function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined {
+  const { analysis, node, key, users } = handler;
+  const isStore = isAssigned(access);
+  const changes = changesOf(handler, !isStore);
+  if ([...changes, ...unhookings(handler)].some((change) => mayFollow(analysis, change, access))) return undefined;
+  const always = runsOnEveryCall(access, node);
+  if (isVariable(access.key, key)) {
+    const passesValueOn = !isStore || isVariable(assignedValue(access), node.parameters[2]?.variable);
+    const mayEnd =
+      !always && ((!passesValueOn && changes.length > 0) || (!isStore && isBehindRawTest(handler, access)));
+    return mayEnd ? undefined : { access, key: "same", always };
+  }
+  const name = fieldName(access);
+  if (name !== undefined) {
+    const isNeverStored =
+      users.every((user) => !user.hasComputedKeys || hasOwnField(analysis, user, name) === "no") &&
+      usesOfName(analysis, name).stores.every((store) => functionOf(store) === node || isInMetatable(store, node));
+    const isMadeHere = users.length > 0 && users.every((user) => user.origin === "constructor");
+    return always && isMadeHere && isNeverStored && changes.length === 0
+      ? { access, key: "missing", always }
+      : undefined;
+  }
+  if (!key || namesWithin(key.reads, access.key).length === 0 || changes.length > 0) return undefined;
+  const steps = offsetOf(access.key).by !== 0 && isVariable(offsetOf(access.key).base, key);
+  // A key that is looked up in another table is an alias, and leads to a key that is there.
+  const isAlias = access.key.type === "Index";
+  return (always && !isAlias) || (steps && !isStore) ? { access, key: "other", always } : undefined;
+}
+
+/** A field that stands beside the metamethod is the metatable's, and not the table's. */
+function isInMetatable(store: Node, handler: FunctionNode): boolean {
+  const holder = handler.parent;
+  if (store.type === "Field") return holder?.type === "Field" && store.parent === holder.parent;
+  const [target] = holder?.type === "Assign" ? holder.targets : [];
+  return store.type === "Index" && target?.type === "Index" && isSame(store.base, target.base);
+}
+
+/** For a function that is stored as the `__index` or the `__newindex` of these metatables. */
+export function selfTriggersIn(
+  analysis: Analysis,
+  node: FunctionNode,
+  metatables: readonly Table[],
+  isNewIndex: boolean,
+): SelfTrigger[] {
+  const [table, key] = node.parameters.map((parameter) => parameter.variable);
+  if (!table || table.writes.length > 0 || key?.writes.length || table.reads.length > MAX_SCANNED) return [];
+  const users = [...new Set(metatables.flatMap((metatable) => metatable.users ?? []))];
+  const [user, another] = users;
+  const isOnlyUser = user?.node && !another && functionOf(user.node) === functionOf(node);
+  const byName = isOnlyUser ? occurrencesOf(analysis, user).slice(0, MAX_SCANNED) : [];
+  const tables = [...new Set([...table.reads, ...byName.filter((name) => analysis.cellOf(name).fixed)])].filter(
+    (read) => functionOf(read) === node,
+  );
+  const handler = { analysis, node, key, tables, users };
+  return tables.flatMap((read) => {
+    const { parent } = read;
+    const isAccess = parent?.type === "Index" && parent.base === read && isAssigned(parent) === isNewIndex;
+    return (isAccess && triggerAt(handler, parent)) || [];
+  });
+}

@@ -1,0 +1,67 @@
+import { isForAppending, listReads, type ReadUse } from "../../../model/list-reads";
+import { trailOfTable } from "../../../model/trail";
+import { shorten, sourceOf } from "../../../syntax/source";
+import { isRepeatable, suggestion } from "../../edits";
+import type { Rule } from "../../rule";
+import { code } from "../../wording";
+import { readByCount } from "../counted-reads";
+import { packAt } from "./packs";
+
+const EFFECTS: Partial<Record<ReadUse, string>> = {
+  length: "`#` may stop at a nil, and never counts those at the end",
+  ipairs: "`ipairs` stops at the first nil",
+  unpack: "`unpack` may stop at a nil, and drops those at the end",
+};
+
+export const ignoredPackCount: Rule = {
+  id: "ignored-pack-count",
+  level: "warning",
+  replaces: ["nil-hole"],
+  docs: {
+    summary: "The result of `table.pack` read by `#`, `ipairs` or `unpack`, without its count `n`.",
+    explanation: `\`table.pack\` exists to keep values that may be nil: it stores how many there were in the field \`n\`. \`#\`, \`ipairs\` and \`unpack\`
+do not look at that field, so they lose values as soon as one is nil. The same goes for \`{ n = select("#", ...), ... }\`.
+
+Values that cannot be nil, and a packed table that is changed afterwards, are left alone.
+
+The fix uses \`.n\`: as the length, as the end of a counting loop, or as the last argument of \`unpack\`.`,
+    wrong: `local function relay(...)
+  local args = table.pack(...)
+  print(table.unpack(args))
+end
+relay("ann", nil)`,
+    right: `local function relay(...)
+  local args = table.pack(...)
+  print(table.unpack(args, 1, args.n))
+end
+relay("ann", nil)`,
+  },
+  file(context) {
+    const { analysis } = context;
+    const { tree } = analysis;
+    for (const read of analysis.once(listReads)) {
+      const { list, use, reader } = read;
+      const effect = EFFECTS[use];
+      const table = effect && packAt(analysis, list);
+      if (!table || isForAppending(read)) continue;
+      const source = sourceOf(tree, list);
+      const count = `${shorten(source)}.n`;
+      const edits =
+        use === "length" || isRepeatable(tree, list)
+          ? readByCount(tree, read, `${source}.n`, (index) => `${source}[${index}]`)
+          : undefined;
+      const remedy =
+        use === "length"
+          ? `Use \`${count}\`.`
+          : use === "ipairs"
+            ? `Loop from 1 to \`${count}\`.`
+            : `Give it the end, \`${count}\`, as its third argument.`;
+      context.report({
+        range: reader.range,
+        message: `${code(tree, list)} holds packed values, which may be nil, and their count in \`n\`. ${effect}. ${remedy}`,
+        related: trailOfTable(analysis, list, table),
+        fixes: [edits && suggestion(`Use \`${count}\``, ...edits)],
+      });
+    }
+  },
+};

@@ -1,0 +1,60 @@
+import { libraryFunction } from "../../../model/calls";
+import { sameSpellings } from "../../../model/occurrences";
+import { remembered } from "../../../model/remembered";
+import { constantOf, mayBe, tablesOf } from "../../../model/values";
+import type { Expression } from "../../../syntax/ast";
+import { contains, fieldName, functionOf, isMultiple } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import type { Table } from "../../../values/graph/objects";
+import { NIL, OPEN } from "../../../values/kinds";
+
+/** A search that fails gives one nil, but then there is nothing to lose. */
+const GIVES_NO_NIL = new Set([
+  "string.find",
+  "string.match",
+  "string.byte",
+  "string.unpack",
+  "string.gsub",
+  "math.modf",
+]);
+
+/** What `table.pack(...)` or `{ n = select("#", ...), ... }` is given. */
+function packedValues(analysis: Analysis, { node }: Table): readonly Expression[] | undefined {
+  if (node?.type === "Call") return libraryFunction(analysis, node) === "table.pack" ? node.args : undefined;
+  if (node?.type !== "Table" || node.fields.length !== 2) return undefined;
+  const [count, values] = node.fields.map(({ value }) => value);
+  const isCount =
+    fieldName(node.fields[0]) === "n" &&
+    count?.type === "Call" &&
+    libraryFunction(analysis, count) === "select" &&
+    count.args[0] !== undefined &&
+    constantOf(analysis, count.args[0]) === "#";
+  return isCount && values?.type === "Vararg" ? [values] : undefined;
+}
+
+/** A table that is changed afterwards has a stale `n`. */
+const isPackWithNils = remembered((analysis: Analysis, table: Table): boolean => {
+  const values = packedValues(analysis, table);
+  if (!values || table.metatableSets || table.writes.length > 2) return false;
+  return values.some((value) => {
+    if (value !== values.at(-1) || !isMultiple(analysis.tree, value)) return mayBe(analysis, value, NIL | OPEN);
+    return value.type !== "Call" || !GIVES_NO_NIL.has(libraryFunction(analysis, value) ?? "");
+  });
+});
+
+/** The packed values that the expression is, where some may be nil and the function does not compare `#` with `n`. */
+export function packAt(analysis: Analysis, node: Expression): Table | undefined {
+  const tables = tablesOf(analysis, node);
+  if (tables.length === 0 || !tables.every((table) => table.writes.length === 2 && isPackWithNils(analysis, table)))
+    return undefined;
+  const statement = node.parent?.parent;
+  const isCompared =
+    statement?.type === "Binary" &&
+    sameSpellings(node).some(
+      (other) =>
+        fieldName(other.parent) === "n" &&
+        functionOf(other) === functionOf(node) &&
+        contains(statement.range, other.range),
+    );
+  return isCompared ? undefined : tables[0];
+}

@@ -1,0 +1,84 @@
+import { isHostGlobal } from "../hosts/hosts";
+import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
+import { fieldName, isAssigned } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import { MAX_SCANNED } from "../values/bounds";
+import type { HeapObject, Table } from "../values/graph/objects";
+import { FUNCTION } from "../values/kinds";
+import { changesEnvironment } from "./feature-tests";
+import { handOffsOf } from "./hand-offs";
+import { hasMetamethod } from "./metatables";
+import { mayFollow } from "./order";
+
+/** What the file does with one field name, in whatever table. */
+export interface NameUses {
+  /** Constructor fields and assigned targets. */
+  readonly stores: Node[];
+  readonly reads: IndexNode[];
+}
+
+const NO_USES: NameUses = { stores: [], reads: [] };
+const STANDARD_GLOBALS = new Set(
+  `_ENV _G _VERSION arg assert bit bit32 collectgarbage coroutine debug dofile error gcinfo getfenv getmetatable io ipairs jit load
+  loadfile loadstring math module newproxy next os package pairs pcall print rawequal rawget rawlen rawset require select setfenv
+  setmetatable string table tonumber tostring type unpack utf8 warn xpcall KEYS ARGV redis server cjson cmsgpack struct`.split(
+    /\s+/,
+  ),
+);
+
+function indexNameUses({ tree }: Analysis): Map<string, NameUses> {
+  const index = new Map<string, NameUses>();
+  for (const node of (tree.ofType.Field as (FieldNode | IndexNode)[]).concat(tree.ofType.Index)) {
+    const name = fieldName(node);
+    if (name === undefined) continue;
+    let uses = index.get(name);
+    if (!uses) {
+      uses = { stores: [], reads: [] };
+      index.set(name, uses);
+    }
+    if (node.type === "Index" && !isAssigned(node)) uses.reads.push(node);
+    else uses.stores.push(node);
+  }
+  return index;
+}
+
+export function usesOfName(analysis: Analysis, name: string): NameUses {
+  return analysis.once(indexNameUses).get(name) ?? NO_USES;
+}
+
+/** Whether it is a global that neither Lua nor this file defines. Another file may (`projectFact.global`), or the host. */
+export function isUndefinedGlobal(analysis: Analysis, node: Expression): node is NameNode {
+  if (node.type !== "Name" || node.variable.kind !== "global" || node.variable.writes.length > 0) return false;
+  if (STANDARD_GLOBALS.has(node.name) || isHostGlobal(node.name) || analysis.once(changesEnvironment)) return false;
+  return analysis.cellOf(node).objects.every((object) => object.kind === "table" && object.origin === "stand-in");
+}
+
+/** Whether unseen code that may well change the table can get it before this use. */
+export function isHandedOffBefore(analysis: Analysis, table: Table, use: Node): boolean {
+  const calls = handOffsOf(analysis, table);
+  // A method can change the table only if the table has it, which is what is in question.
+  const isOwnMethodCall = ({ callee }: CallNode): boolean =>
+    callee.type === "Index" && callee.style === "colon" && analysis.cellOf(callee.base).objects.includes(table);
+  return calls.length > MAX_SCANNED || calls.some((call) => !isOwnMethodCall(call) && mayFollow(analysis, call, use));
+}
+
+/** `list:insert(x)` fails, but says what the author takes the table to hold: one mistake is enough. */
+function findFailingReceivers({ built }: Analysis): Set<HeapObject> {
+  const receivers = new Set<HeapObject>();
+  for (const { callee, site } of built.calls) {
+    const called = site.node?.callee;
+    if (called?.type !== "Index" || called.style !== "colon" || callee.kinds & FUNCTION) continue;
+    for (const object of site.args.cells[0]?.objects ?? []) receivers.add(object);
+  }
+  return receivers;
+}
+
+/** Whether a lookup in the table finds only what the table's own writes show. */
+export function showsAllKeys(analysis: Analysis, table: Table, use: Node): boolean {
+  return (
+    (table.origin === "constructor" || table.origin === "call") &&
+    hasMetamethod(analysis, table, "__index") === "no" &&
+    !isHandedOffBefore(analysis, table, use) &&
+    !analysis.once(findFailingReceivers).has(table)
+  );
+}

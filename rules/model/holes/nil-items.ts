@@ -1,0 +1,76 @@
+import type { Place } from "../../finding";
+import type { CallNode, Expression, FunctionNode, Node, ReturnNode } from "../../syntax/ast";
+import { textOf } from "../../syntax/source";
+import { contains, statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { FALSE, NIL, OPEN } from "../../values/kinds";
+import { closuresOf, onlyClosureOf } from "../calls";
+import { isBehindAnyTest, type PossibleNil, possibleNil } from "../nils";
+import { mayBe } from "../values";
+import { throughLocals } from "../walks";
+
+/** Set wherever the program is meant to run. */
+const USUAL_VARIABLE = /getenv\W+(?:HOME|PATH|USER|PWD|APPDATA|USERPROFILE)\b/;
+
+/** A search or a single test runs off the end when it finds nothing. A choice among cases is meant to cover them all. */
+function mayFindNothing({ body }: FunctionNode): boolean {
+  const last = body.at(-1);
+  return last?.type !== "If" || last.clauses.length === 1;
+}
+
+/** Whether the nil is an everyday result of the very function that is called, and not a failure or one from far away. */
+function isEveryday(analysis: Analysis, node: Expression, cause: Place): boolean {
+  if (cause.file !== undefined) return false;
+  const statement = "type" in cause ? statementOf(cause as Node) : undefined;
+  const text = textOf(analysis.tree, [cause.range[0], Math.min(cause.range[1], cause.range[0] + 40)]);
+  if (USUAL_VARIABLE.test(text)) return false;
+  const isResult = statement ? statement.type === "Return" && (cause as Node).type !== "Call" : text === "end";
+  if (!isResult || (statement && contains(statement.range, node.range))) return true;
+  const call = throughLocals(node);
+  const closure = call.type === "Call" ? onlyClosureOf(analysis, call.callee) : undefined;
+  if (!closure?.node || !contains(closure.node.range, cause.range)) return false;
+  return statement?.type === "Return" ? statement.values.length <= 1 : mayFindNothing(closure.node);
+}
+
+/** `options.quiet and "-q"` is nil, not false, when the option is missing. */
+function missingOption(analysis: Analysis, node: Expression): PossibleNil | undefined {
+  if (node.type !== "Logical" || node.operator !== "and" || node.left.type !== "Index") return undefined;
+  const isOption =
+    mayBe(analysis, node.left, NIL) && !mayBe(analysis, node.left, FALSE) && mayBe(analysis, node.left, OPEN);
+  return isOption ? { cause: node.left, always: false } : undefined;
+}
+
+/** Whether there is any evidence that the value may be nil, however rarely. */
+export function mayBeMissing(analysis: Analysis, node: Expression): boolean {
+  return (possibleNil(analysis, node) ?? missingOption(analysis, node)) !== undefined;
+}
+
+/** The `c` of `c and x` and of `c and x or nil`. */
+export function switchOf(node: Expression | undefined): Expression | undefined {
+  const choice = node?.type === "Logical" && node.operator === "or" ? node.left : node;
+  return choice?.type === "Logical" && choice.operator === "and" ? choice.left : undefined;
+}
+
+/** Evidence that a value which is put in a list is nil in ordinary runs. */
+export function nilItemAt(analysis: Analysis, node: Expression): PossibleNil | undefined {
+  const nil = possibleNil(analysis, node) ?? missingOption(analysis, node);
+  return nil && (nil.always || isEveryday(analysis, node, nil.cause)) ? nil : undefined;
+}
+
+/** Whether the function ends with a loop that returns what is equal to something. Other loops are mostly sure to return. */
+function endsWithSearch({ body, returns }: FunctionNode): boolean {
+  const loop = body.at(-1);
+  const isMatch = ({ parent }: ReturnNode): boolean => {
+    const test = parent?.type === "Clause" ? parent.condition : undefined;
+    return test?.type === "Binary" && test.operator === "==" && test.right.type !== "Number";
+  };
+  return (loop?.type === "GenericFor" || loop?.type === "NumericFor") && returns.every(isMatch);
+}
+
+/** The `end` that a search runs into, where no test in the caller can have ruled that out. */
+export function failedSearchAt(analysis: Analysis, call: CallNode): Place | undefined {
+  const cause = nilItemAt(analysis, call)?.cause;
+  const search = cause && closuresOf(analysis, call.callee)[0]?.node;
+  if (!search || cause.range[1] !== search.range[1] || !endsWithSearch(search)) return undefined;
+  return isBehindAnyTest(analysis, call) ? undefined : cause;
+}

@@ -1,0 +1,121 @@
+import { addTo } from "../../collections";
+import type { Place } from "../../finding";
+import type { CallNode, Expression, FunctionNode, Node, TableNode, VarargNode } from "../../syntax/ast";
+import { argumentsOf, functionOf, isMultiple } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED, MAX_STEPS } from "../../values/bounds";
+import type { Closure } from "../../values/graph/objects";
+import { NIL_SEEN } from "../../values/kinds";
+import { libraryFunction, onlyClosureOf, passingOf } from "../calls";
+import { isEmptinessTest, isForAppending, type ListRead, listReadOf, type ReadUse } from "../list-reads";
+import { type PossibleNil, possibleNil } from "../nils";
+import { usesOf } from "../positions";
+import { parameterOf } from "../signatures";
+import { constantOf, mayBe } from "../values";
+import { nilItemAt } from "./nil-items";
+import { nilTestInLoop } from "./nil-loops";
+
+/** Where a function reads its `...` as a list, here or in a callee, without having counted them. Plain data. */
+export interface VarargsRead {
+  readonly use: ReadUse;
+  readonly place: Place;
+}
+
+function varargsByFunction({ tree }: Analysis): Map<FunctionNode, VarargNode[]> {
+  const varargs = new Map<FunctionNode, VarargNode[]>();
+  for (const node of tree.ofType.Vararg) addTo(varargs, functionOf(node), node);
+  return varargs;
+}
+
+function isCounted(analysis: Analysis, { parent }: VarargNode): boolean {
+  if (parent?.type !== "Call") return false;
+  const name = libraryFunction(analysis, parent);
+  return name === "table.pack" || (name === "select" && constantOf(analysis, parent.args[0] as Node) === "#");
+}
+
+/** The constructor whose last items are these values. */
+function collectorOf(analysis: Analysis, vararg: VarargNode): TableNode | undefined {
+  const { parent } = vararg;
+  const call = parent?.type === "Call" && parent.args.at(-1) === vararg ? parent : undefined;
+  const values = call && libraryFunction(analysis, call) === "select" ? call : vararg;
+  const field = values.parent;
+  if (field?.type !== "Field" || field.key || !isMultiple(analysis.tree, values)) return undefined;
+  return field.parent?.type === "Table" && field.parent.fields.at(-1) === field ? field.parent : undefined;
+}
+
+/** The reads of a function's `{...}` as a list, unless it has counted its arguments. */
+export function readsOfVarargs(analysis: Analysis, owner: FunctionNode): ListRead[] {
+  const varargs = analysis.once(varargsByFunction).get(owner)?.slice(0, MAX_SCANNED) ?? [];
+  if (varargs.some((vararg) => isCounted(analysis, vararg))) return [];
+  return varargs
+    .flatMap((vararg) => collectorOf(analysis, vararg) ?? [])
+    .flatMap(usesOf)
+    .flatMap((node) => listReadOf(analysis, node) ?? [])
+    .filter((read) => !isEmptinessTest(read) && !isForAppending(read));
+}
+
+function readInCallee(analysis: Analysis, vararg: VarargNode, depth: number): VarargsRead | undefined {
+  const collector = collectorOf(analysis, vararg);
+  for (const node of collector ? usesOf(collector) : [vararg]) {
+    const passing = passingOf(node);
+    const closure = passing && onlyClosureOf(analysis, passing.call.callee);
+    if (!passing || !closure) continue;
+    const isForwarded = !collector && passing.call.args.at(-1) === node && passing.position >= namedCount(closure);
+    const read = collector
+      ? parameterOf(analysis, closure, passing.position)?.asList
+      : isForwarded && varargsRead(analysis, closure, depth + 1);
+    if (read) return read;
+  }
+  return undefined;
+}
+
+function namedCount({ node, foreign }: Closure): number {
+  return (foreign?.signature ?? node)?.parameters.length ?? 0;
+}
+
+function newVarargsReads(): Map<Closure, VarargsRead | undefined> {
+  return new Map();
+}
+
+/** Undefined too for a function whose own loop expects nil: that loop is at fault, not its callers. */
+export function varargsRead(analysis: Analysis, closure: Closure, depth: number = 0): VarargsRead | undefined {
+  const { node, foreign, place } = closure;
+  if (foreign?.varargsRead)
+    return { use: foreign.varargsRead.use, place: { file: place.file, range: foreign.varargsRead.range } };
+  if (!node?.isVararg || depth > MAX_STEPS) return undefined;
+  const known = analysis.once(newVarargsReads);
+  if (known.has(closure)) return known.get(closure);
+  known.set(closure, undefined);
+  const reads = readsOfVarargs(analysis, node);
+  const varargs = analysis.once(varargsByFunction).get(node)?.slice(0, MAX_SCANNED) ?? [];
+  if (reads.some((read) => nilTestInLoop(analysis, read)) || varargs.some((vararg) => isCounted(analysis, vararg)))
+    return undefined;
+  let found: VarargsRead | undefined = reads[0] && { use: reads[0].use, place: { range: reads[0].reader.range } };
+  for (const vararg of varargs) found ??= readInCallee(analysis, vararg, depth);
+  known.set(closure, found);
+  return found;
+}
+
+export interface NilArgument extends PossibleNil {
+  readonly argument: Expression;
+}
+
+/** The arguments that may be nil before one that is not, where the callee reads its `...` as a list. */
+export function nilVarargs(
+  analysis: Analysis,
+  call: CallNode,
+): { nils: NilArgument[]; closure: Closure; read: VarargsRead } | undefined {
+  const { args } = call;
+  if (!args.some((argument, position) => position < args.length - 1 && mayBe(analysis, argument, NIL_SEEN)))
+    return undefined;
+  const closure = onlyClosureOf(analysis, call.callee);
+  const read = closure && varargsRead(analysis, closure);
+  if (!closure || !read) return undefined;
+  const passed = argumentsOf(call).slice(namedCount(closure));
+  const last = passed.findLastIndex((argument) => !possibleNil(analysis, argument));
+  const nils = passed.slice(0, Math.max(0, last)).flatMap((argument) => {
+    const nil = nilItemAt(analysis, argument);
+    return nil ? [{ ...nil, argument }] : [];
+  });
+  return nils.length > 0 ? { nils, closure, read } : undefined;
+}

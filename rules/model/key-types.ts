@@ -1,0 +1,255 @@
+import { capturesOf } from "../hosts/patterns";
+import type { Expression, IndexNode } from "../syntax/ast";
+import { argumentsOf, functionOf, isAssigned, isCondition, isSame } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
+import { isPlaceholder, type Table, type Write } from "../values/graph/objects";
+import { NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
+import { showsAllKeys } from "./absent";
+import { libraryFunction } from "./calls";
+import { kindsByUse } from "./keys";
+import { namesOf } from "./names";
+import { occurrencesOf } from "./occurrences";
+import { projectFact } from "./project-facts";
+import { remembered } from "./remembered";
+import { shapeOf } from "./shapes";
+import { constantOf, isOnly, mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
+import { throughLocals } from "./walks";
+
+/** A lookup whose key is of a type that the table's keys are not. */
+export interface KeyMismatch {
+  /** `digits`: a string that spells a number, into numbers. `number`: the reverse. `item`: one of a list's values. */
+  readonly key: "digits" | "number" | "item";
+  readonly table: Table;
+  /** A write that shows what the keys are. */
+  readonly witness: Write;
+  readonly unless: readonly string[];
+}
+
+const DIGITS = /^-?(?:0|[1-9]\d*)$/;
+const DIGIT_PATTERN = /^(?:%?-\?)?(?:(?:%d|\[\d-\d\])[+*?]?)+$/;
+
+/** The call that gives a name its value, and which of its results that is. */
+function sourceCall(node: Expression): [call: Expression | undefined, result: number] {
+  const holder = node.type === "Name" && node.variable.writes.length === 0 ? node.variable.declaration : undefined;
+  const statement = holder?.parent;
+  if (holder && statement?.type === "GenericFor") return [statement.iterators[0], statement.variables.indexOf(holder)];
+  if (holder && statement?.type === "Local")
+    return [statement.values.at(-1), statement.targets.indexOf(holder) - statement.values.length + 1];
+  return [node, 0];
+}
+
+/** Whether the expression is a number written as a string: `"12"`, `tostring(n)`, a capture of digits, `ARGV[1]`. */
+function spellsNumber(analysis: Analysis, written: Expression, depth: number = 0): boolean {
+  const constant = constantOf(analysis, written);
+  if (constant !== undefined) return typeof constant === "string" && DIGITS.test(constant);
+  const node = throughLocals(written);
+  const parameter = node.type === "Name" && node.variable.writes.length === 0 ? node.variable.declaration : undefined;
+  if (parameter?.parent?.type === "Function") {
+    const position = parameter.parent.parameters.indexOf(parameter);
+    const { callers } = analysis.closureOf(parameter.parent);
+    const passesDigits = ({ argNodes }: (typeof callers)[number]): boolean =>
+      argNodes[position] !== undefined && spellsNumber(analysis, argNodes[position], depth + 1);
+    return depth < 2 && callers.length > 0 && callers.length <= MAX_STEPS && callers.every(passesDigits);
+  }
+  if (node.type === "Binary" && node.operator === "..") {
+    const [text, other] = node.left.type === "String" ? [node.left, node.right] : [node.right, node.left];
+    return text.type === "String" && text.value === "" && isOnly(valueAtNode(analysis, other), NUMBER);
+  }
+  const [call, result] = sourceCall(node);
+  if (call?.type !== "Call") return false;
+  const name = libraryFunction(analysis, call);
+  const [first, second] = argumentsOf(call);
+  if (name === "tostring") return first !== undefined && isOnly(valueAtNode(analysis, first), NUMBER);
+  if (name === "string.format") return first !== undefined && constantOf(analysis, first) === "%d";
+  const pattern = (name === "string.match" || name === "string.gmatch") && second && constantOf(analysis, second);
+  if (typeof pattern !== "string") return false;
+  const count = capturesOf(pattern).length;
+  if (count === 0) return result === 0 && DIGIT_PATTERN.test(pattern.replace(/^\^|\$$/g, ""));
+  const captures = [...pattern.replace(/%[%()]/g, ".").matchAll(/\(([^()]*)\)/g)];
+  return captures.length === count && DIGIT_PATTERN.test(captures[result]?.[1] ?? "");
+}
+
+/** `t[k] = t[k] + 1` works only for a key that is there already. */
+function updatesOnly({ node, valueNode }: Write): boolean {
+  return (
+    node?.type === "Index" &&
+    valueNode?.type === "Binary" &&
+    /^[-+*/]$/.test(valueNode.operator) &&
+    isSame(valueNode.left, node)
+  );
+}
+
+function storesOf(analysis: Analysis, table: Table): Write[] {
+  const { named, numbered, counted, keyed, unknown } = shapeOf(analysis, table);
+  return numbered.concat(counted, keyed, unknown, named).filter((write) => !updatesOnly(write));
+}
+
+function isConverted(analysis: Analysis, key: Expression, converter: string): boolean {
+  const call = throughLocals(key);
+  return call.type === "Call" && libraryFunction(analysis, call) === converter;
+}
+
+interface Keys {
+  readonly are: "numbers" | "digits";
+  readonly witness: Write;
+}
+
+/** What all the table's keys are. Named fields beside numbers do not count. */
+const keysOf = remembered((analysis: Analysis, table: Table): Keys | undefined => {
+  const stores = storesOf(analysis, table);
+  const witness = stores[0];
+  if (!witness || table.untracked) return undefined;
+  const isDigits = ({ constant, keyNode }: Write): boolean =>
+    typeof constant === "string" ? DIGITS.test(constant) : keyNode !== undefined && spellsNumber(analysis, keyNode);
+  const isNumber = (write: Write): boolean =>
+    write.constant === undefined ? isOnly(valueOfCell(analysis, write.key), NUMBER) : !isDigits(write);
+  if (typeof witness.constant !== "string" && stores.every(isNumber)) return { are: "numbers", witness };
+  const isText = ({ keyNode }: Write): boolean => !!keyNode && isConverted(analysis, keyNode, "tostring");
+  return stores.every((write) => isDigits(write) || isText(write)) ? { are: "digits", witness } : undefined;
+});
+
+interface Items {
+  readonly kinds: number;
+  readonly constants: ReadonlySet<unknown>;
+  readonly tables: ReadonlySet<unknown>;
+  /** Its constructor gives all the items, and nothing else. */
+  readonly isLiteral: boolean;
+  readonly hasNames: boolean;
+  readonly count: number;
+}
+
+const itemsOf = remembered((analysis: Analysis, table: Table): Items => {
+  const { numbered, counted, named } = shapeOf(analysis, table);
+  const writes = [...numbered, ...counted];
+  return {
+    kinds: writes.reduce((kinds, { value }) => kinds | (value.kinds & PRESENT), 0),
+    constants: new Set(writes.map(({ value }) => value.constant)),
+    tables: new Set(writes.flatMap(({ value }) => value.objects)),
+    isLiteral: table.writes.every((write) => write.operation === "field" && !write.keyNode),
+    hasNames: named.length > 0,
+    count: writes.length,
+  };
+});
+
+/** Whether only the presence of a value matters. */
+function isMembershipTest(lookup: IndexNode): boolean {
+  const { parent } = lookup;
+  if (parent?.type === "Binary") return parent.right.type === "Nil" || parent.right.type === "Boolean";
+  if (parent?.type === "Call")
+    return parent.callee.type === "Name" && parent.callee.name === "assert" && parent.parent?.type === "CallStatement";
+  return isCondition(lookup);
+}
+
+/** Nothing ever reads an item, so there would be no point in a list. */
+const isOnlyTested = remembered((analysis: Analysis, table: Table): boolean => {
+  const occurrences = occurrencesOf(analysis, table);
+  if (table.escaped || occurrences.length > MAX_SCANNED) return false;
+  return occurrences.every((node) => {
+    const { parent } = node;
+    if (node === table.node || parent?.type === "Local" || isAssigned(node)) return true;
+    return parent?.type === "Index" && parent.base === node && isMembershipTest(parent);
+  });
+});
+
+function looksUpItem(analysis: Analysis, lookup: IndexNode, table: Table): boolean {
+  const items = itemsOf(analysis, table);
+  const constant = constantOf(analysis, lookup.key);
+  if (typeof constant === "number")
+    return items.isLiteral && constant > items.count && items.constants.has(constant) && isMembershipTest(lookup);
+  if (constant !== undefined) return items.constants.has(constant) && !items.hasNames;
+  const key = valueAtNode(analysis, lookup.key);
+  if (isOnly(key, TABLE)) return key.tables.every((each) => items.tables.has(each));
+  if (items.hasNames || mayBe(analysis, lookup.key, NUMBER)) return false;
+  const isTested = isMembershipTest(lookup);
+  const isWordList = items.isLiteral && items.kinds === STRING;
+  const variable = lookup.key.type === "Name" ? lookup.key.variable : undefined;
+  // What a parameter is given here may not be all that it is for: `names[key]` also turns positions into words.
+  const isAnswer = isTested || lookup.parent?.type === "Return";
+  if (isOnly(key, STRING))
+    return (isAnswer || variable?.kind !== "parameter") && (items.kinds === STRING || isAlsoStored(lookup, table));
+  if (isWordList && isAnswer && variable && kindsByUse(analysis, variable).expected === STRING) return true;
+  return isTested && ((isWordList && isOnlyTested(analysis, table)) || isAlsoStored(lookup, table));
+}
+
+/** The very variable that is the key here is what the list gets as an item. */
+function isAlsoStored({ key }: IndexNode, table: Table): boolean {
+  if (key.type !== "Name" || table.writes.length > MAX_SCANNED) return false;
+  return table.writes.some(({ valueNode }) => valueNode?.type === "Name" && valueNode.variable === key.variable);
+}
+
+/** Text from outside is a string whatever it spells, and a table keyed by numbers wants a number. */
+function isInput(analysis: Analysis, written: Expression): boolean {
+  const node = throughLocals(written);
+  const source = node.type === "Call" ? node.callee : node;
+  if (source.type !== "Index" || source.base.type !== "Name" || source.base.variable.kind !== "global") return false;
+  if (node.type === "Call")
+    return source.base.name === "io" && constantOf(analysis, source.key) === "read" && node.args.length === 0;
+  if (source.style !== "bracket" || source.base.variable.writes.length > 0) return false;
+  return analysis.environment.runtime === "redis"
+    ? source.base.name === "ARGV"
+    : source.base.name === "arg" && functionOf(source).parent === undefined;
+}
+
+function mismatchIn(analysis: Analysis, lookup: IndexNode, table: Table): KeyMismatch["key"] | undefined {
+  const keys = keysOf(analysis, table);
+  const mismatch = keys && mismatchWith(analysis, lookup, table, keys);
+  return mismatch && showsAllKeys(analysis, table, lookup.base) ? mismatch : undefined;
+}
+
+function mismatchWith(analysis: Analysis, lookup: IndexNode, table: Table, keys: Keys): KeyMismatch["key"] | undefined {
+  // Whatever is converted, a number is never found among strings, nor the reverse.
+  if (keys.are === "numbers" && isConverted(analysis, lookup.key, "tostring") && !itemsOf(analysis, table).hasNames)
+    return "digits";
+  if (keys.are === "digits") return isOnly(valueAtNode(analysis, lookup.key), NUMBER) ? "number" : undefined;
+  if (spellsNumber(analysis, lookup.key)) return "digits";
+  const isWanted = !isMembershipTest(lookup) || itemsOf(analysis, table).kinds !== STRING;
+  if (isWanted && !itemsOf(analysis, table).hasNames && isInput(analysis, lookup.key)) return "digits";
+  return looksUpItem(analysis, lookup, table) ? "item" : undefined;
+}
+
+/** Code that tries both spellings, as in `t[k] or t[tonumber(k)]`, knows what it is doing. */
+function triesAnotherKey(lookup: IndexNode): boolean {
+  const { parent } = lookup;
+  if (parent?.type !== "Logical" || parent.operator !== "or") return false;
+  const other = parent.left === lookup ? parent.right : parent.left;
+  return other.type === "Index" && other.style === "bracket";
+}
+
+/** For a read. */
+export function keyMismatchAt(analysis: Analysis, lookup: IndexNode): KeyMismatch | undefined {
+  const known = analysis.cellOf(lookup.base).objects[0];
+  if (known?.kind !== "table" || (lookup.key.type === "String" && mayBe(analysis, lookup, PRESENT))) return undefined;
+  const firstKey = known.writes[0]?.constant;
+  const isRecord = typeof firstKey === "string" && lookup.style === "dot";
+  if (isRecord || isPlaceholder(known) || lookup.style === "colon" || isAssigned(lookup)) return undefined;
+  const tables = tablesOf(analysis, lookup.base);
+  const table = tables[0];
+  const key = table && mismatchIn(analysis, lookup, table);
+  if (!key || triesAnotherKey(lookup) || !tables.every((each) => mismatchIn(analysis, lookup, each) === key))
+    return undefined;
+  const names = tables.flatMap((each) => namesOf(analysis, each));
+  return {
+    key,
+    table,
+    witness: (keysOf(analysis, table) as Keys).witness,
+    unless: [
+      ...names.map(projectFact.metatable),
+      ...(itemsOf(analysis, table).isLiteral ? names.map(projectFact.fills) : []),
+    ],
+  };
+}
+
+/** Whether nothing reads the table as a list, so that it can become a set. */
+export function canBecomeSet(analysis: Analysis, table: Table): boolean {
+  return (
+    itemsOf(analysis, table).isLiteral &&
+    occurrencesOf(analysis, table)
+      .slice(0, MAX_SCANNED)
+      .every((node) => {
+        const { parent } = node;
+        if (parent?.type === "Index") return !mayBe(analysis, parent.key, NUMBER) || isMembershipTest(parent);
+        return parent?.type !== "Call" && parent?.type !== "Unary";
+      })
+  );
+}

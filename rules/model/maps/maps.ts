@@ -1,0 +1,196 @@
+import type { Related } from "../../finding";
+import type { CallNode, Expression } from "../../syntax/ast";
+import { isAssigned, isCondition } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED } from "../../values/bounds";
+import { ANY_STRING, ANY_VALUE } from "../../values/graph/cell";
+import { givenWrite } from "../../values/graph/heap";
+import type { Table, Write } from "../../values/graph/objects";
+import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
+import { handOffsOf } from "../hand-offs";
+import { kindsOfKey, kindsOfWriteKey } from "../keys";
+import { hasMetamethod } from "../metatables";
+import { namesOf } from "../names";
+import { occurrencesOf } from "../occurrences";
+import { mayFollow } from "../order";
+import { projectFact } from "../project-facts";
+import { remembered } from "../remembered";
+import { hasItems, shapeOf } from "../shapes";
+import { sharedStoreOf } from "../shared-stores";
+import { note, trailOf, trailOfTable } from "../trail";
+import { type ListUse, libraryUse } from "../uses";
+import { isOnly, mayBe, valueAtNode } from "../values";
+import { idKeyOf, isNumberedByUser } from "./id-keys";
+
+/** `numbers` are whole keys that leave out 1; `lookup` keys are of unknown type, but used as a map's are; `used` is known only from a loop's use of its key. */
+export type MapKeys = "names" | "strings" | "objects" | "numbers" | "ids" | "set" | "lookup" | "used";
+
+export interface MapEvidence {
+  readonly keys: MapKeys;
+  /** The first few constant keys. */
+  readonly examples: readonly (string | number)[];
+  readonly certain: boolean;
+  readonly causes: readonly Related[];
+  /** Project facts that would put it in doubt. */
+  readonly unless: readonly string[];
+}
+
+interface MapShape {
+  readonly keys: MapKeys;
+  readonly witness: Write;
+  readonly certain: boolean;
+}
+
+const MAX_EXAMPLES = 4;
+const NO_POSITIONS: ReadonlySet<MapKeys | undefined> = new Set(["names", "strings", "objects"]);
+
+/** Whether the expression is the table of `if t[key] then` or `t[key] or default`, with a key that is no position. */
+export function isTestedByKey(analysis: Analysis, node: Expression): boolean {
+  const lookup = node.parent;
+  if (lookup?.type !== "Index" || lookup.base !== node || lookup.key.type === "String" || isAssigned(lookup))
+    return false;
+  const { parent } = lookup;
+  const isComparedWithNil = parent?.type === "Binary" && parent.right.type === "Nil";
+  const isTested = isCondition(lookup) || isComparedWithNil || (parent?.type === "Logical" && parent.left === lookup);
+  return isTested && !(kindsOfKey(analysis, lookup.key) & NUMBER);
+}
+
+/** `copy[k] = v` under `for k, v in pairs(t)` gives the copy whatever keys `t` has. */
+export function isLoopKey(keyNode: Expression | undefined): boolean {
+  const declaration = keyNode?.type === "Name" ? keyNode.variable.declaration : undefined;
+  return (
+    declaration?.parent?.type === "GenericFor" &&
+    declaration.parent.variables[0] === declaration &&
+    declaration.parent.variables.length > 1
+  );
+}
+
+function keysOfUnknown(analysis: Analysis, table: Table): MapKeys | undefined {
+  const { unknown, keyed } = shapeOf(analysis, table);
+  if (keyed.some((write) => kindsOfWriteKey(analysis, write) === STRING)) return "strings";
+  const isSet = unknown.every((write) => (write.value.kinds & (PRESENT | OPEN)) === TRUE);
+  if (!isSet && unknown.some((write) => isLoopKey(write.keyNode))) return undefined;
+  // Ids that are never taken out may well be 1, 2, 3.
+  if (!isSet && unknown.slice(0, MAX_SCANNED).every((write) => isNumberedByUser(analysis, write))) return undefined;
+  const isTested = occurrencesOf(analysis, table).some((node) => isTestedByKey(analysis, node));
+  return isTested ? (isSet ? "set" : "lookup") : undefined;
+}
+
+const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "empty" | undefined => {
+  if (table.untracked || table.origin === "library") return undefined;
+  const byId = idKeyOf(analysis, table);
+  if (byId) return { keys: "ids", witness: byId, certain: false };
+  if (hasItems(analysis, table)) return undefined;
+  const { named, numbered, keyed, unknown } = shapeOf(analysis, table);
+  const [firstUnknown] = unknown;
+  if (firstUnknown) {
+    const keys = numbered.length === 0 ? keysOfUnknown(analysis, table) : undefined;
+    return keys && { keys, witness: keyed[0] ?? firstUnknown, certain: false };
+  }
+  const certain = !table.escaped && keyed.every((write) => !(write.key.kinds & OPEN));
+  if (numbered[0]) return { keys: "numbers", witness: numbered[0], certain };
+  if (keyed[0])
+    return {
+      keys: keyed.every((write) => kindsOfWriteKey(analysis, write) === STRING) ? "strings" : "objects",
+      witness: keyed[0],
+      certain,
+    };
+  return named[0] ? { keys: "names", witness: named[0], certain } : "empty";
+});
+
+/** For a table that this file and its maker leave empty. */
+function shapeFromAfar(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
+  const place = table.escaped ? sharedStoreOf(analysis, node, table) : undefined;
+  return place && { keys: "strings", witness: givenWrite(place, ANY_STRING, ANY_VALUE, "assign"), certain: false };
+}
+
+/** The named fields of this file's tables that have items too. */
+function fieldsOfMixedTables(analysis: Analysis): Set<unknown> {
+  const fields = new Set<unknown>();
+  for (const table of analysis.tables) {
+    if (table.writes.length < 2 || !hasItems(analysis, table)) continue;
+    for (const write of shapeOf(analysis, table).named) if (write.operation === "field") fields.add(write.constant);
+  }
+  return fields;
+}
+
+/** A record beside mixed tables of the same fields, such as the leaf of a syntax tree, is a list with no items. */
+const isLeaf = remembered((analysis: Analysis, table: Table): boolean => {
+  const mixed = analysis.once(fieldsOfMixedTables);
+  return shapeOf(analysis, table).named.every((write) => mixed.has(write.constant));
+});
+
+/** A record that unknown code is handed may be a node to fill. A dictionary stays one, unless it goes with a function to run. */
+function mayBeFilledUnseen(analysis: Analysis, table: Table, use: Expression, isDictionary: boolean): boolean {
+  // Methods inherited from code that we cannot see may add items to their `self`.
+  if (table.escaped && table.prototypes && !isDictionary) return true;
+  const mayFill = (call: CallNode): boolean =>
+    !isDictionary || call.args.some((passed) => mayBe(analysis, passed, FUNCTION));
+  return handOffsOf(analysis, table)
+    .slice(0, MAX_SCANNED)
+    .some((call) => call !== use.parent && mayFill(call) && mayFollow(analysis, call, use));
+}
+
+function mayInheritItems(analysis: Analysis, table: Table): boolean {
+  if (!table.metatableSets) return false;
+  const isMethodTable = (prototype: Table): boolean =>
+    !prototype.metatableSets && mapShapeOf(analysis, prototype) !== undefined;
+  return table.escaped || !(table.prototypes ?? []).every(isMethodTable);
+}
+
+function causesOf(analysis: Analysis, node: Expression, table: Table, { witness, keys }: MapShape): Related[] {
+  const causes = trailOfTable(analysis, node, table);
+  if (witness.operation === "field") return causes;
+  if (witness.operation === "declare")
+    return table.origin === "annotation" ? causes : [...causes, note(witness.place, "Its type is declared here.")];
+  causes.push(
+    note(witness.place, keys === "strings" || keys === "names" ? "It gets a string key here." : "It gets a key here."),
+  );
+  const { keyNode } = witness;
+  return keyNode && keys === "strings"
+    ? [...causes, ...trailOf(analysis, keyNode, (cell) => (cell.kinds & STRING) !== 0)]
+    : causes;
+}
+
+/** Evidence that the expression is a table without the key 1, and has no metamethod that hides this from the use. */
+export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEvidence | undefined {
+  if (!mayBe(analysis, node, TABLE)) return undefined;
+  const value = valueAtNode(analysis, node);
+  if (!isOnly(value, TABLE)) return undefined;
+  const shapes = value.tables.map((table) => {
+    const shape = mapShapeOf(analysis, table);
+    return (shape === "empty" && shapeFromAfar(analysis, node, table)) || shape;
+  });
+  if (shapes.includes(undefined)) return undefined;
+  // The message must hold for all of them, so one that may have positions speaks for the rest.
+  const weakest = shapes.findIndex((shape) => shape !== "empty" && !NO_POSITIONS.has(shape?.keys));
+  const first = weakest >= 0 ? weakest : shapes.findIndex((shape) => shape !== "empty");
+  const table = value.tables[first];
+  const shape = shapes[first] as MapShape | undefined;
+  if (!table || !shape) return undefined;
+  const metamethods =
+    libraryUse(analysis, node) === "rawlen" ? [] : use === "ipairs" ? ["__len", "__ipairs"] : ["__len"];
+  for (const [position, other] of value.tables.entries()) {
+    if (metamethods.some((name) => hasMetamethod(analysis, other, name) !== "no")) return undefined;
+    if (use !== "length" && mayInheritItems(analysis, other)) return undefined;
+    const otherShape = shapes[position] as MapShape | "empty";
+    const isDictionary = otherShape !== "empty" && otherShape.keys !== "names" && otherShape.keys !== "numbers";
+    if (other.origin !== "annotation" && mayBeFilledUnseen(analysis, other, node, isDictionary)) return undefined;
+    if (otherShape !== "empty" && otherShape.keys === "names" && isLeaf(analysis, other)) return undefined;
+  }
+  const { named, numbered } = shapeOf(analysis, table);
+  const constants = (shape.keys === "numbers" ? numbered : named)
+    .slice(0, MAX_SCANNED)
+    .map((write) => write.constant as string | number);
+  const names = value.tables.flatMap((each) => namesOf(analysis, each));
+  return {
+    keys: shape.keys,
+    examples: [...new Set(constants)].slice(0, MAX_EXAMPLES),
+    certain:
+      value.certainty === "certain" &&
+      shapes.every((each) => each === "empty" || each?.certain) &&
+      value.tables.every((each) => !each.escaped),
+    causes: causesOf(analysis, node, table, shape),
+    unless: names.flatMap((name) => [projectFact.fills(name), projectFact.metatable(name)]),
+  };
+}

@@ -1,0 +1,85 @@
+import type { Expression, FunctionNode, Node } from "../syntax/ast";
+import { chainHead } from "../syntax/binder";
+import { assignedValue, fieldName, functionOf, onlyValue } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import { MAX_STEPS } from "../values/bounds";
+import { RELATIVE } from "../values/foreign";
+import type { Table } from "../values/graph/objects";
+import { occurrencesOf } from "./occurrences";
+import { remembered } from "./remembered";
+
+/** Whether the expression is made from the chunk's `...`, which is the module's own name. */
+function isFromOwnName(node: Expression, depth: number = 0): boolean {
+  if (node.type === "Vararg") return functionOf(node).parent === undefined;
+  const inner =
+    node.type === "Name"
+      ? onlyValue(node)
+      : node.type === "Logical"
+        ? node.right.type === "String"
+          ? node.left
+          : node.right
+        : chainHead(node);
+  return inner !== undefined && depth < MAX_STEPS && isFromOwnName(inner, depth + 1);
+}
+
+/** The `name` of `require("name")`. For `require(... .. ".name")` and its kin, `name` after `RELATIVE`. */
+export function requiredModule(node: Expression): string | undefined {
+  if (node.type !== "Call" || node.callee.type !== "Name" || node.callee.name !== "require") return undefined;
+  const [name] = node.args;
+  if (name?.type !== "Binary") return name?.type === "String" ? name.value : undefined;
+  return name.right.type === "String" && isFromOwnName(name.left) ? RELATIVE + name.right.value : undefined;
+}
+
+function moduleName(path: string): string {
+  return path.replace(/([./\\]init)?(\.lua)?$/, "").replace(/^.*[./\\]/, "");
+}
+
+/**
+ * The last name on the way to a value, seen through local aliases, which is all that two files are sure to share:
+ * `hooks` for `app.hooks`, `rows[]` for `rows[i]`, `load()` for `M.load()`, `b` for `require("a.b")`.
+ */
+export function pathName(node: Expression, depth: number = 0): string | undefined {
+  if (depth > MAX_STEPS) return undefined;
+  const then = (inner: Expression | undefined, suffix: string): string | undefined => {
+    const name = inner && pathName(inner, depth + 1);
+    return name && name + suffix;
+  };
+  if (node.type === "Index") return fieldName(node) ?? then(node.base, "[]");
+  if (node.type === "Logical") return then(node.operator === "or" ? node.left : node.right, "");
+  if (node.type === "Call") {
+    const module = requiredModule(node);
+    return module === undefined ? then(node.callee, "()") : moduleName(module);
+  }
+  if (node.type !== "Name") return undefined;
+  const { kind, declaration } = node.variable;
+  if (kind === "global") return node.name;
+  const holder = declaration?.parent;
+  if (holder?.type === "GenericFor")
+    return holder.iterators[0]?.type === "Call" ? then(holder.iterators[0].args[0], "[]") : undefined;
+  return then(declaration && assignedValue(declaration), "");
+}
+
+/** The name or field that a function is stored under. */
+export function functionName(node: FunctionNode): string | undefined {
+  const { parent } = node;
+  if (parent?.type !== "Local" && parent?.type !== "Assign") return fieldName(parent);
+  const target = parent.targets[parent.values.indexOf(node)];
+  return target?.type === "Name" ? target.name : fieldName(target);
+}
+
+function nameAt(analysis: Analysis, node: Node): string | undefined {
+  const { parent } = node;
+  if (parent?.type === "Field" && parent.value === node) return fieldName(parent);
+  if (parent?.type !== "Return") return undefined;
+  const owner = functionOf(parent);
+  if (!owner.parent) return moduleName(analysis.path);
+  const name = functionName(owner);
+  return name && `${name}()`;
+}
+
+/** Every name by which another file could reach the table. */
+export const namesOf = remembered((analysis: Analysis, table: Table): string[] => {
+  if (!table.escaped) return [];
+  const names = occurrencesOf(analysis, table).flatMap((node) => [pathName(node), nameAt(analysis, node)]);
+  return [...new Set(names)].filter((name) => name !== undefined);
+});

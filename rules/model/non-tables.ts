@@ -1,0 +1,139 @@
+import type { Place } from "../finding";
+import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../syntax/ast";
+import { argumentsOf, assignedValue, isCondition, isLoop } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import { MAX_SCANNED } from "../values/bounds";
+import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
+import { closuresOf, libraryFunction, passingOf } from "./calls";
+import { sameSpellings } from "./occurrences";
+import { controlOf } from "./order";
+import { loopOfIndex } from "./positions";
+import { remembered } from "./remembered";
+import { libraryUse } from "./uses";
+import { isNil, isOnly, mayBe, valueAtNode } from "./values";
+import { throughLocals } from "./walks";
+
+export interface NonTable {
+  readonly type: "string" | "number" | "boolean" | "function" | "nil";
+  readonly kinds: number;
+  readonly certain: boolean;
+}
+
+/** The library functions whose first argument is a table. */
+export const NEEDS_TABLE: readonly string[] = [
+  ..."ipairs pairs next unpack".split(" "),
+  ..."concat getn insert maxn move remove sort".split(" ").map((name) => `table.${name}`),
+];
+
+const TYPES_BY_KINDS = [
+  ["string", STRING],
+  ["number", NUMBER],
+  ["function", FUNCTION],
+  ["boolean", BOOLEAN],
+] as const;
+
+/** Whether the code asks what the value is. Only followed locals are narrowed by that, and only by some tests. */
+function isQuestioned(analysis: Analysis, node: Expression, mayBeMissing: boolean): boolean {
+  return sameSpellings(node).some((other) => {
+    const { parent } = other;
+    const call = passingOf(other)?.call;
+    const name = call && libraryFunction(analysis, call);
+    if (name === "type" || (call && !name && isCondition(call))) return true;
+    if (!mayBeMissing) return false;
+    const isCompared = parent?.type === "Binary" && (parent.operator === "==" || parent.operator === "~=");
+    return isCompared || isCondition(other) || parent?.type === "Logical" || name === "assert";
+  });
+}
+
+const isTypeTested = remembered((analysis: Analysis, node: Expression): boolean => isQuestioned(analysis, node, false));
+
+/** Loops aside. */
+function isAlwaysReached(node: Node, owner: FunctionNode): boolean {
+  let control = controlOf(node);
+  while (isLoop(control)) control = controlOf(control);
+  return control === owner && !(owner.returns[0] && owner.returns[0].range[1] <= node.range[0]);
+}
+
+/** Whether its type is the program's own doing, and not a guess from the callers and stores that we happen to see. */
+function showsItsType(analysis: Analysis, node: Expression): boolean {
+  const value = throughLocals(node);
+  if (value.type === "Binary") return true;
+  if (value.type === "Call")
+    return libraryFunction(analysis, value) !== undefined || closuresOf(analysis, value.callee).length > 0;
+  const declaration =
+    value.type === "Name" && value.variable.kind === "parameter" ? value.variable.declaration : undefined;
+  if (declaration?.parent?.type !== "Function") return false;
+  const passed = analysis.closureOf(declaration.parent).parameters[declaration.parent.parameters.indexOf(declaration)];
+  if (declaration.name === "self" || declaration.variable.writes.length > 0) return false;
+  // What the callers that we see pass is enough where nothing can keep it from this use.
+  const isReady = isCondition(node.parent as Node) || node.parent?.parent?.type === "Logical";
+  return passed !== analysis.cellOf(declaration) || (!isReady && isAlwaysReached(node, declaration.parent));
+}
+
+/** What the expression is, where it is certainly or likely no table. */
+export function nonTableAt(analysis: Analysis, node: Expression): NonTable | undefined {
+  if (mayBe(analysis, node, TABLE | analysis.unknown)) return undefined;
+  const value = valueAtNode(analysis, node);
+  const certain = value.certainty === "certain";
+  // A variable that holds what a lookup missed is mostly behind a test of that lookup.
+  if (isNil(value) && !value.nilCause && node.type !== "Index") return undefined;
+  // The fault, if the line runs at all, lies in the step before.
+  if (node.type === "Index" && !mayBe(analysis, node.base, PRESENT)) return undefined;
+  const [type, kinds] = isNil(value)
+    ? (["nil", NIL] as const)
+    : (TYPES_BY_KINDS.find(([, each]) => isOnly(value, each)) ?? []);
+  if (!type || !kinds || (!certain && (kinds & (BOOLEAN | FUNCTION) || !showsItsType(analysis, node))))
+    return undefined;
+  const isTested =
+    kinds & (NIL | BOOLEAN)
+      ? isQuestioned(analysis, node, true)
+      : isTypeTested(analysis, node.type === "Name" ? (node.variable.reads[0] as Expression) : node);
+  return isTested ? undefined : { type, kinds, certain };
+}
+
+/** Whether other rules explain this value better: a list's index taken for its item, or the result of `table.sort`. */
+export function hasOwnRule(analysis: Analysis, node: Expression): boolean {
+  const loop = loopOfIndex(analysis, node);
+  if (loop && loop.walk !== "count") return true;
+  const writes = node.type === "Name" ? node.variable.writes.slice(0, MAX_SCANNED) : [];
+  return [throughLocals(node), ...writes.map(assignedValue)].some(
+    (source) =>
+      source?.type === "Call" && /^table\.(?:insert|sort|remove)$/.test(libraryFunction(analysis, source) ?? ""),
+  );
+}
+
+export interface NonTableArgument {
+  readonly argument: Expression;
+  readonly value: NonTable;
+  readonly parameter: NameNode;
+  readonly use: string;
+  readonly place: Place;
+}
+
+/** Where a parameter always goes to a function that needs a table, unless that line is at fault for every caller. */
+const useAsTable = remembered((analysis: Analysis, { variable }: NameNode): NameNode | undefined => {
+  const { reads, writes, owner } = variable;
+  if (writes.length > 0 || reads.length > MAX_SCANNED) return undefined;
+  const read = reads.find((each) => NEEDS_TABLE.includes(libraryUse(analysis, each) ?? ""));
+  return read && isAlwaysReached(read, owner) && !nonTableAt(analysis, read) && !isQuestioned(analysis, read, true)
+    ? read
+    : undefined;
+});
+
+/** A value that is no table, passed to a function that always hands it to the table library, and gets tables from others. */
+export function nonTableArguments(analysis: Analysis, call: CallNode): NonTableArgument[] {
+  const { objects } = analysis.cellOf(call.callee);
+  const owner = objects.length === 1 && objects[0]?.kind === "closure" ? objects[0].node : undefined;
+  const found: NonTableArgument[] = [];
+  if (!owner) return found;
+  const passed = argumentsOf(call);
+  for (let position = 0; position < Math.min(passed.length, owner.parameters.length); position++) {
+    const argument = passed[position] as Expression;
+    const parameter = owner.parameters[position] as NameNode;
+    const read = mayBe(analysis, argument, TABLE | analysis.unknown) ? undefined : useAsTable(analysis, parameter);
+    const value = read && nonTableAt(analysis, argument);
+    if (value)
+      found.push({ argument, value, parameter, use: libraryUse(analysis, read) as string, place: read.parent as Node });
+  }
+  return found;
+}

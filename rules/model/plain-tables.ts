@@ -1,0 +1,46 @@
+import type { Related } from "../finding";
+import type { Expression } from "../syntax/ast";
+import type { Analysis } from "../values/analysis";
+import type { Table } from "../values/graph/objects";
+import { isFirm } from "./firm-values";
+import { hasMetamethod, isPlain } from "./metatables";
+import { namesOf } from "./names";
+import { isTypeTested } from "./position-arguments";
+import { projectFact } from "./project-facts";
+import { holdsStrayReceiver } from "./receivers";
+import { trailOfTable } from "./trail";
+import { tablesOf, valueAtNode } from "./values";
+
+export interface BareTable {
+  readonly tables: readonly Table[];
+  readonly certain: boolean;
+  readonly causes: readonly Related[];
+  readonly unless: readonly string[];
+}
+
+/** Project facts under which another file may give these tables a metatable. */
+export function metatableDoubts(analysis: Analysis, tables: readonly Table[]): string[] {
+  return tables.flatMap((table) => namesOf(analysis, table).map(projectFact.metatable));
+}
+
+/** Evidence that the expression is a table with no metatable or, if one is named, without that metamethod. */
+export function bareTableAt(analysis: Analysis, node: Expression, metamethod?: string): BareTable | undefined {
+  const tables = tablesOf(analysis, node);
+  const isBare = (table: Table): boolean =>
+    isPlain(analysis, table) ||
+    (metamethod !== undefined && table.origin === "constructor" && hasMetamethod(analysis, table, metamethod) === "no");
+  if (!tables[0] || !tables.every(isBare) || !isFirm(analysis, node)) return undefined;
+  if (holdsStrayReceiver(analysis, node)) return undefined;
+  // Guards narrow locals only.
+  if (
+    (node.type !== "Name" || node.variable.kind === "global" || node.variable.writtenInClosure) &&
+    isTypeTested(analysis, node)
+  )
+    return undefined;
+  return {
+    tables,
+    certain: valueAtNode(analysis, node).certainty === "certain" && !tables.some((table) => table.escaped),
+    causes: trailOfTable(analysis, node, tables[0]),
+    unless: metatableDoubts(analysis, tables),
+  };
+}

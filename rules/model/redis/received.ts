@@ -1,0 +1,158 @@
+import { isSequence, isText, type ReplyShape, TEXT } from "../../hosts/redis/reply-shapes";
+import type { CallNode, Expression, IndexNode, NameNode } from "../../syntax/ast";
+import { sourceOf } from "../../syntax/source";
+import { fieldName, isCondition } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import { MAX_SCANNED, MAX_STEPS } from "../../values/bounds";
+import { NUMBER, PRESENT, STRING } from "../../values/kinds";
+import { type CommandCall, scriptOf } from "../../values/redis/script";
+import { libraryFunction } from "../calls";
+import { type Supplier, supplier, suppliersOf } from "../origins";
+import { remembered } from "../remembered";
+import { constantOf, mayBe } from "../values";
+
+/** A command's reply, or a part of one, as the script holds it. */
+export interface Received {
+  readonly command: CommandCall;
+  readonly shape: ReplyShape;
+  /** The reply itself, and not an item of it. */
+  readonly isWhole: boolean;
+}
+
+export function commandAt(analysis: Analysis, call: CallNode): CommandCall | undefined {
+  return scriptOf(analysis.graph).commands.get(call);
+}
+
+/** Whether the script stores into the reply, after which its items can be anything. */
+export const isChanged = remembered((analysis: Analysis, node: Expression): boolean =>
+  analysis
+    .cellOf(node)
+    .objects.some(
+      (table) =>
+        table.kind === "table" &&
+        table.writes
+          .slice(0, MAX_SCANNED)
+          .some(({ node, operation }) => node && operation !== "sort" && operation !== "remove"),
+    ),
+);
+
+function partOf(
+  analysis: Analysis,
+  whole: Expression,
+  from: Supplier,
+  depth: number,
+  pick: (shape: ReplyShape) => ReplyShape | undefined,
+): Received | undefined {
+  const outer = isChanged(analysis, whole) ? undefined : receivedFrom(analysis, supplier(whole, from.frame), depth + 1);
+  const shape = outer && pick(outer.shape);
+  return outer && shape && { command: outer.command, shape, isWhole: false };
+}
+
+function itemOf(shape: ReplyShape, position: number | undefined): ReplyShape | undefined {
+  if (!isSequence(shape)) return undefined;
+  return shape.parts ? shape.parts[(position ?? 0) - 1] : shape.item;
+}
+
+function fromLookup(analysis: Analysis, node: IndexNode, from: Supplier, depth: number): Received | undefined {
+  if (fieldName(node) === "ok")
+    return partOf(analysis, node.base, from, depth, ({ form }) => (form === "status" ? TEXT : undefined));
+  if ((analysis.cellOf(node.key).kinds & PRESENT) !== NUMBER) return undefined;
+  const position = constantOf(analysis, node.key) as number | undefined;
+  return partOf(analysis, node.base, from, depth, (shape) => itemOf(shape, position));
+}
+
+function fromLoop(analysis: Analysis, name: NameNode, from: Supplier, depth: number): Received | undefined {
+  const loop = name.parent;
+  const iterator = loop?.type === "GenericFor" && loop.variables[1] === name ? loop.iterators[0] : undefined;
+  if (iterator?.type !== "Call" || !iterator.args[0] || !/^i?pairs$/.test(libraryFunction(analysis, iterator) ?? ""))
+    return undefined;
+  return partOf(analysis, iterator.args[0], from, depth, (shape) => itemOf(shape, undefined));
+}
+
+/** The reply that one supplier gives. */
+function suppliedReply(analysis: Analysis, from: Supplier, depth: number = 0): Received | undefined {
+  const { node, position } = from;
+  if (node.type === "Index") return fromLookup(analysis, node, from, depth);
+  if (node.type === "Name") return fromLoop(analysis, node, from, depth);
+  if (node.type !== "Call") return undefined;
+  const command = commandAt(analysis, node);
+  if (command)
+    return command.answer && position === command.position
+      ? { command, shape: command.answer.shape, isWhole: true }
+      : undefined;
+  const [whole, start] = node.args;
+  if (!whole || start || libraryFunction(analysis, node) !== "unpack") return undefined;
+  return partOf(analysis, whole, from, depth, (shape) => itemOf(shape, position + 1));
+}
+
+export function receivedFrom(analysis: Analysis, start: Supplier, depth: number = 0): Received | undefined {
+  if (depth > MAX_STEPS / 2) return undefined;
+  let first: Received | undefined;
+  for (const from of suppliersOf(analysis, start)) {
+    const next = suppliedReply(analysis, from, depth);
+    first ??= next;
+    if (!next || !first || !isAlike(first, next)) return undefined;
+  }
+  return first;
+}
+
+function isAlike(a: Received, b: Received): boolean {
+  const [one, other] = [a.command, b.command];
+  return (
+    one.isProtected === other.isProtected &&
+    one.protocol === other.protocol &&
+    a.isWhole === b.isWhole &&
+    (a.shape === b.shape || JSON.stringify(a.shape) === JSON.stringify(b.shape))
+  );
+}
+
+/** The reply that an expression is, when it is nothing else, and every command that may give it gives the same shape. */
+export function receivedAt(analysis: Analysis, node: Expression): Received | undefined {
+  const mayBeOne = node.type === "Name" || node.type === "Call" || node.type === "Index";
+  if (!mayBeOne || analysis.environment.runtime !== "redis") return undefined;
+  return receivedFrom(analysis, supplier(node));
+}
+
+/** The string reply that an expression is, unless a number stands in for a missing one: `redis.call("GET", key) or 0`. */
+export function textOrDefaultAt(analysis: Analysis, node: Expression): Received | undefined {
+  if (!mayBe(analysis, node, STRING) || !mayBe(analysis, node, NUMBER)) return undefined;
+  const [reply, other] = suppliersOf(analysis, supplier(node)).filter((from) => from.node.type !== "Number");
+  const received = reply && !other ? suppliedReply(analysis, reply) : undefined;
+  return received && isText(received.shape) ? received : undefined;
+}
+
+/** For each spelling of a key, the first command that makes it or asks whether it is there. */
+function firstTouches(analysis: Analysis): Map<string, number> {
+  const first = new Map<string, number>();
+  for (const { node, name, words, answer } of scriptOf(analysis.graph).commands.values()) {
+    const shape = answer?.shape;
+    const onlyReads = (shape?.optional || shape?.item?.optional) && name !== "SET";
+    if (onlyReads || name === "DEL" || name === "UNLINK") continue;
+    for (const key of words.slice(1, name === "RENAME" || name === "MSET" ? undefined : 2)) {
+      const spelling = sourceOf(analysis.tree, key);
+      first.set(spelling, Math.min(node.id, first.get(spelling) ?? node.id));
+    }
+  }
+  return first;
+}
+
+/** The commands of whose reply the script tests one item, or which it compares with nil: a mistake of its own. */
+function testedCommands(analysis: Analysis): Set<CommandCall> {
+  const tested = new Set<CommandCall>();
+  for (const node of analysis.tree.nodes) {
+    const { parent } = node;
+    const isCompared =
+      parent?.type === "Binary" && [parent.left, parent.right].some(({ type }) => type === "Nil" || type === "Boolean");
+    if ((node.type !== "Name" && node.type !== "Index") || !(isCompared || isCondition(node))) continue;
+    const received = receivedAt(analysis, node);
+    if (received && (isCompared || !received.isWhole)) tested.add(received.command);
+  }
+  return tested;
+}
+
+/** Whether the script has made or tested the key, or part of the reply, and so may well know that the value is there. */
+export function mayBeKnownToExist(analysis: Analysis, command: CommandCall): boolean {
+  const { node, key } = command;
+  if (analysis.once(testedCommands).has(command)) return true;
+  return key !== undefined && (analysis.once(firstTouches).get(sourceOf(analysis.tree, key)) ?? node.id) < node.id;
+}

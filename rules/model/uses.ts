@@ -1,0 +1,73 @@
+import type { Expression } from "../syntax/ast";
+import { argumentsOf, isAssigned, isSame } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import { libraryFunction, passingOf } from "./calls";
+
+/** `length` is `#`, `table.getn` or `rawlen`; `pairs` is `next` too. The rest are the library's names. */
+export type ListUse =
+  "length" | "ipairs" | "table.concat" | "table.sort" | "table.insert" | "table.remove" | "table.move" | "unpack";
+
+export const LIST_USES: ReadonlyMap<string, ListUse> = new Map([
+  ["table.getn", "length"],
+  ["rawlen", "length"],
+  ["ipairs", "ipairs"],
+  ["table.concat", "table.concat"],
+  ["table.sort", "table.sort"],
+  ["table.insert", "table.insert"],
+  ["table.remove", "table.remove"],
+  ["table.move", "table.move"],
+  ["unpack", "unpack"],
+]);
+
+/** The library function that has the expression as its first argument. */
+export function libraryUse(analysis: Analysis, node: Expression): string | undefined {
+  const passing = passingOf(node);
+  return passing?.position === 0 ? libraryFunction(analysis, passing.call) : undefined;
+}
+
+/** How the code round the expression takes it for a list, if it does. */
+export function listUseOf(analysis: Analysis, node: Expression): ListUse | undefined {
+  if (node.parent?.type === "Unary") return node.parent.operator === "#" ? "length" : undefined;
+  const name = libraryUse(analysis, node);
+  return name === undefined ? undefined : LIST_USES.get(name);
+}
+
+/** Whether `pairs` or `next` looks at the expression's keys. */
+export function isWalkedByKey(analysis: Analysis, node: Expression): boolean {
+  const { parent } = node;
+  if (parent?.type === "GenericFor") return parent.iterators[1] === node;
+  const use = libraryUse(analysis, node);
+  return use === "pairs" || use === "next";
+}
+
+/** Whether the expression is the `t` of `t[key] = value`. */
+export function isStoredIn(node: Expression): boolean {
+  const { parent } = node;
+  return parent?.type === "Index" && parent.base === node && parent.key.type !== "String" && isAssigned(parent);
+}
+
+/** Whether the expression is the table in `t[#t + 1] = v`, or the one that `table.insert` adds to. */
+export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
+  const { parent } = node;
+  if (parent?.type === "Index" && parent.base === node && isAssigned(parent)) return isNextPosition(parent.key, node);
+  const passing = passingOf(node);
+  return (
+    passing?.position === 0 &&
+    libraryFunction(analysis, passing.call) === "table.insert" &&
+    argumentsOf(passing.call).length === 2
+  );
+}
+
+/** Whether the key is `#list + 1`. */
+export function isNextPosition(key: Expression, list: Expression): boolean {
+  if (key.type !== "Binary" || key.operator !== "+") return false;
+  const one = key.right.type === "Number" ? key.right : key.left;
+  const length = one === key.right ? key.left : key.right;
+  return (
+    one.type === "Number" &&
+    one.value === 1 &&
+    length.type === "Unary" &&
+    length.operator === "#" &&
+    isSame(length.operand, list)
+  );
+}

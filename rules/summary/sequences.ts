@@ -1,0 +1,37 @@
+import { holesOf } from "../model/holes/holes";
+import { holeReads } from "../model/holes/reads";
+import { varargsRead } from "../model/holes/varargs";
+import { isForAppending, listReadOf } from "../model/list-reads";
+import { sameSpellings } from "../model/occurrences";
+import { isAppend } from "../model/positions";
+import type { Analysis } from "../values/analysis";
+import type { ReadSummary, SequenceSummary } from "../values/foreign";
+import type { Closure, Table } from "../values/graph/objects";
+
+function reportedHoles(analysis: Analysis): Set<unknown> {
+  return new Set(analysis.once(holeReads).map(({ hole }) => hole.place));
+}
+
+/** Looks only at what is spelt like an append's list, which costs far less than finding every use of the table. */
+function firstRead(analysis: Analysis, table: Table): ReadSummary | undefined {
+  const list = table.writes.find((write) => isAppend(analysis, write))?.baseNode;
+  if (!list || (list.type === "Name" && list.variable.owner.parent)) return undefined;
+  for (const other of sameSpellings(list)) {
+    const read = listReadOf(analysis, other);
+    if (read && !isForAppending(read)) return { use: read.use, range: read.reader.range };
+  }
+  return undefined;
+}
+
+export function summariseSequence(analysis: Analysis, table: Table): SequenceSummary | undefined {
+  const holes = holesOf(analysis, table)
+    .filter(({ place }) => !analysis.once(reportedHoles).has(place))
+    .map(({ kind, place, position, always }) => ({ kind, range: place.range, position, always }));
+  const read = firstRead(analysis, table);
+  return holes.length > 0 || read ? { holes, read } : undefined;
+}
+
+export function summariseVarargs(analysis: Analysis, closure: Closure): ReadSummary | undefined {
+  const read = varargsRead(analysis, closure);
+  return read && { use: read.use, range: read.place.range };
+}
