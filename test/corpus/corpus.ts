@@ -1,25 +1,19 @@
 import { isUtf8 } from "node:buffer";
 import { spawnSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, relative, resolve, sep } from "node:path";
-import type { ReportedFix, Severity, Span } from "../../rules";
-import { inFolder } from "../support/folder";
+import type { Related, ReportedFix, Severity, Span } from "../../rules";
 import type { FileFinding } from "../support/lint-files";
 
-export const DEFAULT_CORPUS = process.env.LUALINT_CORPUS ?? join(homedir(), ".cache/lualint/corpus");
+export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "lualint");
+export const DEFAULT_CORPUS = process.env.LUALINT_CORPUS ?? join(CACHE, "corpus");
 export const COMMAND = resolve("dist/lualint.js");
 
 /** One folder of the corpus, which is linted as one project. */
 export interface Package {
   readonly name: string;
   readonly folder: string;
-}
-
-/** What a command works on. */
-export interface Selection {
-  readonly packages: readonly Package[];
-  readonly hasRule: (rule: string) => boolean;
 }
 
 export function packagesOf(corpus: string): Package[] {
@@ -53,13 +47,6 @@ export function readText(path: string): string {
   return bytes.toString(isUtf8(bytes) ? "utf8" : "latin1").replace(/^\uFEFF/, "");
 }
 
-export function inCopyOf<Result>(original: string, work: (folder: string) => Result): Result {
-  return inFolder({}, (folder) => {
-    cpSync(original, folder, { recursive: true });
-    return work(folder);
-  });
-}
-
 type JsonRange = Record<"start" | "end", { line: number; column: number }>;
 
 interface JsonFinding {
@@ -72,12 +59,23 @@ interface JsonFinding {
   fixes: { title: string; safe: boolean; edits: { range: JsonRange; text: string }[] }[];
 }
 
-/** Runs the built command in a folder, and turns its positions back into offsets. */
-export function lintFolder(folder: string, paths: readonly string[] = ["."]): FileFinding[] {
-  const options = { cwd: folder, encoding: "utf8", maxBuffer: 1 << 30, timeout: 300_000 } as const;
-  const run = spawnSync(process.execPath, [COMMAND, "--format", "json", ...paths], options);
-  if (run.status !== 0 && run.status !== 1) throw new Error(`lualint exited ${run.status} in ${folder}: ${run.stderr}`);
-  if (!run.stdout) throw new Error(`lualint printed nothing in ${folder}: ${run.stderr}`);
+/** A finding whose related places have their files and lines too. */
+export interface CorpusFinding extends FileFinding {
+  readonly related: readonly (Related & { readonly file: string; readonly line: number })[];
+}
+
+export interface Run {
+  readonly findings: CorpusFinding[];
+  /** What lualint said, when it could not do its whole job. */
+  readonly complaint?: string;
+}
+
+/** Runs a built command in a folder, and turns its positions back into offsets. */
+export function runCommand(command: string, folder: string, args: readonly string[], timeout?: number): Run {
+  const options = { cwd: folder, encoding: "utf8", maxBuffer: 1 << 30, timeout } as const;
+  const run = spawnSync(process.execPath, [command, "--format", "json", ...args], options);
+  if (!run.stdout || run.status === null)
+    throw new Error(`lualint ended with ${run.status ?? run.signal} in ${folder}: ${run.error?.message ?? run.stderr}`);
   const lineStarts = new Map<string, number[]>();
   const span = (file: string, { start, end }: JsonRange): Span => {
     const starts = lineStarts.get(file) ?? [
@@ -87,11 +85,15 @@ export function lintFolder(folder: string, paths: readonly string[] = ["."]): Fi
     lineStarts.set(file, starts);
     return [(starts[start.line - 1] ?? 0) + start.column - 1, (starts[end.line - 1] ?? 0) + end.column - 1];
   };
-  return (JSON.parse(run.stdout).findings as JsonFinding[]).map((finding) => ({
+  const findings = (JSON.parse(run.stdout).findings as JsonFinding[]).map((finding) => ({
     ...finding,
     line: finding.range.start.line,
     range: span(finding.file, finding.range),
-    related: finding.related.map((related) => ({ ...related, range: span(related.file, related.range) })),
+    related: finding.related.map((related) => ({
+      ...related,
+      line: related.range.start.line,
+      range: span(related.file, related.range),
+    })),
     fixes: finding.fixes.map(
       (fix): ReportedFix => ({
         ...fix,
@@ -99,4 +101,17 @@ export function lintFolder(folder: string, paths: readonly string[] = ["."]): Fi
       }),
     ),
   }));
+  return run.status > 1 ? { findings, complaint: run.stderr.trim() } : { findings };
+}
+
+/** The findings of a run that must do its whole job. */
+export function lintFolder(folder: string, paths: readonly string[] = ["."], command = COMMAND): FileFinding[] {
+  const { findings, complaint } = runCommand(command, folder, paths, 300_000);
+  if (complaint !== undefined) throw new Error(`lualint failed in ${folder}: ${complaint}`);
+  return findings;
+}
+
+/** An error or a warning. A syntax error says nothing about a rule. */
+export function isLoud({ severity, rule }: Pick<FileFinding, "severity" | "rule">): boolean {
+  return severity !== "info" && rule !== "syntax-error";
 }

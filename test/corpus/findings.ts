@@ -1,28 +1,33 @@
-import { join } from "node:path";
-import { lineAt } from "../support/fixes";
-import type { FileFinding } from "../support/lint-files";
 import { markdownTable, percent, type Row } from "../support/table";
-import { countLines, lintFolder, type Package, readText, type Selection } from "./corpus";
-import { type Judgement, judgementKey, readJudgements, VERDICTS } from "./judgements";
+import { type CorpusFinding, countLines } from "./corpus";
+import { isRight, type Judgement, judgementKey, VERDICTS } from "./judgements";
+import { findingsOf, type Selection, type Tree, textOf } from "./tree";
 
 const LEAST_PRECISION = 0.95;
 const LINES_PER_INFO = 1000;
 
-interface Judged extends FileFinding {
-  readonly source: Package;
+export interface Judged extends CorpusFinding {
+  readonly tree: Tree;
   readonly key: string;
   readonly judgement: Judgement | undefined;
 }
 
-function judgedFindings({ packages, hasRule }: Selection): Judged[] {
-  const judgements = readJudgements();
-  const findings = packages.flatMap((source) =>
-    lintFolder(source.folder).map((finding) => {
-      const key = judgementKey(source.name, finding);
-      return { ...finding, source, key, judgement: judgements.get(key) };
+/** Sorted by rule. */
+export function judgedFindings({ build, trees, hasRule }: Selection): Judged[] {
+  const findings = trees.flatMap((tree) =>
+    findingsOf(build, tree).map((finding) => {
+      const key = judgementKey(tree.name, finding);
+      return { ...finding, tree, key, judgement: tree.judgements.get(key) };
     }),
   );
   return findings.filter(({ rule }) => hasRule(rule)).sort((a, b) => a.rule.localeCompare(b.rule));
+}
+
+/** The judgements of the selected trees and rules, by key. */
+export function selectedJudgements({ trees, hasRule }: Selection): [string, Judgement][] {
+  return trees.flatMap(({ name, judgements }) =>
+    [...judgements].filter(([, { packageName, rule }]) => packageName === name && hasRule(rule)),
+  );
 }
 
 /** A line and its neighbours, numbered. */
@@ -36,20 +41,18 @@ export function excerpt(text: string, line: number, context: number): string {
   return numbered.join("\n");
 }
 
-function describe(
-  { source, file, line, rule, severity, message, related, judgement }: Judged,
+export function describe(
+  { tree, file, line, rule, severity, message, related, judgement }: Judged,
   context: number,
 ): string {
   const causes = related.map((cause) => {
-    const path = cause.file ?? file;
-    const text = readText(join(source.folder, path));
-    const causeLine = lineAt(text, cause.range[0]);
-    return `  ${path === file ? "" : `${path}: `}${cause.message}\n${excerpt(text, causeLine, 0).replace(">", " ")}`;
+    const code = excerpt(textOf(tree, cause.file), cause.line, 0).replace(">", " ");
+    return `  ${cause.file === file ? "" : `${cause.file}: `}${cause.message}\n${code}`;
   });
   return [
-    `${source.name}/${file}:${line} ${rule}:${severity} [${judgement ? `${judgement.verdict}: ${judgement.reason}` : "unjudged"}]`,
+    `${tree.name}/${file}:${line} ${rule}:${severity} [${judgement ? `${judgement.verdict}: ${judgement.reason}` : "unjudged"}]`,
     `  ${message}`,
-    excerpt(readText(join(source.folder, file)), line, context),
+    excerpt(textOf(tree, file), line, context),
     ...causes,
   ].join("\n");
 }
@@ -67,7 +70,7 @@ export function listFindings(
 /** Counts the errors and warnings that were judged, and those of them that were worth reporting. */
 function precisionOf(findings: readonly Judged[]): [right: number, judged: number] {
   const judged = findings.filter(({ severity, judgement }) => severity !== "info" && judgement);
-  return [judged.filter(({ judgement }) => ["fault", "luck"].includes(judgement?.verdict ?? "")).length, judged.length];
+  return [judged.filter(({ judgement }) => isRight(judgement?.verdict)).length, judged.length];
 }
 
 const SEVERITIES = ["error", "warning", "info"];
@@ -89,7 +92,7 @@ export function measurePrecision(selection: Selection): string[] {
   const rules = [...new Set(findings.map(({ rule }) => rule))];
   const byRule = rules.map((id) => [id, findings.filter(({ rule }) => rule === id)] as const);
   const rows = [...byRule.map(([rule, group]) => countsRow(rule, group)), countsRow("all", findings)];
-  const lines = selection.packages.reduce((sum, { folder }) => sum + countLines(folder), 0);
+  const lines = selection.trees.reduce((sum, tree) => sum + countLines(tree.folder()), 0);
   const infos = findings.filter(({ severity }) => severity === "info").length;
   console.log(markdownTable(["Rule", ...SEVERITIES, ...VERDICTS, "unjudged", "Precision"], rows));
   console.log(`\n${lines} lines, with ${((1000 * infos) / lines).toFixed(2)} \`info\` findings in 1,000.`);
@@ -105,9 +108,7 @@ export function measurePrecision(selection: Selection): string[] {
   }
   if (infos * LINES_PER_INFO > lines) shortfalls.push(`more than one info in ${LINES_PER_INFO} lines`);
   const reported = new Set(findings.map(({ key }) => key));
-  for (const [key, { packageName, rule, verdict }] of readJudgements()) {
-    const selected = selection.hasRule(rule) && selection.packages.some(({ name }) => name === packageName);
-    if (selected && !reported.has(key)) shortfalls.push(`judged (${verdict}) but no longer reported: ${key}`);
-  }
+  for (const [key, { verdict }] of selectedJudgements(selection))
+    if (!reported.has(key)) shortfalls.push(`judged (${verdict}) but no longer reported: ${key}`);
   return shortfalls;
 }

@@ -5,9 +5,11 @@ import { editsProblem, isGone } from "../support/fixes";
 import type { FileFinding } from "../support/lint-files";
 import { compileError, LUA_VERSIONS, type LuaVersion } from "../support/lua";
 import { markdownTable } from "../support/table";
-import { inCopyOf, lintFolder, readText, type Selection } from "./corpus";
+import type { Build } from "./build";
+import { lintFolder, readText } from "./corpus";
 import { excerpt } from "./findings";
-import { KINDS, withPlants } from "./plant";
+import { freshFindings, KINDS, withPlants } from "./plant";
+import { findingsOf, inCopyOf, type Selection, type Tree } from "./tree";
 
 interface Trial {
   readonly finding: FileFinding;
@@ -40,10 +42,9 @@ function subjectOf(folder: string, file: string, findings: readonly FileFinding[
 }
 
 /** Applies each fix alone to its file. A round takes one fix from every file, so that one run of lualint checks them all. */
-function tryFixes(folder: string, findings: readonly FileFinding[]): Trial[] {
+function tryFixes({ command }: Build, folder: string, findings: readonly FileFinding[]): Trial[] {
   const files = [...new Set(findings.filter(({ fixes }) => fixes.length > 0).map(({ file }) => file))];
-  if (files.length === 0) return [];
-  const before = lintFolder(folder, files);
+  const before = lintFolder(folder, files, command);
   const trials: Trial[] = [];
   const subjects = files.map((file) => subjectOf(folder, file, findings));
   for (let round = 0; ; round++) {
@@ -56,6 +57,7 @@ function tryFixes(folder: string, findings: readonly FileFinding[]): Trial[] {
     const after = lintFolder(
       folder,
       turns.map(({ file }) => file),
+      command,
     );
     for (const { file, bytes, text, versions, finding, fix, fixed } of turns) {
       writeFileSync(join(folder, file), bytes);
@@ -74,17 +76,16 @@ function tryFixes(folder: string, findings: readonly FileFinding[]): Trial[] {
 
 /** Tries every fix on the corpus and on its planted mistakes, and gives the failures. */
 export function checkFixes(
-  { packages, hasRule }: Selection,
+  { build, trees, hasRule }: Selection,
   seeds: readonly string[],
   context: number | undefined,
 ): string[] {
   const all: Trial[] = [];
   const failures: string[] = [];
-  const check = (label: string, folder: string, findings: readonly FileFinding[]): void => {
-    for (const trial of tryFixes(
-      folder,
-      findings.filter(({ rule }) => hasRule(rule)),
-    )) {
+  const check = (label: string, tree: Tree, findings: readonly FileFinding[]): void => {
+    const fixable = findings.filter(({ rule, fixes }) => hasRule(rule) && fixes.length > 0);
+    if (fixable.length === 0) return;
+    for (const trial of inCopyOf(tree, (folder) => tryFixes(build, folder, fixable))) {
       const { finding, fix, fixed, problem } = trial;
       const title = `${label}/${finding.file}:${finding.line} ${finding.rule} "${fix.title}"`;
       if (problem) failures.push(`${title}: ${problem}\n${excerpt(fixed, finding.line, context ?? 2)}`);
@@ -92,13 +93,11 @@ export function checkFixes(
       all.push({ ...trial, fixed: "" });
     }
   };
-  for (const source of packages) {
-    inCopyOf(source.folder, (folder) => check(source.name, folder, lintFolder(folder)));
+  for (const tree of trees) {
+    check(tree.name, tree, findingsOf(build, tree));
     for (const kind of KINDS.filter(({ rule }) => hasRule(rule))) {
-      for (const seed of seeds)
-        withPlants(source, kind, seed, ({ folder, fresh }) =>
-          check(`(planted ${kind.rule}) ${source.name}`, folder, fresh),
-        );
+      for (const planted of seeds.flatMap((seed) => withPlants(tree, kind, seed) ?? []))
+        check(`(planted ${kind.rule}) ${tree.name}`, planted, freshFindings(build, planted));
     }
   }
   const row = (title: string, trials: readonly Trial[]) => [

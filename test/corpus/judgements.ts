@@ -20,7 +20,15 @@ export function judgementKey(
   return [packageName, place.file, place.line, place.rule].join("\t");
 }
 
-export function readJudgements(): Map<string, Judgement> {
+export type Judgements = ReadonlyMap<string, Judgement>;
+
+/** Whether the finding is worth reporting. */
+export function isRight(verdict: string | undefined): boolean {
+  return verdict === "fault" || verdict === "luck";
+}
+
+/** Those of the corpus. The public projects' are in their lists. */
+export function readJudgements(): Judgements {
   const judgements = new Map<string, Judgement>();
   for (const name of readdirSync(FOLDER)) {
     for (const [index, row] of readFileSync(join(FOLDER, name), "utf8").split(/\r?\n/).entries()) {
