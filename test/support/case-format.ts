@@ -28,6 +28,8 @@ export interface Case {
   readonly mustFix: boolean;
   /** It may have any findings, but no safe fix. */
   readonly isUntouched: boolean;
+  /** Its findings depend on what a local is called. */
+  readonly restsOnName: boolean;
   /** The fault need not show when the program runs. */
   readonly mayRun: boolean;
   readonly files: Files;
@@ -46,7 +48,8 @@ function parseHeader(header: string): { title: string; flags: Map<string, string
   let title = header.trimEnd();
   for (let flag = FLAG.exec(title); flag; flag = FLAG.exec(title)) {
     const [, name = "", value = ""] = flag;
-    if (!["runtime", "fix", "runs", "untouched", "argv"].includes(name)) throw new Error(`unknown flag [${name}]`);
+    if (!["runtime", "fix", "runs", "untouched", "names", "argv"].includes(name))
+      throw new Error(`unknown flag [${name}]`);
     flags.set(name, value);
     title = title.slice(0, flag.index);
   }
@@ -129,6 +132,7 @@ function parseCase(header: string, lines: readonly string[]): Case[] {
     title: runtimes.length > 1 ? `${title} (${name})` : title,
     mustFix: flags.has("fix"),
     isUntouched: flags.has("untouched"),
+    restsOnName: flags.has("names"),
     mayRun: flags.has("runs"),
     argv: flags.get("argv")?.split(",") ?? [],
   }));
