@@ -19,5 +19,5 @@ export { conclude, type Report } from "./report";
 export { scanDefinitions } from "./summary/definitions";
 export { disableEdit } from "./suppression/disable-edit";
 export type { Span } from "./syntax/ast";
-export { LimitError } from "./syntax/limits";
+export { LimitError, SearchLimitError } from "./syntax/limits";
 export { type Imports, RELATIVE, type Summary } from "./values/foreign";

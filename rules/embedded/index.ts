@@ -5,7 +5,6 @@ import type { Finding, ReportedFix } from "../finding";
 import type { LintOptions } from "../options";
 import { concludeAlone, reportOf } from "../report";
 import type { Tree } from "../syntax/ast";
-import { MAX_FILE_LENGTH, tooLong } from "../syntax/limits";
 import { parses } from "../syntax/parse";
 import { NO_IMPORTS } from "../values/foreign";
 import type { HostLanguage } from "./hosts";
@@ -47,7 +46,6 @@ function lintScript(script: Script, options: LintOptions): Finding[] {
 
 /** The findings of the Redis scripts in a file of another language, at that file's offsets. */
 export function lintEmbedded(text: string, language: HostLanguage, options: LintOptions): Finding[] {
-  if (text.length > MAX_FILE_LENGTH) throw tooLong();
   return hostScripts(text, language)
     .flatMap((script) => lintScript(script, options))
     .sort((a, b) => a.range[0] - b.range[0]);

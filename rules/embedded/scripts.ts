@@ -1,4 +1,5 @@
 import type { Tree } from "../syntax/ast";
+import { MAX_FILE_LENGTH, MAX_HOST_QUOTES, tooManyQuotes } from "../syntax/limits";
 import { type HostLanguage, mayHoldScript } from "./hosts";
 import { joinConcatenated, type Literal } from "./literal";
 import { scanGo, scanJava } from "./scanners/c-family";
@@ -27,13 +28,23 @@ function mentionsApi(text: string, { range, specials = [] }: Literal): boolean {
   return mayHoldScript(text.slice(from, range[1]));
 }
 
+function hasTooManyQuotes(text: string): boolean {
+  if (text.length <= MAX_FILE_LENGTH) return false;
+  const quote = /["'`]/g;
+  let count = 0;
+  while (count <= MAX_HOST_QUOTES && quote.test(text)) count++;
+  return count > MAX_HOST_QUOTES;
+}
+
 function scriptsOf(text: string, literals: readonly Literal[]): Script[] {
   return literals.filter((literal) => mentionsApi(text, literal)).map((literal) => new Script(text, literal));
 }
 
 /** The literals of a host file that mention the script API. Whether they are Lua is not known yet. */
 export function hostScripts(text: string, language: HostLanguage): Script[] {
-  return mayHoldScript(text) ? scriptsOf(text, joinConcatenated(text, SCANNERS[language](text))) : [];
+  if (!mayHoldScript(text)) return [];
+  if (hasTooManyQuotes(text)) throw tooManyQuotes();
+  return scriptsOf(text, joinConcatenated(text, SCANNERS[language](text)));
 }
 
 /** The same for the long strings of a Lua file. */

@@ -8,6 +8,7 @@ import { type Arguments, THRESHOLDS, UsageError } from "./arguments";
 import type { Fixer } from "./fixer";
 import { loadFormat } from "./formats";
 import { displayPath, type Failure, plural, Report, type ReportedFile } from "./report";
+import { describeSkipped, holdsLua } from "./skipped";
 import { type Extras, summaryOf } from "./summary";
 import { configurationFailures, findTargets, type Targets } from "./targets";
 import { Progress, printable, readStdin, STDERR, STDOUT, say, wantsColour, write, writeAll } from "./terminal";
@@ -75,7 +76,12 @@ export class Check {
     const files = options.quiet
       ? fresh.map((file) => ({ ...file, findings: file.findings.filter((finding) => reaches(finding, shown)) }))
       : fresh;
-    const report = new Report(files, this.failures, (path) => run.linter.disk.tryRead(path) ?? "");
+    const report = new Report(
+      files,
+      this.failures,
+      (path) => run.linter.disk.tryRead(path) ?? "",
+      () => targets.skipped.filter(holdsLua),
+    );
     const changes = [...(fixer?.changes.values() ?? [])];
     const fixed = fixer && { fixes: changes.reduce((sum, { count }) => sum + count, 0), files: changes.length };
     await this.print(report, fixer, { fixed, accepted: countFindings(all) - countFindings(fresh) });
@@ -121,7 +127,9 @@ export class Check {
     if (files.length === 0 && this.failures.length === 0 && !this.options.allowNoFiles) {
       const folders = targets.folders.map(displayPath).map((name) => (name === "." ? "this folder" : name));
       const where = folders.length > 0 ? ` in ${folders.join(", ")}` : "";
-      this.failures.push({ path: process.cwd(), message: `found no Lua file to check${where}.` });
+      const skipped = targets.skipped.filter(holdsLua);
+      const why = skipped.length > 0 ? ` ${describeSkipped(skipped)}` : "";
+      this.failures.push({ path: process.cwd(), message: `found no Lua file to check${where}.${why}` });
     }
     return files;
   }

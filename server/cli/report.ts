@@ -2,6 +2,7 @@ import { relative, sep } from "node:path";
 import type { Finding, Place, Severity } from "../../rules";
 import { cached } from "../project/disk";
 import { Lines, type Range } from "../project/lines";
+import type { Skipped } from "../project/walk";
 
 /** Of a longer line, only the finding's own code identifies it. */
 const MAX_CODE_LENGTH = 200;
@@ -55,6 +56,8 @@ export class Report {
     readonly files: readonly ReportedFile[],
     readonly failures: readonly Failure[],
     private readonly textOf: (path: string) => string,
+    /** What the search left out, of Lua. It is looked for only when asked. */
+    readonly skipped: () => readonly Skipped[],
   ) {}
 
   *findings(): Generator<[Finding, ReportedFile]> {

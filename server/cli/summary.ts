@@ -1,5 +1,7 @@
 import { chooseFix } from "../project/fix";
 import { plural, type Report } from "./report";
+import { describeSkipped } from "./skipped";
+import { printable } from "./terminal";
 
 export interface Extras {
   /** How many fixes were applied, in how many files. */
@@ -20,6 +22,8 @@ export function summaryOf(report: Report, { fixed, accepted }: Extras): string[]
   const known = accepted > 0 ? ` (${accepted} in the baseline)` : "";
   const lines = [`Checked ${plural(report.files.length, "file")}: ${found.join(", ") || nothing}${known}.`];
   if (fixed) lines.unshift(`Applied ${plural(fixed.fixes, "fix")} in ${plural(fixed.files, "file")}.`);
+  const skipped = report.skipped();
+  if (skipped.length > 0) lines.push(printable(describeSkipped(skipped)));
   const fixes = [...report.findings()].flatMap(([finding]) => chooseFix(finding, true) ?? []);
   const safe = fixes.filter((fix) => fix.safe).length;
   const suggested = fixes.length - safe;

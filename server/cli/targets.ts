@@ -3,7 +3,7 @@ import { dirname, resolve } from "node:path";
 import { causeOf, errorCode } from "../project/errors";
 import { Lines } from "../project/lines";
 import type { Linter } from "../project/linter";
-import type { Obstacle } from "../project/walk";
+import type { Obstacle, Skipped } from "../project/walk";
 import { UsageError } from "./arguments";
 import { displayPath, type Failure } from "./report";
 
@@ -16,6 +16,12 @@ export interface Targets {
   readonly ignored: readonly string[];
   readonly folders: readonly string[];
   readonly obstacles: readonly Obstacle[];
+  /** What the searches left out, and the command line does not name. */
+  readonly skipped: readonly Skipped[];
+}
+
+function distinct<Entry extends { readonly path: string }>(entries: readonly Entry[]): Entry[] {
+  return [...new Map(entries.map((entry) => [entry.path, entry])).values()];
 }
 
 function isFolder(path: string): boolean {
@@ -41,12 +47,14 @@ export function findTargets(linter: Linter, given: readonly string[], isStdin: b
   const ignored = [...files].filter((path) => linter.layout.settings.ignores(path));
   for (const path of ignored) files.delete(path);
   const found = [...folders].map((folder) => linter.search(folder));
+  const paths = new Set([...files, ...found.flatMap((one) => one.files)]);
   return {
-    paths: [...new Set([...files, ...found.flatMap((one) => one.files)])].sort(),
+    paths: [...paths].sort(),
     named: files,
     ignored,
     folders: [...folders],
-    obstacles: [...new Map(found.flatMap((one) => one.obstacles).map((one) => [one.path, one])).values()],
+    obstacles: distinct(found.flatMap((one) => one.obstacles)),
+    skipped: distinct(found.flatMap((one) => one.skipped)).filter(({ path }) => !paths.has(path) && !folders.has(path)),
   };
 }
 

@@ -1,6 +1,6 @@
 import { type FSWatcher, statSync, watch } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { isWithin, matters } from "../project";
+import { isGitState, isWithin, matters } from "../project";
 
 /** The system's watches are shared with other programs. */
 const MAX_WATCHED_FOLDERS = 2000;
@@ -48,7 +48,7 @@ export class Watcher {
     // Windows reports a write to a folder whenever a file in it is saved, which must not discard all that is in it.
     if (this.read.has(path)) return moved;
     if (/[\\/](?:node_modules|\.git)[\\/]/.test(path) && !this.read.has(dirname(path))) return false;
-    return matters(basename(path)) || (moved && this.isInWorkspace(path) && isFolder(path));
+    return matters(basename(path)) || isGitState(path) || (moved && this.isInWorkspace(path) && isFolder(path));
   }
 
   private start(folder: string): void {

@@ -1,4 +1,4 @@
-import { conclude, type Finding, hostLanguageOf, mayHoldScript } from "../../rules";
+import { conclude, type Finding, hostLanguageOf, mayHoldScript, SearchLimitError } from "../../rules";
 import type { Analysed } from "./analyser";
 import { readBytes } from "./disk";
 import { decode } from "./encoding";
@@ -58,7 +58,12 @@ function checkFile(linter: Linter, path: string, index: number, spare?: Analysed
     const isClean = [true, false].every((answer) => conclude(draft.report, () => answer).length === 0);
     return { index, kind: "lua", draft, text: isClean ? "" : analysed.text };
   } catch (error) {
-    return { index, kind: "refused", reason: linter.reasonFor(path, error), mayHoldLua };
+    return {
+      index,
+      kind: "refused",
+      reason: linter.reasonFor(path, error),
+      mayHoldLua: mayHoldLua && !(error instanceof SearchLimitError),
+    };
   }
 }
 

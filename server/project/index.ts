@@ -4,6 +4,7 @@ import { isLuaFile } from "./walk";
 
 export { CONFIGURATION_NAME, type Configuration, type Preferences } from "./configuration";
 export { isWithin } from "./disk";
+export { isGitState } from "./git-repository";
 export { Lines } from "./lines";
 export { type Checked, type Document, type Outcome, Workspace } from "./workspace";
 

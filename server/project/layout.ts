@@ -61,7 +61,8 @@ export class Layout {
   rootOf(path: string): Root | undefined {
     if (!isAbsolute(path)) return undefined;
     const folder = dirname(path);
-    return cached(this.roots, folder, () => this.findRoot(folder));
+    const isTracked = this.gitignore.isTrackedException(path);
+    return cached(this.roots, `${isTracked} ${folder}`, () => this.findRoot(folder, isTracked));
   }
 
   search(folder: string, search: Search): Generator<void, Found> {
@@ -82,7 +83,7 @@ export class Layout {
     return this.shared.has(folder) || dirname(folder) === folder;
   }
 
-  private findRoot(start: string): Root | undefined {
+  private findRoot(start: string, isTracked: boolean): Root | undefined {
     const chain: string[] = [];
     for (const folder of upwards(start)) {
       if (this.disk.has(folder, CONFIGURATION_NAME) && this.settings.configurationIn(folder)?.root)
@@ -90,7 +91,7 @@ export class Layout {
       if (this.isShared(folder)) break;
       if (this.gitignore.isRepository(folder)) return { folder, marked: true };
       chain.push(folder);
-      if (this.gitignore.ignores(folder, true)) break;
+      if (this.gitignore.stopsAt(folder, isTracked)) break;
     }
     const marked = chain.findLast((folder) =>
       cached(this.marked, folder, () => [...this.disk.list(folder).entries.keys()].some(isMarker)),

@@ -99,11 +99,12 @@ export class Linter {
   /** The files to check in a folder: Lua, and other languages that may hold Redis scripts. */
   search(folder: string): Found {
     const wants = (name: string): boolean => isLuaFile(name) || hostLanguageOf(name) !== undefined;
-    const { files, obstacles, complete } = finish(this.layout.search(folder, { wants }));
+    const { files, obstacles, skipped, complete } = finish(this.layout.search(folder, { wants }));
     const { settings } = this.layout;
     return {
       files: files.filter((path) => !settings.ignores(path)),
       obstacles: obstacles.filter(({ path }) => !settings.ignores(path)),
+      skipped: skipped.filter(({ path }) => !settings.ignores(path)),
       complete,
     };
   }

@@ -13,6 +13,7 @@ import type { Configuration } from "./configuration";
 import { Disk, upwards } from "./disk";
 import type { Fixed } from "./fix";
 import { Answers } from "./freshness";
+import { isGitState } from "./git-repository";
 import { shapesLayout } from "./layout";
 import { Linter, type LinterOptions } from "./linter";
 import type { Project } from "./project";
@@ -191,7 +192,7 @@ export class Workspace {
   }
 
   private refresh(paths: readonly string[]): void {
-    if (!this.disk.refresh(paths.filter((path) => isAbsolute(path)))) return;
+    if (!this.disk.refresh(paths.filter((path) => isAbsolute(path))) && !paths.some(isGitState)) return;
     this.linter.surveyAgain();
     this.surveyed = true;
   }

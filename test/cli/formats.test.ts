@@ -129,7 +129,16 @@ test("a sarif message has no placeholder and no link", () => {
     fixes: [],
   } as const;
   const log = JSON.parse(
-    [...sarif(new Report([{ path: "a.lua", text: "x", findings: [finding] }], [], () => ""))].join(""),
+    [
+      ...sarif(
+        new Report(
+          [{ path: "a.lua", text: "x", findings: [finding] }],
+          [],
+          () => "",
+          () => [],
+        ),
+      ),
+    ].join(""),
   );
   expect(log.runs[0].results[0].message.text).toBe("`{{0}}` \\[a\\](1)");
 });

@@ -1,7 +1,7 @@
 import { readFileSync, symlinkSync, truncateSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { BROKEN, flagged, found, json, layOut, lualint, MENDED } from "./command";
+import { BROKEN, flagged, found, json, layOut, lualint, MENDED, put } from "./command";
 
 const raw = (text: string) => Buffer.from(text, "latin1");
 const wide = (text: string) => Buffer.from(text, "utf16le");
@@ -176,6 +176,16 @@ test(".gitignore is honoured and installed packages are skipped, unless they are
     "build/b.lua",
     "node_modules/p/c.lua",
   ]);
+});
+
+test("a huge bundle is searched for scripts like any other file", () => {
+  const bundle = `${"var a = 'text';\n".repeat(1_100_000)}server.call(KEYS[0]);\n`;
+  const folder = layOut({ "a.lua": MENDED, "bundle.js": bundle });
+  expect(lualint(folder)).toMatchObject({ status: 0, stderr: "" });
+  put(folder, { "bundle.js": `${bundle}run(\`return { count = redis.call("INCR", KEYS[1]) }\`);` });
+  expect(found(folder)).toEqual(["bundle.js:1100002 redis-dropped-keys"]);
+  put(folder, { "bundle.js": `${"'',".repeat(5_500_000)}server.call(KEYS[0]);` });
+  expect(lualint(folder)).toMatchObject({ status: 0, stderr: expect.stringMatching(/bundle.js was skipped.*quote/) });
 });
 
 test("Redis scripts in other languages are checked, in folders too", () => {

@@ -1,4 +1,5 @@
 import { displayPath, type Report } from "../report";
+import { skippedName } from "../skipped";
 import { listOf } from "./json-parts";
 
 function* findingsOf(report: Report): Generator<object> {
@@ -23,6 +24,11 @@ export function* json(report: Report): Generator<string> {
   if (report.failures.length > 0) {
     yield ',"failures":';
     yield* listOf(report.failures.map(({ path, message }) => ({ file: displayPath(path), message })));
+  }
+  const skipped = report.skipped();
+  if (skipped.length > 0) {
+    yield ',"skipped":';
+    yield* listOf(skipped.map((entry) => ({ path: skippedName(entry), reason: entry.reason })));
   }
   yield "}\n";
 }
