@@ -1,5 +1,6 @@
 import { detectEnvironment, type Environment } from "./hosts/environment";
 import type { LintOptions } from "./options";
+import { summarise } from "./summary/summarise";
 import { type Parsed, parse } from "./syntax/parse";
 import { Analysis } from "./values/analysis";
 import type { Summary } from "./values/foreign";
@@ -18,5 +19,5 @@ export function analyse(text: string, options: LintOptions): AnalysedFile {
   const parsed = parse(text, options.runtime, options);
   const environment = detectEnvironment(parsed.tree, options);
   const analysis = new Analysis(parsed, environment, options.path);
-  return { options, parsed, environment, analysis, summary: analysis.summarise() };
+  return { options, parsed, environment, analysis, summary: summarise(analysis) };
 }

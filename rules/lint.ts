@@ -4,12 +4,13 @@ import { lintLongStrings } from "./embedded";
 import type { Finding } from "./finding";
 import type { LintOptions } from "./options";
 import { concludeAlone, type Report, reportOf } from "./report";
+import { link } from "./summary/link";
 import type { Imports } from "./values/foreign";
 import { NO_IMPORTS } from "./values/foreign";
 
 /** Adds what other files give, and runs the rules. Call it once for an analysed file. */
 export function check(file: AnalysedFile, imports: Imports): Report {
-  file.analysis.link(imports);
+  link(file.analysis, imports);
   const inScripts = lintLongStrings(file.parsed.tree, file.options).map((finding) => ({ finding, unless: [] }));
   return reportOf(file, runRules(file.analysis, file.options).concat(inScripts));
 }

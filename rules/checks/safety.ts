@@ -1,6 +1,6 @@
 import type { Fix, ReportedFix } from "../finding";
+import { changesEnvironment } from "../model/absent";
 import { caughtErrors } from "../model/expectations";
-import { changesEnvironment } from "../model/feature-tests";
 import type { Span } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import type { Analysis } from "../values/analysis";

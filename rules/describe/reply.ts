@@ -6,7 +6,7 @@ import { droppedFrom, holeInReply } from "../model/redis/losses";
 import { commandAt, receivedAt } from "../model/redis/received";
 import { type Reply, replyOf, type SentTable, type SentValue, sendsReply } from "../model/redis/sent";
 import { countOfValues } from "../model/results";
-import { constantOf, isNil, mayBe, valueAtNode } from "../model/values";
+import { isNil, mayBe, valueAtNode } from "../model/values";
 import type { Expression, ReturnNode } from "../syntax/ast";
 import { nameOf, shorten } from "../syntax/source";
 import { isMultiple } from "../syntax/walk";
@@ -62,7 +62,7 @@ class ReplyPicture {
     }
     // A helper's parameter is every caller's value, and only this caller's is sent.
     const [only, other] = suppliers;
-    const constant = constantOf(analysis, only && !other && only.position === 0 ? only.node : node);
+    const constant = analysis.constantOf(only && !other && only.position === 0 ? only.node : node);
     if (constant !== undefined) return showConstant(constant);
     const value = valueAtNode(analysis, node);
     const { kinds } = value;
@@ -116,7 +116,7 @@ class ReplyPicture {
 
   private special({ constant, valueNode, node }: Write): string {
     const kind = SPECIAL_REPLIES[constant as string] ?? String(constant);
-    const text = valueNode && node && constantOf(this.analysis, valueNode);
+    const text = valueNode && node && this.analysis.constantOf(valueNode);
     return typeof text === "string" ? `${kind} ${showConstant(text)}` : kind;
   }
 }

@@ -1,6 +1,7 @@
 import { describeHole } from "../checks/sequences/hole-report";
 import { code, examples } from "../checks/wording";
 import type { Place } from "../finding";
+import { MAX_SCANNED } from "../flow/bounds";
 import { contentsAt } from "../model/contents";
 import { holesAt } from "../model/holes/holes";
 import { kindsOfWriteKey } from "../model/keys";
@@ -13,7 +14,6 @@ import type { Expression, Span, Tree } from "../syntax/ast";
 import { shorten } from "../syntax/source";
 import { assignedValue, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import type { Table, Write } from "../values/graph/objects";
 import { STRING, TABLE } from "../values/kinds";
 import type { Description } from ".";

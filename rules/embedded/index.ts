@@ -4,6 +4,7 @@ import { type Description, describeAt } from "../describe";
 import type { Finding, ReportedFix } from "../finding";
 import type { LintOptions } from "../options";
 import { concludeAlone, reportOf } from "../report";
+import { link } from "../summary/link";
 import type { Tree } from "../syntax/ast";
 import { parses } from "../syntax/parse";
 import { NO_IMPORTS } from "../values/foreign";
@@ -18,7 +19,7 @@ function analyseScript(script: Script, { path, levels, onRuleError }: LintOption
   if (!parses(script.lua)) return undefined;
   const file = analyse(script.lua, { path, levels, onRuleError, runtime: "redis" });
   if (!API_GLOBALS.some((name) => file.parsed.tree.globals.has(name))) return undefined;
-  file.analysis.link(NO_IMPORTS);
+  link(file.analysis, NO_IMPORTS);
   return file;
 }
 

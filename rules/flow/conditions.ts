@@ -100,16 +100,7 @@ function comparisonFacts(test: BinaryNode, holds: boolean): Fact[] {
   return facts;
 }
 
-/** Leaves out what is no longer known when the local that holds the test is read. */
-function stillKnown(condition: Condition, read: Node): Condition {
-  if ("parts" in condition) return { ...condition, parts: condition.parts.map((part) => stillKnown(part, read)) };
-  const isSteady = (node: Expression): boolean => !pathOf(node) || isUnchanged(node, read);
-  return isSteady(condition.subject) && (!("other" in condition) || isSteady(condition.other))
-    ? condition
-    : NO_KNOWLEDGE;
-}
-
-/** What is so when the expression is true, or when it is not. */
+/** What is so when the expression is true, or when it is not. A local that holds a test gives the facts of that test too. */
 export function conditionOf(node: Expression, holds: boolean, depth: number = 0): Condition {
   if (depth > MAX_CONDITION_DEPTH) return NO_KNOWLEDGE;
   if (node.type === "Unary" && node.operator === "not") return conditionOf(node.operand, !holds, depth + 1);
@@ -127,7 +118,7 @@ export function conditionOf(node: Expression, holds: boolean, depth: number = 0)
   const held = node.type === "Name" && node.variable.kind === "local" ? onlyValue(node) : undefined;
   // A constant flag is a setting: the branch that it switches off is still code to be checked.
   if (!held || isLiteral(held) || held.type === "Table" || held.type === "Function") return own;
-  return { relation: "all", parts: [own, stillKnown(conditionOf(held, holds, depth + 1), node)] };
+  return { relation: "all", parts: [own, conditionOf(held, holds, depth + 1)] };
 }
 
 function collect(condition: Condition, all: boolean, facts: Fact[]): Fact[] {

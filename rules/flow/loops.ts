@@ -1,6 +1,7 @@
 import type { Expression, Loop, NameNode, Node, Variable } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
-import { assignedValue, isLoop } from "../syntax/walk";
+import { assignedValue, descendants, isLoop, onlyValue } from "../syntax/walk";
+import { MAX_STEPS } from "./bounds";
 import { type FlowContext, remembered } from "./context";
 import { alwaysRunsIn } from "./order";
 import { throughLocals } from "./paths";
@@ -116,3 +117,19 @@ export const iterationOfFoundIndex = remembered((context: FlowContext, { writes 
   }
   return undefined;
 });
+
+/** Whether the expression is made from variables that the loop sets, directly or by way of its locals. */
+export function dependsOn(
+  context: FlowContext,
+  node: Expression,
+  variables: readonly Variable[],
+  depth: number = 0,
+): boolean {
+  return descendants(context.tree, node).some((part) => {
+    if (part.type !== "Name") return false;
+    if (variables.includes(part.variable)) return true;
+    const value = depth < MAX_STEPS / 2 && part.variable.kind === "local" ? onlyValue(part) : undefined;
+    const isInside = value !== undefined && value.range[0] > (variables[0]?.declaration?.range[0] ?? 0);
+    return isInside && value.type !== "Function" && dependsOn(context, value, variables, depth + 1);
+  });
+}

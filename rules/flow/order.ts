@@ -65,7 +65,9 @@ export function mayFollow(
   if (!graph) return true;
   const owner = functionOf(earlier);
   const points = avoiding.flatMap((node) => (node && functionOf(node) === owner ? graph.pointOf(node) : []));
-  return hasPath(graph.pointOf(earlier), graph.pointOf(later), { avoiding: points }) ?? true;
+  // A constructor's own fields are stored in the table that it makes.
+  const from = earlier.type === "Field" ? (earlier.parent as Node) : earlier;
+  return hasPath(graph.pointOf(from), graph.pointOf(later), { avoiding: points }) ?? true;
 }
 
 /** Whether `earlier` has always run in this call when `later` runs: it dominates it. */
@@ -108,9 +110,4 @@ export function alwaysRunsIn(context: FlowContext, scope: FunctionNode | Loop, .
   const [from, to] = within ? [within.body, within.head] : [graph.entry, graph.exit];
   const isSkipped = hasPath(startOf(from), startOf(to), { avoiding, within });
   return isSkipped === undefined ? undefined : !isSkipped;
-}
-
-/** Whether the node can run at all in a call of its function. */
-export function isReachable(context: FlowContext, node: Node): boolean {
-  return graphOf(context, functionOf(node)).pointOf(node).block.first >= 0;
 }

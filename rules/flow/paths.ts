@@ -200,7 +200,8 @@ export function sameExpressions(node: Expression): readonly Expression[] | undef
 }
 
 /** The targets that assign this very path, in order. */
-export function assignmentsTo(path: AccessPath): readonly (NameNode | IndexNode)[] {
+export function assignmentsTo(path: AccessPath | undefined): readonly (NameNode | IndexNode)[] {
+  if (!path) return [];
   if (!path.base) return path.root.writes;
   path.assignments ??= path.step === "[]" ? (allOccurrences(path).filter(isAssigned) as IndexNode[]) : [];
   return path.assignments;

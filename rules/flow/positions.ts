@@ -47,3 +47,8 @@ export function amountAdded(target: Expression): number | undefined {
   const sum = value && offsetOf(value);
   return sum && sum.by !== 0 && isSame(sum.base, target) ? sum.by : undefined;
 }
+
+/** Whether the key is `#list + 1`. */
+export function isNextPosition(context: FlowContext, key: Expression, list: Expression): boolean {
+  return offsetFromEnd(context, key, list) === 1;
+}

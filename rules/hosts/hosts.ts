@@ -1,8 +1,5 @@
-import { projectFact } from "../model/project-facts";
 import type { Tree } from "../syntax/ast";
 import { fieldName } from "../syntax/walk";
-import type { Cell } from "../values/graph/cell";
-import { libraryMember } from "../values/library/members";
 
 export interface Host {
   /** What gives it away: a global, a field of a global, or the name of a module that is required. */
@@ -40,7 +37,7 @@ const WOW_ALIASES: ReadonlyMap<string, readonly [library: string, member: string
   ["tremove", ["table", "remove"]],
 ]);
 
-const HOSTS: Readonly<Record<string, Host>> = {
+export const HOSTS: Readonly<Record<string, Host>> = {
   Factorio: FACTORIO,
   LÖVE: host("love", "clear new"),
   LuaJIT: host("table.clear table.new", "clear new"),
@@ -61,10 +58,10 @@ const MARKERS = Object.values(HOSTS)
   .map((marker) => ({ marker, name: marker.split(".")[0] as string, field: marker.split(".")[1] }));
 
 /** The library function that a global is in World of Warcraft. `tinsert` and `tremove` mean nothing else anywhere. */
-export function hostAlias(tree: Tree, name: string): Cell | undefined {
+export function hostAlias(tree: Tree, name: string): readonly [library: string, member: string] | undefined {
   const alias = WOW_ALIASES.get(name);
   const applies = alias && (name.startsWith("t") || WOW.markers.some((marker) => tree.globals.has(marker)));
-  return applies ? libraryMember(...alias) : undefined;
+  return applies ? alias : undefined;
 }
 
 export function isHostGlobal(name: string): boolean {
@@ -86,15 +83,4 @@ export function hostMarkers(tree: Tree): string[] {
     const reads = tree.globals.get(name)?.reads ?? [];
     return field === undefined ? reads.length > 0 : reads.some(({ parent }) => fieldName(parent) === field);
   }).map(({ marker }) => marker);
-}
-
-/** The project facts under which a host supplies `table.NAME`. */
-export function hostFactsFor(name: string): string[] {
-  const hosts = Object.values(HOSTS).filter(({ tableFunctions }) => tableFunctions.includes(name));
-  return hosts.flatMap(hostFacts);
-}
-
-/** The project facts, any of which shows that the project is for this host. */
-export function hostFacts({ markers }: Host): string[] {
-  return markers.map(projectFact.host);
 }

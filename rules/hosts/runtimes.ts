@@ -35,3 +35,6 @@ export const RUNTIMES_WITH: ReadonlyMap<string, readonly Runtime[]> = new Map<st
 export function isStandardTableFunction(name: string): boolean {
   return FUNCTIONS_OF_EVERY_TABLE_LIBRARY.includes(name) || RUNTIMES_WITH.has(`table.${name}`);
 }
+
+/** The library functions that never return. */
+export const EXITS: ReadonlySet<string | undefined> = new Set(["error", "os.exit"]);

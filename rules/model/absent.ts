@@ -1,14 +1,13 @@
+import { MAX_SCANNED } from "../flow/bounds";
+import { mayFollow } from "../flow/order";
 import { isHostGlobal } from "../hosts/hosts";
 import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
-import { fieldName, isAssigned } from "../syntax/walk";
+import { fieldName, isAssigned, isCallee } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import type { HeapObject, Table } from "../values/graph/objects";
 import { FUNCTION } from "../values/kinds";
-import { changesEnvironment } from "./feature-tests";
 import { handOffsOf } from "./hand-offs";
 import { hasMetamethod } from "./metatables";
-import { mayFollow } from "./order";
 
 /** What the file does with one field name, in whatever table. */
 export interface NameUses {
@@ -80,5 +79,14 @@ export function showsAllKeys(analysis: Analysis, table: Table, use: Node): boole
     hasMetamethod(analysis, table, "__index") === "no" &&
     !isHandedOffBefore(analysis, table, use) &&
     !analysis.once(findFailingReceivers).has(table)
+  );
+}
+
+/** Whether the file can make its globals the fields of another table. */
+export function changesEnvironment({ tree }: Analysis): boolean {
+  return (
+    tree.globals.has("setfenv") ||
+    (tree.globals.get("module")?.reads.some(isCallee) ?? false) ||
+    tree.variables.some(({ name, kind, writes }) => name === "_ENV" && (kind !== "global" || writes.length > 0))
   );
 }

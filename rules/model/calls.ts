@@ -6,22 +6,9 @@ import type { Closure } from "../values/graph/objects";
 import { FUNCTION, OPEN, TABLE } from "../values/kinds";
 import { isOnly, mayBe, valueAtNode } from "./values";
 
-/** Both spellings of `unpack` are one function. */
-function canonical(name: string): string {
-  return name === "table.unpack" ? "unpack" : name;
-}
-
 /** The library function that a call runs, under whatever name: `table.insert`, `ipairs`, `unpack`, `string.gsub`. */
 export function libraryFunction(analysis: Analysis, call: CallNode): string | undefined {
-  const { objects, kinds } = analysis.cellOf(call.callee);
-  const first = objects[0];
-  if (first?.kind !== "builtin" || kinds & analysis.unknown) return undefined;
-  const name = canonical(first.name);
-  for (let i = 1; i < objects.length; i++) {
-    const other = objects[i];
-    if (other?.kind !== "builtin" || canonical(other.name) !== name) return undefined;
-  }
-  return name;
+  return analysis.libraryName(call.callee);
 }
 
 function findLibraryCalls(analysis: Analysis): Map<string, CallNode[]> {

@@ -1,16 +1,17 @@
 import type { Place } from "../finding";
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { remembered } from "../flow/context";
+import { nodesWithin, variesIn } from "../flow/loops";
+import { throughLocals } from "../flow/paths";
+import { isNextPosition } from "../flow/positions";
 import type { CallNode, Expression, FunctionNode, IndexNode, Loop, NameNode, Node, Variable } from "../syntax/ast";
 import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import type { Closure, HeapObject, Table } from "../values/graph/objects";
 import { libraryFunction, onlyClosureOf } from "./calls";
 import { sameSpellings } from "./occurrences";
-import { remembered } from "./remembered";
 import { parameterOf } from "./signatures";
-import { isNextPosition } from "./uses";
 import { tablesOf } from "./values";
-import { namesWithin, throughLocals, variesIn } from "./walks";
 
 /** A variable and the keys after it, seen through local aliases. Unlike an abstract table, it tells two instances apart. */
 type Path = readonly (Variable | string | number)[];
@@ -73,12 +74,6 @@ function isSamePath(a: Path, b: Path): boolean {
   return a.length === b.length && a.every((part, position) => part === b[position]);
 }
 
-/** Whether two expressions name the same table, by their spelling and through local aliases. */
-export function isSameTable(a: Expression, b: Expression): boolean {
-  const [first, second] = [pathOf(a), pathOf(b)];
-  return first !== undefined && second !== undefined && isSamePath(first, second);
-}
-
 /** Whether the expression names one table on all passes of the loop. */
 export function isSteadyIn(node: Expression, loop: Loop): boolean {
   return pathOf(node)?.every((part) => typeof part !== "object" || !variesIn(part, loop)) ?? false;
@@ -130,7 +125,7 @@ function foreignRemovals(analysis: Analysis, closure: Closure, call: CallNode): 
 function changesAt(analysis: Analysis, node: Node, depth: number): Change[] {
   if (node.type === "Index") {
     if (assignedValue(node)?.type === "Nil") return [];
-    return change(isNextPosition(node.key, node.base) ? "append" : "store", node.base, node, node.key);
+    return change(isNextPosition(analysis, node.key, node.base) ? "append" : "store", node.base, node, node.key);
   }
   if (node.type !== "Call") return [];
   const name = libraryFunction(analysis, node);
@@ -179,7 +174,7 @@ export function changesIn(analysis: Analysis, loop: Loop): Change[] {
 /** Whether the body gives the variable or field another table, so that later changes miss the one being walked. */
 function isReplacedIn(analysis: Analysis, path: Path, loop: Loop): boolean {
   const [root] = path;
-  if (typeof root === "object" && namesWithin(root.writes, loop).length > 0) return true;
+  if (typeof root === "object" && nodesWithin(root.writes, loop).length > 0) return true;
   return actionsIn(analysis, loop).some((node) => node.type === "Index" && isSamePath(pathOf(node) ?? [], path));
 }
 

@@ -1,16 +1,15 @@
-import type { Expression, Node } from "../syntax/ast";
+import { MAX_SCANNED } from "../flow/bounds";
+import { alwaysPrecedes, mayFollow } from "../flow/order";
+import { isNextPosition } from "../flow/positions";
+import type { Constant, Expression, Node } from "../syntax/ast";
 import { functionOf, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
-import type { Constant } from "../values/graph/cell";
 import type { Table, Write } from "../values/graph/objects";
 import { NIL, OPEN, TYPES } from "../values/kinds";
 import { libraryFunction, passingOf } from "./calls";
 import { occurrencesOf } from "./occurrences";
-import { alwaysPrecedes, mayFollow } from "./order";
 import { countOfValues } from "./results";
-import { isNextPosition } from "./uses";
-import { constantOf, valueAtNode } from "./values";
+import { valueAtNode } from "./values";
 
 /** What one table holds at one point. */
 export interface Contents {
@@ -48,10 +47,11 @@ class Replay {
     const { operation, keyNode, baseNode } = write;
     if (operation === "declare") return true;
     const isAppend =
-      operation === "append" || (operation === "assign" && keyNode && baseNode && isNextPosition(keyNode, baseNode));
+      operation === "append" ||
+      (operation === "assign" && keyNode && baseNode && isNextPosition(analysis, keyNode, baseNode));
     if (isAppend) return this.isSolid && !mayGiveSeveral(analysis, write) && this.set(this.top + 1, write);
     if (operation !== "assign" && operation !== "field") return false;
-    const key = write.constant ?? (keyNode && constantOf(analysis, keyNode));
+    const key = write.constant ?? (keyNode && analysis.constantOf(keyNode));
     // Runtimes differ on which of `{ "b", [1] = "a" }` they keep.
     if (
       key === undefined ||

@@ -1,8 +1,8 @@
+import { MAX_SCANNED } from "../flow/bounds";
 import { hostMarkers } from "../hosts/hosts";
 import type { Expression, IndexNode, NameNode, Node, Variable } from "../syntax/ast";
-import { fieldName, isAssigned, isCondition } from "../syntax/walk";
+import { fieldName, isAssigned, isCallee, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import { isUndefinedGlobal } from "./absent";
 import { libraryFunction, libraryOf } from "./calls";
 import { mayBe } from "./values";
@@ -26,10 +26,6 @@ function isQuestion(analysis: Analysis, node: Expression): boolean {
     /^(?:type|assert|pcall)$/.test(libraryFunction(analysis, parent) ?? "") &&
     parent.args[0] === node
   );
-}
-
-function isCallee(node: Node): boolean {
-  return node.parent?.type === "Call" && node.parent.callee === node;
 }
 
 /** Whether the value is called: here, or through a local that holds nothing else and is never tested. */
@@ -61,15 +57,6 @@ export function mayDependOnVersion({ tree }: Analysis, node: Node): boolean {
   for (let part = node.parent; part; part = part.parent)
     if (part.type === "Clause" || part.type === "Logical") return true;
   return false;
-}
-
-/** Whether the file can make its globals the fields of another table. */
-export function changesEnvironment({ tree }: Analysis): boolean {
-  return (
-    tree.globals.has("setfenv") ||
-    (tree.globals.get("module")?.reads.some(isCallee) ?? false) ||
-    tree.variables.some(({ name, kind, writes }) => name === "_ENV" && (kind !== "global" || writes.length > 0))
-  );
 }
 
 /** Whether code that we cannot see may add to `table`: it is handed the library, or required only for its effects. */

@@ -1,7 +1,7 @@
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
 import type { Expression, NameNode } from "../syntax/ast";
 import { assignedValue, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import { OPEN, PRESENT } from "../values/kinds";
 import { writesNamed } from "./metatables";
 import { mayBe } from "./values";

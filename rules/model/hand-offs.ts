@@ -1,3 +1,4 @@
+import { remembered } from "../flow/context";
 import type { CallNode, Expression } from "../syntax/ast";
 import { fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -5,7 +6,6 @@ import type { Table } from "../values/graph/objects";
 import { OPEN } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
 import { occurrencesOf } from "./occurrences";
-import { remembered } from "./remembered";
 import { parameterOf } from "./signatures";
 import { mayBe } from "./values";
 

@@ -1,12 +1,11 @@
+import { globalNameOf, throughLocals } from "../flow/paths";
 import type { Expression } from "../syntax/ast";
 import { isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { STRING } from "../values/kinds";
-import { globalPath } from "../values/library/host-paths";
 import { kindsOfKey } from "./keys";
 import { sameSpellings } from "./occurrences";
 import { libraryUse } from "./uses";
-import { throughLocals } from "./walks";
 
 /** A table whose shape the host documents, and the expression that gets it from the host. */
 export interface HostTable {
@@ -59,6 +58,6 @@ function mayGetPosition(analysis: Analysis, node: Expression): boolean {
 /** The host's table that the expression is, unless the program gives it positions of its own. */
 export function hostTableAt(analysis: Analysis, node: Expression): HostTable | undefined {
   const source = throughLocals(node);
-  const shape = shapeOfPath(globalPath(source) ?? "");
+  const shape = shapeOfPath(globalNameOf(source) ?? "");
   return shape && !sameSpellings(node).some((other) => mayGetPosition(analysis, other)) ? { shape, source } : undefined;
 }

@@ -1,11 +1,11 @@
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { remembered } from "../flow/context";
 import type { Expression, NameNode, TableNode } from "../syntax/ast";
 import { functionOf, onlyValue } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import type { Closure, Table } from "../values/graph/objects";
 import { OPEN } from "../values/kinds";
 import { libraryFunction, onlyClosureOf } from "./calls";
-import { remembered } from "./remembered";
 import { listUseOf } from "./uses";
 
 /** Whether this read of a variable lets nothing else hold its table. */

@@ -1,13 +1,13 @@
+import { MAX_SCANNED } from "../flow/bounds";
+import { remembered } from "../flow/context";
+import { mayFollow } from "../flow/order";
 import type { Expression } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import type { Table, Write } from "../values/graph/objects";
 import { contentsAt } from "./contents";
 import { handOffsOf } from "./hand-offs";
-import { mayFollow } from "./order";
-import { isAppend } from "./positions";
-import { remembered } from "./remembered";
 import { hasItems, shapeOf } from "./shapes";
+import { isAppend } from "./uses";
 import { tablesOf } from "./values";
 
 /** The writes that give a table its items, where none of them can be replaced or taken out again. */

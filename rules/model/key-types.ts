@@ -1,8 +1,10 @@
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { remembered } from "../flow/context";
+import { isSame, throughLocals } from "../flow/paths";
 import { capturesOf } from "../hosts/patterns";
 import type { Expression, IndexNode } from "../syntax/ast";
-import { argumentsOf, functionOf, isAssigned, isCondition, isSame } from "../syntax/walk";
+import { argumentsOf, functionOf, isAssigned, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import { isPlaceholder, type Table, type Write } from "../values/graph/objects";
 import { NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { showsAllKeys } from "./absent";
@@ -11,10 +13,8 @@ import { kindsByUse } from "./keys";
 import { namesOf } from "./names";
 import { occurrencesOf } from "./occurrences";
 import { projectFact } from "./project-facts";
-import { remembered } from "./remembered";
 import { shapeOf } from "./shapes";
-import { constantOf, isOnly, mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
-import { throughLocals } from "./walks";
+import { isOnly, mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
 
 /** A lookup whose key is of a type that the table's keys are not. */
 export interface KeyMismatch {
@@ -41,7 +41,7 @@ function sourceCall(node: Expression): [call: Expression | undefined, result: nu
 
 /** Whether the expression is a number written as a string: `"12"`, `tostring(n)`, a capture of digits, `ARGV[1]`. */
 function spellsNumber(analysis: Analysis, written: Expression, depth: number = 0): boolean {
-  const constant = constantOf(analysis, written);
+  const constant = analysis.constantOf(written);
   if (constant !== undefined) return typeof constant === "string" && DIGITS.test(constant);
   const node = throughLocals(written);
   const parameter = node.type === "Name" && node.variable.writes.length === 0 ? node.variable.declaration : undefined;
@@ -61,8 +61,8 @@ function spellsNumber(analysis: Analysis, written: Expression, depth: number = 0
   const name = libraryFunction(analysis, call);
   const [first, second] = argumentsOf(call);
   if (name === "tostring") return first !== undefined && isOnly(valueAtNode(analysis, first), NUMBER);
-  if (name === "string.format") return first !== undefined && constantOf(analysis, first) === "%d";
-  const pattern = (name === "string.match" || name === "string.gmatch") && second && constantOf(analysis, second);
+  if (name === "string.format") return first !== undefined && analysis.constantOf(first) === "%d";
+  const pattern = (name === "string.match" || name === "string.gmatch") && second && analysis.constantOf(second);
   if (typeof pattern !== "string") return false;
   const count = capturesOf(pattern).length;
   if (count === 0) return result === 0 && DIGIT_PATTERN.test(pattern.replace(/^\^|\$$/g, ""));
@@ -154,7 +154,7 @@ const isOnlyTested = remembered((analysis: Analysis, table: Table): boolean => {
 
 function looksUpItem(analysis: Analysis, lookup: IndexNode, table: Table): boolean {
   const items = itemsOf(analysis, table);
-  const constant = constantOf(analysis, lookup.key);
+  const constant = analysis.constantOf(lookup.key);
   if (typeof constant === "number")
     return items.isLiteral && constant > items.count && items.constants.has(constant) && isMembershipTest(lookup);
   if (constant !== undefined) return items.constants.has(constant) && !items.hasNames;
@@ -184,7 +184,7 @@ function isInput(analysis: Analysis, written: Expression): boolean {
   const source = node.type === "Call" ? node.callee : node;
   if (source.type !== "Index" || source.base.type !== "Name" || source.base.variable.kind !== "global") return false;
   if (node.type === "Call")
-    return source.base.name === "io" && constantOf(analysis, source.key) === "read" && node.args.length === 0;
+    return source.base.name === "io" && analysis.constantOf(source.key) === "read" && node.args.length === 0;
   if (source.style !== "bracket" || source.base.variable.writes.length > 0) return false;
   return analysis.environment.runtime === "redis"
     ? source.base.name === "ARGV"

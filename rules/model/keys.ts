@@ -1,12 +1,12 @@
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { remembered } from "../flow/context";
 import type { Expression, NameNode, Variable } from "../syntax/ast";
 import { fieldName, onlyValue } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import type { HeapObject, Write } from "../values/graph/objects";
 import { FALSE, KINDS_OF_TYPE_NAME, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { libraryMember } from "../values/library/members";
 import { libraryFunction, onlyClosureOf, type Passing, passingOf } from "./calls";
-import { remembered } from "./remembered";
 
 /** Names that programmers give to text, and to numbers. They only ever make a finding likely, or silence one. */
 const TEXT_NAME = /(?:^|_)(?:name|path|word|url|uri|host|prefix|title|label|text|str)$|[a-z](?:Name|Path|Url)$|name$/;

@@ -1,11 +1,10 @@
+import { offsetOf } from "../flow/positions";
 import type { CallNode, Expression, UnaryNode } from "../syntax/ast";
 import { argumentsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
+import type { ReadUse } from "../values/foreign";
 import { libraryCalls, libraryFunction } from "./calls";
-import { LIST_USES, type ListUse, listUseOf } from "./uses";
-import { offsetOf } from "./walks";
-
-export type ReadUse = ListUse | "cjson.encode";
+import { LIST_USES, listUseOf } from "./uses";
 
 /** A place where Lua itself works out where a list ends, and starts from 1. */
 export interface ListRead {

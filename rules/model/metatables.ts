@@ -1,3 +1,4 @@
+import { remembered } from "../flow/context";
 import type { Analysis } from "../values/analysis";
 import { MAX_ANCESTORS } from "../values/bounds";
 import { fieldsOf } from "../values/graph/heap";
@@ -5,7 +6,6 @@ import type { Table, Write } from "../values/graph/objects";
 import { OPEN, STRING, TABLE } from "../values/kinds";
 import { libraryMember } from "../values/library/members";
 import { kindsOfWriteKey } from "./keys";
-import { remembered } from "./remembered";
 import { isOnly, lookInto, valueOfCell } from "./values";
 
 export type Answer = "yes" | "no" | "maybe";

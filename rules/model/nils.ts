@@ -1,12 +1,11 @@
 import type { Place } from "../finding";
+import { MAX_SCANNED } from "../flow/bounds";
 import type { CallNode, Expression, Node } from "../syntax/ast";
 import { textOf } from "../syntax/source";
 import { firstAtOrAfter } from "../syntax/spans";
-import { contains, fieldName, functionOf, isCondition, rootOf } from "../syntax/walk";
+import { contains, controlOf, fieldName, functionOf, isCondition, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import { NIL_SEEN } from "../values/kinds";
-import { controlOf } from "./order";
 import { isNil, mayBe, valueAtNode } from "./values";
 
 export interface PossibleNil {

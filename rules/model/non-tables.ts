@@ -1,17 +1,16 @@
 import type { Place } from "../finding";
+import { MAX_SCANNED } from "../flow/bounds";
+import { remembered } from "../flow/context";
+import { iterationOfIndex } from "../flow/loops";
+import { throughLocals } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../syntax/ast";
-import { argumentsOf, assignedValue, isCondition, isLoop } from "../syntax/walk";
+import { argumentsOf, assignedValue, controlOf, isCondition, isLoop } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
 import { sameSpellings } from "./occurrences";
-import { controlOf } from "./order";
-import { loopOfIndex } from "./positions";
-import { remembered } from "./remembered";
 import { libraryUse } from "./uses";
 import { isNil, isOnly, mayBe, valueAtNode } from "./values";
-import { throughLocals } from "./walks";
 
 export interface NonTable {
   readonly type: "string" | "number" | "boolean" | "function" | "nil";
@@ -93,8 +92,8 @@ export function nonTableAt(analysis: Analysis, node: Expression): NonTable | und
 
 /** Whether other rules explain this value better: a list's index taken for its item, or the result of `table.sort`. */
 export function hasOwnRule(analysis: Analysis, node: Expression): boolean {
-  const loop = loopOfIndex(analysis, node);
-  if (loop && loop.walk !== "count") return true;
+  const loop = iterationOfIndex(analysis, node);
+  if (loop && loop.by !== "count") return true;
   const writes = node.type === "Name" ? node.variable.writes.slice(0, MAX_SCANNED) : [];
   return [throughLocals(node), ...writes.map(assignedValue)].some(
     (source) =>

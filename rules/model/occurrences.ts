@@ -1,8 +1,9 @@
+import { MAX_SCANNED } from "../flow/bounds";
+import { isSame } from "../flow/paths";
 import type { Expression, NameNode } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
-import { isSame, rootOf } from "../syntax/walk";
+import { rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import type { HeapObject, Table } from "../values/graph/objects";
 
 function indexOccurrences({ tree, built }: Analysis): Map<Table, Expression[]> {

@@ -1,3 +1,4 @@
+import { alwaysPrecedes, mayFollow } from "../flow/order";
 import type { CallNode, Expression, FunctionNode, IndexNode, NameNode, Node } from "../syntax/ast";
 import { argumentsOf, functionOf, isMultiple } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -7,9 +8,8 @@ import { OPEN } from "../values/kinds";
 import { scriptOf } from "../values/redis/script";
 import { closuresOf } from "./calls";
 import { writesNamed } from "./metatables";
-import { alwaysPrecedes, mayFollow } from "./order";
 import { shapeOf } from "./shapes";
-import { constantOf, mayBe, tablesOf } from "./values";
+import { mayBe, tablesOf } from "./values";
 
 /** The calls that a search has gone into, so that a parameter leads back to the right caller. */
 export interface Frame {
@@ -110,7 +110,7 @@ function fromCall(analysis: Analysis, call: CallNode, { position, frame }: Suppl
 }
 
 function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined): Supplier[] | undefined {
-  const key = constantOf(analysis, node.key);
+  const key = analysis.constantOf(node.key);
   const [table, other] = key === undefined || mayBe(analysis, node, OPEN) ? [] : tablesOf(analysis, node.base);
   if (table?.origin !== "constructor" || other || table.prototypes || table.writes.length > MAX_VISITS)
     return undefined;

@@ -1,29 +1,29 @@
 import type { Place } from "../finding";
+import { MAX_SCANNED } from "../flow/bounds";
+import { walkOfItem } from "../flow/loops";
+import { isSame, isSameTable, throughLocals } from "../flow/paths";
+import { lengthIn } from "../flow/positions";
 import type { Expression, NameNode, Node } from "../syntax/ast";
 import {
   argumentsOf,
   contains,
+  controlOf,
   fieldName,
   functionOf,
   isAssigned,
   isCondition,
-  isSame,
   rootOf,
   statementOf,
 } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import { BOOLEAN, FRACTION, FUNCTION, NUMBER, PRESENT, STRING, TABLE, TRUE } from "../values/kinds";
 import { libraryFunction, passingOf } from "./calls";
-import { isSameTable } from "./changes";
 import { contentsAt } from "./contents";
 import { isFirm } from "./firm-values";
 import { sameSpellings } from "./occurrences";
-import { controlOf } from "./order";
 import { holdsStrayReceiver } from "./receivers";
 import { isAppendedTo, listUseOf } from "./uses";
-import { constantOf, isOnly, mayBe, valueAtNode } from "./values";
-import { lengthIn, throughLocals, walkOfItem } from "./walks";
+import { isOnly, mayBe, valueAtNode } from "./values";
 
 /** What is given where the table library wants a position. */
 export interface NonPosition {
@@ -140,7 +140,7 @@ function isCompared(node: Expression): boolean {
 }
 
 export function badPosition(analysis: Analysis, node: Expression, list: Expression): BadPosition | undefined {
-  const position = constantOf(analysis, node);
+  const position = analysis.constantOf(node);
   if (typeof position === "number") {
     if (isCompared(node)) return undefined;
     if (!Number.isInteger(position)) return { is: "fraction" };

@@ -1,3 +1,6 @@
+import type { Host } from "../hosts/hosts";
+import { HOSTS } from "../hosts/hosts";
+
 /**
  * The project-wide index. A file lists what it does to things that it cannot see; a finding names the facts that would
  * put it in doubt. They go by name alone, which is cheap and errs towards silence.
@@ -32,4 +35,15 @@ export function factWord(fact: string): string {
       .match(/\w+/g)
       ?.at(-1) ?? ""
   );
+}
+
+/** The project facts under which a host supplies `table.NAME`. */
+export function hostFactsFor(name: string): string[] {
+  const hosts = Object.values(HOSTS).filter(({ tableFunctions }) => tableFunctions.includes(name));
+  return hosts.flatMap(hostFacts);
+}
+
+/** The project facts, any of which shows that the project is for this host. */
+export function hostFacts({ markers }: Host): string[] {
+  return markers.map(projectFact.host);
 }

@@ -1,9 +1,12 @@
 import type { Place } from "../finding";
+import { MAX_SCANNED } from "../flow/bounds";
+import { remembered } from "../flow/context";
+import { isSame } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, IndexNode, NameNode, Node } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
-import { contains, fieldName, functionOf, isSame, onlyValue, rootOf } from "../syntax/walk";
+import { contains, fieldName, functionOf, onlyValue, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
+import type { Parameter } from "../values/foreign";
 import type { Cell } from "../values/graph/cell";
 import type { Closure, HeapObject, Table, Write } from "../values/graph/objects";
 import { BOOLEAN, FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
@@ -12,8 +15,7 @@ import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
 import { functionName } from "./names";
 import { projectFact } from "./project-facts";
-import { remembered } from "./remembered";
-import { type Parameter, parameterOf } from "./signatures";
+import { parameterOf } from "./signatures";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "./values";
 
 /** With one of these, an object can stand where a string or a number is wanted. */

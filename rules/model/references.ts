@@ -1,8 +1,8 @@
+import { MAX_STEPS } from "../flow/bounds";
 import type { Expression } from "../syntax/ast";
 import { fieldName, onlyValue } from "../syntax/walk";
-import { MAX_STEPS } from "../values/bounds";
 import type { Reference } from "../values/foreign";
-import { requiredModule } from "./names";
+import { requiredModule } from "../values/library/module-names";
 
 export const CALL_STEP = "()";
 

@@ -1,20 +1,13 @@
 import type { Place } from "../finding";
+import { MAX_STEPS } from "../flow/bounds";
+import { isSame } from "../flow/paths";
 import { capturesOf } from "../hosts/patterns";
 import type { CallNode, Expression } from "../syntax/ast";
-import { argumentsOf, isMultiple, isSame } from "../syntax/walk";
+import { argumentsOf, isMultiple } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_STEPS } from "../values/bounds";
+import type { Count } from "../values/foreign";
 import type { Closure } from "../values/graph/objects";
 import { closuresOf, libraryFunction } from "./calls";
-import { constantOf } from "./values";
-
-/** How many values something gives. Nothing is known of 0 to Infinity. */
-export interface Count {
-  readonly least: number;
-  readonly most: number;
-  /** Some way through it is known to give more than one: the `return` that does, or the library call. */
-  readonly several?: Place;
-}
 
 const UNKNOWN_COUNT: Count = { least: 0, most: Number.POSITIVE_INFINITY };
 const ONE: Count = { least: 1, most: 1 };
@@ -25,7 +18,7 @@ const GIVES_ONE =
 
 function patternCount(analysis: Analysis, call: CallNode, positions: number): Count {
   const [, pattern, , plain] = argumentsOf(call);
-  const text = pattern && constantOf(analysis, pattern);
+  const text = pattern && analysis.constantOf(pattern);
   if (typeof text !== "string" || plain)
     return { least: 1, most: Number.POSITIVE_INFINITY, several: positions > 0 ? call : undefined };
   const most = Math.max(1, positions + capturesOf(text).length);
@@ -64,7 +57,7 @@ function libraryCount(analysis: Analysis, call: CallNode, name: string, depth: n
       return name === "unpack" || last ? { ...UNKNOWN_COUNT, several: call } : UNKNOWN_COUNT;
     }
     case "select":
-      return call.args[0] && constantOf(analysis, call.args[0]) === "#" ? ONE : UNKNOWN_COUNT;
+      return call.args[0] && analysis.constantOf(call.args[0]) === "#" ? ONE : UNKNOWN_COUNT;
     case "assert": {
       const passed = countOfList(analysis, call.args, call, depth);
       return { ...passed, least: Math.max(1, passed.least), most: Math.max(1, passed.most) };

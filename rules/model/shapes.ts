@@ -1,8 +1,8 @@
+import { remembered } from "../flow/context";
 import type { Analysis } from "../values/analysis";
 import type { Table, Write } from "../values/graph/objects";
 import { NIL, NUMBER, OPEN, TYPES } from "../values/kinds";
 import { kindsOfWriteKey } from "./keys";
-import { remembered } from "./remembered";
 import { lookInto } from "./values";
 
 /** A table's writes by the kind of key, wherever and whenever they run. */

@@ -1,16 +1,14 @@
 import type { Place } from "../finding";
-import { storeName } from "../summary/definitions";
+import { MAX_SCANNED } from "../flow/bounds";
+import { globalNameOf, throughLocals } from "../flow/paths";
 import type { Expression } from "../syntax/ast";
 import { fieldName, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED } from "../values/bounds";
 import type { Reference, SharedStore, Summary, ValueSummary } from "../values/foreign";
 import type { Table } from "../values/graph/objects";
 import { STRING } from "../values/kinds";
-import { globalPath } from "../values/library/host-paths";
 import { kindsOfKey } from "./keys";
 import { referenceOf } from "./references";
-import { throughLocals } from "./walks";
 
 /** Where the file stores under computed strings in tables of other files: once for each such table. */
 export function findSharedStores(analysis: Analysis): SharedStore[] {
@@ -40,7 +38,7 @@ function leadsTo(module: Summary, { steps }: Reference, { file, range }: Place):
 
 function spellingOf(node: Expression): string | undefined {
   const root = rootOf(node);
-  if (root.type !== "Name" || root.variable.kind !== "global") return globalPath(node);
+  if (root.type !== "Name" || root.variable.kind !== "global") return globalNameOf(node);
   const steps: string[] = [];
   for (let part = node; part.type === "Index"; part = part.base) steps.unshift(fieldName(part) ?? "[]");
   return [root.name, ...steps].join(".");
@@ -61,4 +59,9 @@ export function sharedStoreOf(analysis: Analysis, node: Expression, table: Table
     if (store) return { file: writer.path, range: store.range };
   }
   return undefined;
+}
+
+/** The name for a store under a computed key, in a global or a field of this name. */
+export function storeName(name: string): string {
+  return `${name}[]`;
 }

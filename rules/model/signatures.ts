@@ -1,39 +1,14 @@
-import type { Place } from "../finding";
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
 import type { Expression, NameNode } from "../syntax/ast";
 import { assignedValue, fieldName, isAssigned, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
+import type { Parameter, Signature } from "../values/foreign";
 import type { Closure } from "../values/graph/objects";
 import { NUMBER, STRING } from "../values/kinds";
 import { libraryFunction, onlyClosureOf, passingOf } from "./calls";
 import { kindsOfKey } from "./keys";
-import { type Count, countOfResults } from "./results";
-import { isWalkedByKey, type ListUse, listUseOf } from "./uses";
-
-/** What a function does with one parameter. It is plain data, the same for a function of another file. */
-export interface Parameter {
-  readonly name: string;
-  readonly isRead: boolean;
-  /** Where it is first read as a list, here or in a callee. Absent if the function shows that it takes other tables too. */
-  readonly asList?: { readonly use: ListUse; readonly place: Place };
-  /** Where `table.remove` is called on it, here or in a callee. */
-  readonly removal?: Place;
-  /** It may be given items or a metatable, or is kept or handed on to code that may do so. */
-  readonly mayChange: boolean;
-  /** Some field of it is read or written, or a method of it called. */
-  readonly isIndexed: boolean;
-  /** The function tests or replaces it, as a method does that can be called with a dot too. */
-  readonly isOptional: boolean;
-}
-
-export interface Signature {
-  /** A method's hidden `self` comes first. */
-  readonly parameters: readonly Parameter[];
-  /** Declared with a colon. */
-  readonly isMethod: boolean;
-  readonly isVararg: boolean;
-  readonly results: Count;
-}
+import { countOfResults } from "./results";
+import { isWalkedByKey, listUseOf } from "./uses";
 
 type Draft = { -readonly [Key in Exclude<keyof Parameter, "isOptional">]: Parameter[Key] } & { takesOthers: boolean };
 

@@ -1,7 +1,7 @@
+import { MAX_STEPS } from "../flow/bounds";
 import type { Expression, IndexNode } from "../syntax/ast";
-import { contains, fieldName, functionOf, isAssigned, rootOf } from "../syntax/walk";
+import { contains, controlOf, fieldName, functionOf, isAssigned, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_STEPS } from "../values/bounds";
 import type { Table } from "../values/graph/objects";
 import { OPEN, PRESENT } from "../values/kinds";
 import { showsAllKeys, usesOfName } from "./absent";
@@ -9,10 +9,9 @@ import { contentsAt } from "./contents";
 import { hasOwnField, writesNamed } from "./metatables";
 import { namesOf } from "./names";
 import { sameSpellings } from "./occurrences";
-import { controlOf } from "./order";
 import { projectFact } from "./project-facts";
 import { isWalkedByKey } from "./uses";
-import { constantOf, mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
+import { mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
 
 /** A field or row that is indexed, but is not there. */
 export interface MissingSubtable {
@@ -34,7 +33,7 @@ export function leadsToStore(node: Expression): boolean {
 
 /** It is made, but only after this line; or the list is not that long. */
 function notYetMade(analysis: Analysis, inner: IndexNode): MissingSubtable | undefined {
-  const key = constantOf(analysis, inner.key);
+  const key = analysis.constantOf(inner.key);
   const { fixed, objects } = analysis.cellOf(inner.base);
   const made = objects[0];
   if (key === undefined || !fixed || made?.kind !== "table" || !leadsToStore(inner)) return undefined;

@@ -1,9 +1,9 @@
 import type { Place, Related } from "../finding";
+import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
 import type { Expression, NameNode, Node } from "../syntax/ast";
 import { nameOf } from "../syntax/source";
 import { assignedValue, contains, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../values/bounds";
 import type { Cell } from "../values/graph/cell";
 import type { Table } from "../values/graph/objects";
 import { libraryFunction } from "./calls";

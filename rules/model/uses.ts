@@ -1,11 +1,10 @@
+import { isNextPosition, offsetFromEnd } from "../flow/positions";
 import type { Expression } from "../syntax/ast";
-import { argumentsOf, isAssigned, isSame } from "../syntax/walk";
+import { argumentsOf, isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
+import type { ListUse } from "../values/foreign";
+import type { Write } from "../values/graph/objects";
 import { libraryFunction, passingOf } from "./calls";
-
-/** `length` is `#`, `table.getn` or `rawlen`; `pairs` is `next` too. The rest are the library's names. */
-export type ListUse =
-  "length" | "ipairs" | "table.concat" | "table.sort" | "table.insert" | "table.remove" | "table.move" | "unpack";
 
 export const LIST_USES: ReadonlyMap<string, ListUse> = new Map([
   ["table.getn", "length"],
@@ -49,7 +48,8 @@ export function isStoredIn(node: Expression): boolean {
 /** Whether the expression is the table in `t[#t + 1] = v`, or the one that `table.insert` adds to. */
 export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
-  if (parent?.type === "Index" && parent.base === node && isAssigned(parent)) return isNextPosition(parent.key, node);
+  if (parent?.type === "Index" && parent.base === node && isAssigned(parent))
+    return isNextPosition(analysis, parent.key, node);
   const passing = passingOf(node);
   return (
     passing?.position === 0 &&
@@ -58,16 +58,7 @@ export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
   );
 }
 
-/** Whether the key is `#list + 1`. */
-export function isNextPosition(key: Expression, list: Expression): boolean {
-  if (key.type !== "Binary" || key.operator !== "+") return false;
-  const one = key.right.type === "Number" ? key.right : key.left;
-  const length = one === key.right ? key.left : key.right;
-  return (
-    one.type === "Number" &&
-    one.value === 1 &&
-    length.type === "Unary" &&
-    length.operator === "#" &&
-    isSame(length.operand, list)
-  );
+export function isAppend(analysis: Analysis, { operation, keyNode, baseNode }: Write): boolean {
+  if (operation !== "assign") return operation === "append";
+  return keyNode !== undefined && baseNode !== undefined && offsetFromEnd(analysis, keyNode, baseNode) === 1;
 }

@@ -1,10 +1,10 @@
 import type { Place } from "../finding";
-import type { Node } from "../syntax/ast";
+import type { Constant, Node } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
-import type { Cell, Constant } from "../values/graph/cell";
+import type { Cell } from "../values/graph/cell";
 import { ensureLoaded } from "../values/graph/heap";
 import type { Closure, HeapObject, Table } from "../values/graph/objects";
-import { FRACTION, NIL, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING, TABLE, TYPES } from "../values/kinds";
+import { FRACTION, NIL, NIL_SEEN, OPEN, PRESENT, TABLE, TYPES } from "../values/kinds";
 
 /**
  * - `certain`: it is one of the things listed, in every run
@@ -83,13 +83,6 @@ export function isCertainly(analysis: Analysis, node: Node, kinds: number): bool
 
 export function isNil(value: Value): boolean {
   return value.certainty === "certain" && value.kinds === NIL;
-}
-
-/** The string or number that it certainly is. */
-export function constantOf(analysis: Analysis, node: Node): Constant | undefined {
-  const { kinds, constant } = analysis.cellOf(node);
-  const types = kinds & (TYPES | OPEN);
-  return types === NUMBER || types === STRING ? (constant ?? undefined) : undefined;
 }
 
 /** The tables that it is, when it is certainly or likely nothing else but nil. */

@@ -1,11 +1,8 @@
+import { storeName } from "../model/shared-stores";
+
 // A statement that starts its line and assigns `name`, `name.field` or `name[key]`, a function statement, or an annotated type.
 const DEFINITION =
   /^[ \t]*(?:function[ \t]+(?:_G\.)?(\w+(?:[.:]\w+)?)[ \t]*\(|(?:_G\.)?([A-Za-z_]\w*(?:\.\w+)?)[ \t]*=(?![^\r\n]*,[ \t]*$)|---[ \t]*@(?:class|alias)[ \t]+(?:\(\w+\)[ \t]*)?([\w.]+)|local[ \t]+(?:function[ \t]+)?(\w+)|([\w.]+)\[[^\r\n=]{1,80}\][ \t]*=)/gm;
-
-/** The name for a store under a computed key, in a global or a field of this name. */
-export function storeName(name: string): string {
-  return `${name}[]`;
-}
 
 /** Names that the text may define for other files: `Config`, `game.spawn`, `@Player` for an annotated type. */
 export function scanDefinitions(text: string): Set<string> {

@@ -1,7 +1,7 @@
+import { MAX_STEPS } from "../flow/bounds";
 import { CALL_STEP } from "../model/references";
 import { fieldName, isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_STEPS } from "../values/bounds";
 import type { FunctionSummary, Imports, Reference, Summary, TableSummary, ValueSummary } from "../values/foreign";
 import { loadField } from "../values/graph/access";
 import { Call } from "../values/graph/calls";
@@ -161,11 +161,12 @@ function linkGlobals(analysis: Analysis, linker: Linker): void {
   }
 }
 
-/** Feeds in what other files give. Returns whether there was anything. */
-export function link(analysis: Analysis, imports: Imports): boolean {
+/** Feeds in what other files give. */
+export function link(analysis: Analysis, imports: Imports): void {
+  analysis.imports = imports;
   const linker = new Linker(analysis.graph, imports);
   for (const { name, cell } of analysis.graph.requirements) linker.module(name, cell);
   for (const [name, cell] of analysis.built.annotated.wanted) linker.definition(`@${name}`, cell);
   linkGlobals(analysis, linker);
-  return linker.linked;
+  if (linker.linked) analysis.settleLinked();
 }

@@ -3,7 +3,7 @@ import { holeReads } from "../model/holes/reads";
 import { varargsRead } from "../model/holes/varargs";
 import { isForAppending, listReadOf } from "../model/list-reads";
 import { sameSpellings } from "../model/occurrences";
-import { isAppend } from "../model/positions";
+import { isAppend } from "../model/uses";
 import type { Analysis } from "../values/analysis";
 import type { ReadSummary, SequenceSummary } from "../values/foreign";
 import type { Closure, Table } from "../values/graph/objects";

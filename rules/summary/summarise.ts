@@ -1,9 +1,9 @@
 import { tieOf } from "../model/comparators/contradictions";
 import { kindsOfWriteKey } from "../model/keys";
-import { isAppend } from "../model/positions";
 import { referenceOf } from "../model/references";
 import { findSharedStores } from "../model/shared-stores";
 import { signatureOf } from "../model/signatures";
+import { isAppend } from "../model/uses";
 import type { Expression, Node } from "../syntax/ast";
 import { assignedValue, fieldName, isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -118,6 +118,7 @@ class Summariser {
         returns.length === 1 ? returns[0]?.values[0] : undefined,
       ),
       passesOn: closure.passesOn,
+      noReturn: this.analysis.built.noReturn.functions.has(closure.node),
       allowsTies: closure.node && tieOf(closure.node)?.range,
       varargsRead: summariseVarargs(this.analysis, closure),
     };

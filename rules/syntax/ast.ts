@@ -276,3 +276,6 @@ export interface Tree extends Chunk {
   /** For each name of a variable, the last of its locals, which leads to the others by `namesake`. */
   readonly names: ReadonlyMap<string, { readonly lastLocal: Variable | undefined }>;
 }
+
+/** A string or a number that is known. */
+export type Constant = string | number;

@@ -124,27 +124,6 @@ export function isCondition(node: Node): boolean {
   );
 }
 
-/** Whether two expressions are spelt the same and name the same variables. */
-export function isSame(a: Expression, b: Expression): boolean {
-  let x = a;
-  let y = b;
-  for (;;) {
-    if (x.type === "Index" && y.type === "Index" && isSame(x.key, y.key)) {
-      x = x.base;
-      y = y.base;
-    } else if (x.type === "Binary" && y.type === "Binary" && x.operator === y.operator && isSame(x.right, y.right)) {
-      x = x.left;
-      y = y.left;
-    } else if (x.type === "Unary" && y.type === "Unary" && x.operator === y.operator) {
-      x = x.operand;
-      y = y.operand;
-    } else if (x.type === "Name") return y.type === "Name" && x.variable === y.variable;
-    else if (x.type === "String" || x.type === "Number" || x.type === "Boolean")
-      return x.type === y.type && x.value !== undefined && x.value === y.value;
-    else return false;
-  }
-}
-
 /** The `a` of `a.b[c].d`. */
 export function rootOf(node: Expression): Expression {
   let root = node;
@@ -161,4 +140,25 @@ export function isRunOnceByStatement(node: Node): boolean {
     if (isStatement(parent)) return true;
   }
   return false;
+}
+
+/** The innermost branch, loop or `and`/`or` round the node; else its function. Whether it runs is a question for `flow`. */
+export function controlOf(node: Node): Node {
+  for (let child = node, parent = node.parent; parent; child = parent, parent = parent.parent) {
+    if (parent.type === "Function") return parent;
+    if (parent.type === "Logical" && parent.right === child) return child;
+    if (parent.type === "Clause" && (isStatement(child) || (parent.parent as Node).range[0] !== parent.range[0]))
+      return parent;
+    if (isLoop(parent) && (isStatement(child) || parent.type === "While" || parent.type === "Repeat")) return parent;
+  }
+  return node;
+}
+
+export function isCallee(node: Node): boolean {
+  return node.parent?.type === "Call" && node.parent.callee === node;
+}
+
+/** The name of a variable, or the last one of a path: `c` for `a.b.c`. */
+export function lastName(node: Node | undefined): string | undefined {
+  return node?.type === "Name" ? node.name : fieldName(node);
 }

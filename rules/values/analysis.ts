@@ -1,27 +1,31 @@
 import { Memo } from "../collections";
+import type { FlowContext } from "../flow/context";
 import type { Environment } from "../hosts/environment";
-import { link } from "../summary/link";
-import { summarise } from "../summary/summarise";
-import type { FunctionNode, Node, Tree } from "../syntax/ast";
+import type { CallNode, Constant, Expression, FunctionNode, Node, Tree } from "../syntax/ast";
 import type { Parsed } from "../syntax/parse";
 import { build } from "./build/build";
 import type { Builder } from "./build/builder";
-import type { Imports, Summary } from "./foreign";
 import { NO_IMPORTS } from "./foreign";
 import { type Cell, constantCell, NOTHING } from "./graph/cell";
 import { Graph } from "./graph/graph";
-import type { Closure, Table } from "./graph/objects";
-import { UNKNOWN_ALONE, UNKNOWN_LINKED } from "./kinds";
+import type { Closure, HeapObject, Table } from "./graph/objects";
+import { NUMBER, OPEN, STRING, TYPES, UNKNOWN_ALONE, UNKNOWN_LINKED } from "./kinds";
+import { applyBuiltin } from "./library/effects";
 
-/** One file, solved. The functions under `queries/` answer questions about it. */
-export class Analysis {
+/** Both names of `unpack` are one function. */
+function canonical(name: string): string {
+  return name === "table.unpack" ? "unpack" : name;
+}
+
+/** One file, solved. `flow` and `model` answer questions about it. */
+export class Analysis implements FlowContext {
   readonly tree: Tree;
   readonly graph: Graph;
   readonly built: Builder;
   /** The bit that means "unknown" now: other files can turn an unknown into evidence. */
   unknown = UNKNOWN_ALONE;
   imports = NO_IMPORTS;
-  private memo = new Memo<Analysis>();
+  private memo = new Memo<this>();
 
   constructor(
     readonly parsed: Parsed,
@@ -29,7 +33,7 @@ export class Analysis {
     readonly path: string,
   ) {
     this.tree = parsed.tree;
-    this.graph = new Graph(environment);
+    this.graph = new Graph(environment, applyBuiltin);
     this.built = build(this.graph, parsed);
     this.graph.settle(this.unknown);
   }
@@ -50,18 +54,37 @@ export class Analysis {
     return this.graph.closures.get(node) as Closure;
   }
 
-  /** What `compute` gives for this analysis, worked out once. */
-  once<Result>(compute: (analysis: Analysis) => Result): Result {
+  once<Result>(compute: (analysis: this) => Result): Result {
     return this.memo.get(compute, this);
   }
 
-  summarise(): Summary {
-    return summarise(this);
+  libraryName(node: Expression): string | undefined {
+    const { objects, kinds } = this.cellOf(node);
+    const first = objects[0];
+    if (first?.kind !== "builtin" || kinds & this.unknown) return undefined;
+    const name = canonical(first.name);
+    for (let i = 1; i < objects.length; i++) {
+      const other = objects[i];
+      if (other?.kind !== "builtin" || canonical(other.name) !== name) return undefined;
+    }
+    return name;
   }
 
-  link(imports: Imports): void {
-    this.imports = imports;
-    if (!link(this, imports)) return;
+  constantOf(node: Node): Constant | undefined {
+    const { kinds, constant } = this.cellOf(node);
+    const types = kinds & (TYPES | OPEN);
+    return types === NUMBER || types === STRING ? (constant ?? undefined) : undefined;
+  }
+
+  neverReturns(call: CallNode): boolean {
+    const { objects } = this.cellOf(call.callee);
+    const raises = (object: HeapObject): boolean =>
+      object.kind === "closure" && (object.foreign?.noReturn ?? this.built.noReturn.functions.has(object.node));
+    return this.built.neverReturns(call) || (objects.length > 0 && objects.every(raises));
+  }
+
+  /** Solves again, once other files have had their say. */
+  settleLinked(): void {
     this.memo = new Memo();
     this.unknown = UNKNOWN_LINKED;
     this.graph.settle(this.unknown);

@@ -10,12 +10,6 @@ export const MAX_ANCESTORS = 32;
 export const MAX_PROTOTYPES = 6;
 /** Results and varargs that are told apart by position. */
 export const MAX_POSITIONS = 12;
-/** Operators of one condition that narrow its variables. */
-export const MAX_CONDITION_DEPTH = 12;
-/** Steps that a question follows through variables, calls, prototypes and nested types. */
-export const MAX_STEPS = 8;
-/** Uses of one variable, or writes to one table, that a question reads one by one. */
-export const MAX_SCANNED = 400;
 /** Tables and functions in one file's summary. */
 export const MAX_SUMMARY_OBJECTS = 1500;
 /** Named fields of one table in a summary. */

@@ -1,8 +1,5 @@
-import type { Hole } from "../model/holes/hole";
-import type { ReadUse } from "../model/list-reads";
-import type { Signature } from "../model/signatures";
-import type { Span } from "../syntax/ast";
-import type { Constant } from "./graph/cell";
+import type { Place } from "../finding";
+import type { Constant, Span } from "../syntax/ast";
 import type { TableOrigin, Write } from "./graph/objects";
 
 /** A value that comes from a third file: `require("a").b()` has the steps `b` and `()`. */
@@ -37,7 +34,12 @@ export interface ReadSummary {
 
 export interface SequenceSummary {
   /** Those that its own file never meets, and so does not report. */
-  readonly holes: readonly (Pick<Hole, "kind" | "position" | "always"> & { readonly range: Span })[];
+  readonly holes: readonly {
+    readonly kind: HoleKind;
+    readonly position?: number;
+    readonly always: boolean;
+    readonly range: Span;
+  }[];
   readonly read?: ReadSummary;
 }
 
@@ -61,6 +63,8 @@ export interface FunctionSummary {
   readonly signature: Signature;
   readonly firstResult: ValueSummary;
   readonly passesOn?: number[];
+  /** No call of it comes back. */
+  readonly noReturn: boolean;
   readonly varargsRead?: ReadSummary;
   /** Where it returns true for equal items, were it used to sort. */
   readonly allowsTies?: Span;
@@ -97,3 +101,51 @@ export interface Imports {
 }
 
 export const NO_IMPORTS: Imports = { module: () => undefined, definers: () => [] };
+
+/** What a function does with one parameter. It is plain data, the same for a function of another file. */
+export interface Parameter {
+  readonly name: string;
+  readonly isRead: boolean;
+  /** Where it is first read as a list, here or in a callee. Absent if the function shows that it takes other tables too. */
+  readonly asList?: { readonly use: ListUse; readonly place: Place };
+  /** Where `table.remove` is called on it, here or in a callee. */
+  readonly removal?: Place;
+  /** It may be given items or a metatable, or is kept or handed on to code that may do so. */
+  readonly mayChange: boolean;
+  /** Some field of it is read or written, or a method of it called. */
+  readonly isIndexed: boolean;
+  /** The function tests or replaces it, as a method does that can be called with a dot too. */
+  readonly isOptional: boolean;
+}
+
+export interface Signature {
+  /** A method's hidden `self` comes first. */
+  readonly parameters: readonly Parameter[];
+  /** Declared with a colon. */
+  readonly isMethod: boolean;
+  readonly isVararg: boolean;
+  readonly results: Count;
+}
+
+/** How many values something gives. Nothing is known of 0 to Infinity. */
+export interface Count {
+  readonly least: number;
+  readonly most: number;
+  /** Some way through it is known to give more than one: the `return` that does, or the library call. */
+  readonly several?: Place;
+}
+
+/** `length` is `#`, `table.getn` or `rawlen`; `pairs` is `next` too. The rest are the library's names. */
+export type ListUse =
+  "length" | "ipairs" | "table.concat" | "table.sort" | "table.insert" | "table.remove" | "table.move" | "unpack";
+
+export type ReadUse = ListUse | "cjson.encode";
+
+/**
+ * - `nil-item`: nil, or a value that may be nil, at a constant position before another item
+ * - `gap`: a position that nothing fills, or that only a branch fills, before another item
+ * - `deleted`: `t[i] = nil`, where `i` need not be the last position
+ * - `filtered`: only some passes of a loop store an item, under the loop's index
+ * - `counted`: a value that may be nil, stored under a loop's index or a running counter
+ */
+export type HoleKind = "nil-item" | "gap" | "deleted" | "filtered" | "counted";

@@ -1,8 +1,8 @@
+import { alwaysPrecedes, mayFollow } from "../../rules/flow/order";
 import { isCertainCallee } from "../../rules/model/calls";
 import { contentsAt } from "../../rules/model/contents";
 import { mapAt } from "../../rules/model/maps/maps";
 import { hasField, isPlain, isWhollyKnown } from "../../rules/model/metatables";
-import { alwaysPrecedes, mayFollow } from "../../rules/model/order";
 import { countOfValues } from "../../rules/model/results";
 import { type Value, valueAtNode, valueOfCell } from "../../rules/model/values";
 import type { Expression, Node } from "../../rules/syntax/ast";

@@ -1,8 +1,8 @@
 import type { Fix } from "../../finding";
+import { nodesWithin } from "../../flow/loops";
+import { lengthIn } from "../../flow/positions";
 import { sameSpellings } from "../../model/occurrences";
 import { isAppendedTo } from "../../model/uses";
-import { constantOf } from "../../model/values";
-import { lengthIn, namesWithin } from "../../model/walks";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
 import { assignedValue, contains, isAssigned, rootOf } from "../../syntax/walk";
@@ -15,12 +15,12 @@ import { headOf } from "./loop-edits";
 /** The value of an expression that has only literals. A named constant is a setting, for which an empty loop may be right. */
 function literal(analysis: Analysis, node: Expression): number | undefined {
   const parts = node.type === "Unary" ? [node.operand] : node.type === "Binary" ? [node.left, node.right] : [node];
-  const value = parts.every(({ type }) => type === "Number") ? constantOf(analysis, node) : undefined;
+  const value = parts.every(({ type }) => type === "Number") ? analysis.constantOf(node) : undefined;
   return typeof value === "number" ? value : undefined;
 }
 
 function readsItems(loop: NumericForNode): boolean {
-  return namesWithin(loop.variable.variable.reads, loop).some(
+  return nodesWithin(loop.variable.variable.reads, loop).some(
     ({ parent }) => parent?.type === "Index" && !isAssigned(parent),
   );
 }
@@ -29,7 +29,7 @@ function readsItems(loop: NumericForNode): boolean {
 function grows(analysis: Analysis, measured: Expression, loop: NumericForNode): boolean {
   const root = rootOf(measured);
   if (loop.variable.variable.reads.length > 0 || root.type !== "Name") return false;
-  const uses = [...namesWithin(root.variable.writes, loop), ...sameSpellings(measured)];
+  const uses = [...nodesWithin(root.variable.writes, loop), ...sameSpellings(measured)];
   const isAddedTo = (use: Expression): boolean => isAppendedTo(analysis, use) || assignedValue(use)?.type === "Binary";
   return uses.some((use) => contains(loop.range, use.range) && isAddedTo(use));
 }
@@ -54,7 +54,7 @@ interface Countdown {
 export function meantCountdown(analysis: Analysis, loop: NumericForNode): Countdown | undefined {
   const end = literal(analysis, loop.limit);
   if (end === undefined) return undefined;
-  const start = end <= 1 ? constantOf(analysis, loop.start) : literal(analysis, loop.start);
+  const start = end <= 1 ? analysis.constantOf(loop.start) : literal(analysis, loop.start);
   const length = lengthIn(analysis, loop.start);
   // `for i = #t, 3` pads a list, and stops short of a long one on purpose.
   const isFromEnd = length !== undefined && length.by <= 0 && (end <= 1 || (end === 2 && readsItems(loop)));

@@ -1,20 +1,20 @@
 import type { Fix } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
+import type { Walk } from "../../flow/loops";
+import { walkOf } from "../../flow/loops";
 import { libraryFunction } from "../../model/calls";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
 import { mapByLoopKey } from "../../model/maps/spellings";
 import { isTypeTested } from "../../model/position-arguments";
-import { isAppend } from "../../model/positions";
 import { shapeOf } from "../../model/shapes";
 import { note } from "../../model/trail";
-import { isWalkedByKey, listUseOf } from "../../model/uses";
+import { isAppend, isWalkedByKey, listUseOf } from "../../model/uses";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../model/values";
-import { type Walk, walkOf } from "../../model/walks";
 import type { Expression, GenericForNode, NameNode, Tree } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
 import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { FRACTION, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { freshName, insert, replace, suggestion } from "../edits";
@@ -62,7 +62,7 @@ function isKeyedByName(analysis: Analysis, table: Expression): boolean {
 }
 
 /** `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position. */
-function isNamedLikeItem(analysis: Analysis, { key, value, table }: Walk): boolean {
+function isNamedLikeItem(analysis: Analysis, { index: key, item: value, table }: Walk): boolean {
   const plural = (table.type === "Name" ? table.name : (fieldName(table) ?? "")).toLowerCase();
   const singular = key.name.toLowerCase();
   const isSingular = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`].some((name) =>
@@ -80,7 +80,7 @@ function isNamedLikeItem(analysis: Analysis, { key, value, table }: Walk): boole
   });
 }
 
-function fixes(tree: Tree, { key, value }: Walk, misused: readonly NameNode[]): (Fix | undefined)[] {
+function fixes(tree: Tree, { index: key, item: value }: Walk, misused: readonly NameNode[]): (Fix | undefined)[] {
   const reads = key.variable.reads;
   if (!value) {
     const title = "Take the item as the second variable";
@@ -105,7 +105,7 @@ function check(loop: GenericForNode, context: Context): void {
   const { tree } = analysis;
   const walk = walkOf(analysis, loop);
   if (!walk || (walk.by === "pairs" && !mayBe(analysis, walk.table, TABLE))) return;
-  const { key, value, table } = walk;
+  const { index: key, item: value, table } = walk;
   const { reads, writes } = key.variable;
   const misused = writes.length === 0 ? reads.slice(0, MAX_SCANNED).filter((read) => misuse(analysis, read)) : [];
   const first: Expression | undefined =

@@ -1,6 +1,6 @@
 import { addTo } from "../../collections";
 import type { Edit } from "../../finding";
-import type { Walk } from "../../model/walks";
+import type { Walk } from "../../flow/loops";
 import type { Expression, GenericForNode, Loop, Node, Span, Statement, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";
@@ -35,7 +35,7 @@ export function rewriteWalk(
   head: (key: string) => string,
   blank: string,
 ): Edit[] | undefined {
-  const { key, value, table } = walk;
+  const { index: key, item: value, table } = walk;
   const range: Span = [key.range[0], headOf(tree, loop)[1]];
   const name = key.name === "_" && key.variable.reads.length === 0 ? freshName(tree, blank) : key.name;
   const hidesTable = descendants(tree, table).some((part) => part.type === "Name" && part.name === name);

@@ -1,10 +1,11 @@
 import type { Fix } from "../../finding";
-import { hostFacts, ROBLOX } from "../../hosts/hosts";
+import { ROBLOX } from "../../hosts/hosts";
 import { hostTableAt } from "../../model/host-tables";
 import { areLists } from "../../model/items";
 import { sameSpellings } from "../../model/occurrences";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
 import { isTypeTested } from "../../model/position-arguments";
+import { hostFacts } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import { isWalkedByKey, listUseOf } from "../../model/uses";
 import { mayBe, valueAtNode } from "../../model/values";

@@ -1,11 +1,10 @@
 import type { Fix } from "../../finding";
+import { MAX_STEPS } from "../../flow/bounds";
 import { note } from "../../model/trail";
-import { constantOf } from "../../model/values";
 import type { Expression, FieldNode, Tree } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
 import { descendants, fieldName, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_STEPS } from "../../values/bounds";
 import { suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { silencing } from "../silencing";
@@ -18,7 +17,7 @@ type Identity = string | number | boolean;
 /** Equal for keys that are certainly the same. Strings are marked, so that a path cannot be taken for one. */
 function identityOf(analysis: Analysis, key: Expression): Identity | undefined {
   if (key.type === "Boolean") return key.value;
-  const constant = key.type === "String" ? key.value : constantOf(analysis, key);
+  const constant = key.type === "String" ? key.value : analysis.constantOf(key);
   if (constant !== undefined) return typeof constant === "string" ? `"${constant}` : constant;
   if (key.type === "Unary" && key.operator === "-" && key.operand.type === "Number")
     return key.operand.value === undefined ? undefined : -key.operand.value;

@@ -1,11 +1,11 @@
 import type { Fix } from "../../finding";
+import { throughLocals } from "../../flow/paths";
 import { keyMismatchAt } from "../../model/key-types";
 import { hasMetamethod } from "../../model/metatables";
 import { possibleNil } from "../../model/nils";
 import { isNeverStored } from "../../model/subtables";
 import { note, trailOfTable } from "../../model/trail";
 import { mayBe, tablesOf } from "../../model/values";
-import { throughLocals } from "../../model/walks";
 import type { Expression, IndexNode, Tree } from "../../syntax/ast";
 import { nameOf, shorten, textOf } from "../../syntax/source";
 import { isAssigned, isMultiple } from "../../syntax/walk";

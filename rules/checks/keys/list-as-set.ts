@@ -1,10 +1,10 @@
 import type { Fix } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
 import { canBecomeSet, keyMismatchAt } from "../../model/key-types";
 import { note, trailOfTable } from "../../model/trail";
 import { outerRange } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table } from "../../values/graph/objects";
 import { isIdentifier, replace, suggestion, wrap } from "../edits";
 import type { Rule } from "../rule";

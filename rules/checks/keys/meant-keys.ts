@@ -1,12 +1,12 @@
 import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
 import { occurrencesOf } from "../../model/occurrences";
 import { tablesOf } from "../../model/values";
 import type { FieldNode, TableNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { isIdentifier, quoted, replace, suggestion } from "../edits";
 
 const MAX_NAMES = 2;

@@ -1,11 +1,11 @@
 import type { Fix } from "../../finding";
+import { MAX_STEPS } from "../../flow/bounds";
 import { leadsToStore, missingSubtableAt, pathInKey } from "../../model/subtables";
 import { trailOfTable } from "../../model/trail";
 import { tablesOf } from "../../model/values";
 import type { Expression, IndexNode, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange, textOf } from "../../syntax/source";
 import { fieldName, isAssigned } from "../../syntax/walk";
-import { MAX_STEPS } from "../../values/bounds";
 import { insertStatementBefore, isIdentifier, isRepeatable, replace, statementGap, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";

@@ -1,12 +1,11 @@
 import type { Fix, Place } from "../../finding";
 import { closuresOf, isCertainCallee, libraryFunction } from "../../model/calls";
-import { controlOf } from "../../model/order";
 import { countOfValues } from "../../model/results";
 import { note } from "../../model/trail";
 import { isCertainly, isOnly, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
-import { argumentsOf, functionOf, isMultiple } from "../../syntax/walk";
+import { argumentsOf, controlOf, functionOf, isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FUNCTION, NUMBER, TABLE } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";

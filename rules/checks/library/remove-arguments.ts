@@ -1,5 +1,7 @@
 import type { Fix } from "../../finding";
-import { isSameTable } from "../../model/changes";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { walkOf, walkOfItem } from "../../flow/loops";
+import { isSameTable } from "../../flow/paths";
 import { possibleNil } from "../../model/nils";
 import {
   type BadPosition,
@@ -11,16 +13,14 @@ import {
   type NonPosition,
   nonPosition,
 } from "../../model/position-arguments";
-import { isAppend } from "../../model/positions";
 import { hasItems, shapeOf } from "../../model/shapes";
 import { note, trailOf } from "../../model/trail";
+import { isAppend } from "../../model/uses";
 import { tablesOf, valueAtNode } from "../../model/values";
-import { walkOf, walkOfItem } from "../../model/walks";
 import type { Expression } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { PRESENT } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
@@ -47,8 +47,8 @@ function callWith({ tree, call }: TableCall, position: Expression, text: string)
 
 function useLoopIndex({ analysis, tree }: TableCall, list: Expression, item: Expression): Fix | undefined {
   const walk = walkOfItem(analysis, item);
-  if (!walk || !isSameTable(walk.table, list) || walk.key.variable.writes.length > 0) return undefined;
-  const { key } = walk;
+  if (!walk || !isSameTable(walk.table, list) || walk.index.variable.writes.length > 0) return undefined;
+  const { index: key } = walk;
   const title = "Use the loop's index";
   if (key.name === "_" && key.variable.reads.length === 0) {
     const index = freshName(tree, "index");
@@ -89,7 +89,7 @@ function lacksKey({ analysis }: TableCall, list: Expression, key: Expression): b
 
 function isKeyOf({ analysis }: TableCall, list: Expression, key: Expression): boolean {
   const walk = key.type === "Name" ? walkOf(analysis, key.variable.declaration?.parent) : undefined;
-  if (key.type === "Name" && walk?.key.variable === key.variable) return true;
+  if (key.type === "Name" && walk?.index.variable === key.variable) return true;
   return tablesOf(analysis, list).some((table) => {
     const { named, keyed } = shapeOf(analysis, table);
     return !hasItems(analysis, table) && named.length + keyed.length > 0;

@@ -1,7 +1,8 @@
 import type { Fix } from "../../finding";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction } from "../../hosts/runtimes";
+import { changesEnvironment } from "../../model/absent";
 import { libraryOf, passingOf } from "../../model/calls";
-import { changesEnvironment, isAskedFor } from "../../model/feature-tests";
+import { isAskedFor } from "../../model/feature-tests";
 import { hasField } from "../../model/metatables";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";

@@ -1,4 +1,6 @@
 import type { Fix, Related } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { isSame } from "../../flow/paths";
 import { sameSpellings } from "../../model/occurrences";
 import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
@@ -6,9 +8,8 @@ import { listUseOf } from "../../model/uses";
 import { isOnly, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node, ReturnNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf, textOf } from "../../syntax/source";
-import { functionOf, isCondition, isSame, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
+import { functionOf, isCondition, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { NUMBER, STRING } from "../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
 import type { Problem, Rule } from "../rule";

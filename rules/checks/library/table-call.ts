@@ -1,4 +1,5 @@
 import type { Edit, Fix, Severity } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
 import { isLikeLua51 } from "../../hosts/runtimes";
 import { isCertainCallee, libraryOf } from "../../model/calls";
 import { projectFact } from "../../model/project-facts";
@@ -6,7 +7,6 @@ import type { CallNode, Expression, Node, Span, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, isRunOnceByStatement, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { isIdentifier, replace, suggestion } from "../edits";
 import type { Context, Problem, Rule } from "../rule";
 

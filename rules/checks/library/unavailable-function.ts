@@ -1,4 +1,5 @@
 import type { Fix } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
 import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../model/feature-tests";
 import { projectFact } from "../../model/project-facts";
@@ -6,7 +7,6 @@ import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } fr
 import { hasComment, sourceOf } from "../../syntax/source";
 import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../edits";
 import { prepend } from "../iteration/loop-edits";
 import type { Context, Rule } from "../rule";

@@ -1,9 +1,8 @@
 import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../finding";
-import { hostFactsFor } from "../../hosts/hosts";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction, RUNTIMES_WITH } from "../../hosts/runtimes";
 import { hasUnknownHost, isAskedFor, isCalledUntested, mayBeExtendedUnseen } from "../../model/feature-tests";
-import { projectFact } from "../../model/project-facts";
+import { hostFactsFor, projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";

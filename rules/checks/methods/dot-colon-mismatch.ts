@@ -1,4 +1,5 @@
 import type { Fix, Place, Related } from "../../finding";
+import { isSame } from "../../flow/paths";
 import { usesOfName } from "../../model/absent";
 import { isCertainCallee, libraryFunction, libraryOf } from "../../model/calls";
 import { projectFact } from "../../model/project-facts";
@@ -7,7 +8,7 @@ import { note } from "../../model/trail";
 import { isCertainly, isOnly, mayBe, valueAtNode } from "../../model/values";
 import type { AssignNode, CallNode, IndexNode, Tree } from "../../syntax/ast";
 import { nameOf, outerRange, shorten, skipForward } from "../../syntax/source";
-import { fieldName, isSame, onlyValue } from "../../syntax/walk";
+import { fieldName, onlyValue } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../edits";

@@ -1,7 +1,8 @@
-import { hostFacts, OPENRESTY } from "../../hosts/hosts";
+import { OPENRESTY } from "../../hosts/hosts";
 import { usesOfName } from "../../model/absent";
 import { intendedMetamethod, ownersOf, specialStores, useAsMetatable } from "../../model/metamethods";
 import { writesNamed } from "../../model/metatables";
+import { hostFacts } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import { mayBe } from "../../model/values";
 import type { Runtime } from "../../options";

@@ -2,7 +2,7 @@ import type { Fix } from "../../finding";
 import { fractionIn } from "../../model/redis/fractions";
 import { replyOf } from "../../model/redis/sent";
 import { note } from "../../model/trail";
-import { constantOf, isOnly, valueAtNode } from "../../model/values";
+import { isOnly, valueAtNode } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
 import { NUMBER } from "../../values/kinds";
@@ -49,7 +49,7 @@ return tostring(used / 4)`,
       if (!reply || !first) return;
       const { node, cause } = first;
       const nodes = [...new Set(found.map((each) => each.node))];
-      const constant = constantOf(analysis, node);
+      const constant = analysis.constantOf(node);
       const effect =
         typeof constant === "number"
           ? `so the client gets ${Math.trunc(constant) + 0} for ${code(analysis.tree, node)}`

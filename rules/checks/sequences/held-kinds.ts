@@ -1,7 +1,7 @@
+import { MAX_SCANNED } from "../../flow/bounds";
 import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { PRESENT } from "../../values/kinds";
 
 function storedValues(analysis: Analysis, table: Expression): Value[] {

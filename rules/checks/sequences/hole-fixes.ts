@@ -1,13 +1,15 @@
 import type { Edit, Fix } from "../../finding";
+import { iterationOfIndex } from "../../flow/loops";
+import { isSameTable } from "../../flow/paths";
 import type { Hole } from "../../model/holes/holes";
 import { mayBeMissing, switchOf } from "../../model/holes/nil-items";
-import type { ListRead, ReadUse } from "../../model/list-reads";
-import { isSameList, loopOfIndex } from "../../model/positions";
+import type { ListRead } from "../../model/list-reads";
 import type { Expression, FieldNode, FunctionNode, IndexNode, Node, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, skipForward, sourceOf, textOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";
 import { bodyOf, contains, functionOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
+import type { ReadUse } from "../../values/foreign";
 import {
   freshName,
   insert,
@@ -81,15 +83,15 @@ function removal(analysis: Analysis, hole: Hole): { edits: Edit[]; stops: boolea
   const semicolon = tree.text[end - 1] === ";" ? ";" : "";
   const call = `table.remove(${sourceOf(tree, target.base)}, ${sourceOf(tree, target.key)})${semicolon}`;
   const edits = [replace([statement.range[0], end], call)];
-  const loop = loopOfIndex(analysis, target.key);
-  const isBackwards = loop?.node.type === "NumericFor" && loop.node.step?.type === "Unary";
+  const loop = iterationOfIndex(analysis, target.key);
+  const isBackwards = loop?.loop.type === "NumericFor" && loop.loop.step?.type === "Unary";
   const clause = statement.parent;
   const last = bodyOf(clause)?.at(-1);
   if (!loop || isBackwards || last?.type === "Break" || last?.type === "Return") return { edits, stops: false };
   const seeksOne =
     clause?.type === "Clause" && clause.condition?.type === "Binary" && clause.condition.operator === "==";
-  if (!last || !seeksOne || clause.parent?.parent !== loop.node || last.type === "Goto") return undefined;
-  if (!loop.list || !isSameList(loop.list, target.base)) return undefined;
+  if (!last || !seeksOne || clause.parent?.parent !== loop.loop || last.type === "Goto") return undefined;
+  if (!loop.table || !isSameTable(loop.table, target.base)) return undefined;
   const gap = statementGap(tree, last);
   const at = endWithComment(tree, last === statement ? end : last.range[1], gap !== " ");
   return { edits: [...edits, insert(at, `${gap}break`)], stops: true };

@@ -1,11 +1,11 @@
 import type { Related } from "../../finding";
 import type { Hole } from "../../model/holes/holes";
-import type { ReadUse } from "../../model/list-reads";
 import { note } from "../../model/trail";
 import type { Node } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
 import { statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
+import type { ReadUse } from "../../values/foreign";
 import { code } from "../wording";
 
 /** The line that makes the hole, as the user wrote it. */

@@ -1,10 +1,10 @@
 import type { Fix } from "../../finding";
 import type { MapEvidence } from "../../model/maps/maps";
-import type { ListUse } from "../../model/uses";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, isRunOnceByStatement, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
+import type { ListUse } from "../../values/foreign";
 import { BOOLEAN, FUNCTION, TABLE } from "../../values/kinds";
 import {
   freshName,

@@ -2,9 +2,9 @@ import { type MapEvidence, mapAt } from "../../model/maps/maps";
 import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
 import { mapByCopy, mapBySpelling, mapOfHost } from "../../model/maps/spellings";
 import { note } from "../../model/trail";
-import type { ListUse } from "../../model/uses";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
+import type { ListUse } from "../../values/foreign";
 import type { Context } from "../rule";
 import { code, examples } from "../wording";
 

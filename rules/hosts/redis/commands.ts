@@ -1,4 +1,4 @@
-import type { Constant } from "../../values/graph/cell";
+import type { Constant } from "../../syntax/ast";
 import {
   DECIMAL,
   INTEGER,

@@ -1,3 +1,4 @@
+import { MAX_CONDITION_DEPTH } from "../../flow/bounds";
 import type {
   BinaryNode,
   CallNode,
@@ -9,7 +10,6 @@ import type {
   Variable,
 } from "../../syntax/ast";
 import { argumentsOf } from "../../syntax/walk";
-import { MAX_CONDITION_DEPTH } from "../../values/bounds";
 
 /** Numbers stand for all values that can be ordered, and `false` for nil too. */
 export type Sample = number | false;

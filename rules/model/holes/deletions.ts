@@ -1,37 +1,29 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import type { Iteration } from "../../flow/loops";
+import { iterationOfFoundIndex, iterationOfIndex, nodesWithin } from "../../flow/loops";
+import { mayFollow } from "../../flow/order";
+import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
+import { amountAdded, measuredList, offsetFromEnd, offsetOf } from "../../flow/positions";
 import type { Expression, IndexNode, Node } from "../../syntax/ast";
 import {
   assignedValue,
   contains,
+  controlOf,
   descendants,
   functionOf,
   isAssigned,
-  isSame,
   loopsOf,
   statementOf,
 } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER } from "../../values/kinds";
 import { onlyClosureOf } from "../calls";
 import { kindsOfKey } from "../keys";
 import { sameSpellings } from "../occurrences";
-import { controlOf, mayFollow } from "../order";
-import {
-  amountAdded,
-  assignmentsTo,
-  type IndexLoop,
-  isAppend,
-  isSameList,
-  loopOfFoundIndex,
-  loopOfIndex,
-  measuredList,
-  offsetFromEnd,
-} from "../positions";
 import { hasItems, shapeOf } from "../shapes";
-import { listUseOf } from "../uses";
-import { constantOf, valueAtNode } from "../values";
-import { namesWithin, offsetOf, throughLocals } from "../walks";
+import { isAppend, listUseOf } from "../uses";
+import { valueAtNode } from "../values";
 import type { Hole } from "./hole";
 
 /** Names for an end of a stack or a queue. */
@@ -39,7 +31,7 @@ const END_NAME =
   /^_*(?:n|sp|top|len|length|size|count|last|first|head|tail|front|back|depth|level)$|(?:len|size|count|top)$/i;
 
 function isStepped(counter: Expression): boolean {
-  return assignmentsTo(counter).some((target) => amountAdded(target) !== undefined);
+  return assignmentsTo(pathOf(counter)).some((target) => amountAdded(target) !== undefined);
 }
 
 /** Whether the key is a `while` loop's own index, which moves on whether or not the item is deleted. */
@@ -48,7 +40,7 @@ function isScanned(target: IndexNode): boolean {
   const [loop] = loopsOf(target);
   const control = controlOf(target);
   if (key.type !== "Name" || !loop || control === loop || key.variable.owner !== functionOf(target)) return false;
-  const steps = namesWithin(key.variable.writes, loop);
+  const steps = nodesWithin(key.variable.writes, loop);
   return (
     !END_NAME.test(key.name) &&
     steps.length > 0 &&
@@ -86,22 +78,22 @@ function isAtTestedEnd(analysis: Analysis, target: IndexNode): boolean {
       if (!isLeft && !isRight) continue;
       const isLength = measuredList(analysis, isLeft ? part.right : part.left) !== undefined;
       const isEquality = part.operator === "==" || part.operator === "~=";
-      if (isEquality ? isLength : loopOfIndex(analysis, target.key) !== undefined) return true;
+      if (isEquality ? isLength : iterationOfIndex(analysis, target.key) !== undefined) return true;
     }
   }
   return false;
 }
 
 /** Whether every pass of the loop deletes, so that it clears the table or cuts it short. */
-function clearsRange(target: IndexNode, loop: IndexLoop): boolean {
+function clearsRange(target: IndexNode, loop: Iteration): boolean {
   const control = controlOf(target);
-  if (control === loop.node) return true;
+  if (control === loop.loop) return true;
   // `if item then t[i] = nil end` takes every item that there is.
-  const test = control.type === "Clause" && control.parent?.parent === loop.node ? control.condition : undefined;
+  const test = control.type === "Clause" && control.parent?.parent === loop.loop ? control.condition : undefined;
   const item =
     test &&
     throughLocals(test.type === "Binary" && test.operator === "~=" && test.right.type === "Nil" ? test.left : test);
-  const variable = loop.node.type === "GenericFor" ? loop.node.variables[1]?.variable : undefined;
+  const variable = loop.loop.type === "GenericFor" ? loop.loop.variables[1]?.variable : undefined;
   if (item && (isSame(item, target) || (item.type === "Name" && item.variable === variable))) return true;
   // `for i = #t, 1, -1 do if blank(t[i]) then t[i] = nil else break end end` trims the end.
   const clauses = control.parent?.type === "If" ? control.parent.clauses : [];
@@ -110,7 +102,7 @@ function clearsRange(target: IndexNode, loop: IndexLoop): boolean {
 }
 
 /** Whether the loop deletes each item that it passes, so that the index at which it stops is an end of the list. */
-function isEmptiedBy({ node }: IndexLoop, list: Expression): boolean {
+function isEmptiedBy({ loop: node }: Iteration, list: Expression): boolean {
   return sameSpellings(list).some(
     ({ parent }) => parent?.type === "Index" && assignedValue(parent)?.type === "Nil" && controlOf(parent) === node,
   );
@@ -143,17 +135,17 @@ export function deletionAt(analysis: Analysis, target: IndexNode): "position" | 
   const { base, key } = target;
   if (key.type === "String" || key.type === "Number" || assignedValue(target)?.type !== "Nil") return undefined;
   const kinds = kindsOfKey(analysis, key);
-  if ((kinds && !(kinds & NUMBER)) || (constantOf(analysis, key) as number) < 1) return undefined;
-  const loop = loopOfIndex(analysis, offsetOf(key).base);
+  if ((kinds && !(kinds & NUMBER)) || (analysis.constantOf(key) as number) < 1) return undefined;
+  const loop = iterationOfIndex(analysis, offsetOf(key).base);
   const fromEnd = offsetFromEnd(analysis, key, base);
   if (fromEnd !== undefined) return fromEnd < 0 && isOnlyDeletion(analysis, target) ? "position" : undefined;
   // `t[limit + 1] = nil` ends the list there on purpose.
   if (!loop && key.type === "Binary") return undefined;
   if (loop ? clearsRange(target, loop) : !isScanned(target) && isKeptEnd(target)) return undefined;
   if (isAtTestedEnd(analysis, target) || isRefilled(analysis, target)) return undefined;
-  const source = loop ?? loopOfFoundIndex(analysis, key);
+  const source = loop ?? (key.type === "Name" ? iterationOfFoundIndex(analysis, key.variable) : undefined);
   if (!loop && source && isEmptiedBy(source, base)) return undefined;
-  return source?.list && source.walk !== "pairs" && isSameList(source.list, base) ? "position" : "key";
+  return source?.table && source.by !== "pairs" && isSameTable(source.table, base) ? "position" : "key";
 }
 
 /** Whether a loop stores under a counter of its own, which is how a list is compacted. */
@@ -161,7 +153,7 @@ function compacts(analysis: Analysis, write: Write): boolean {
   const { operation, node, keyNode } = write;
   if (operation !== "assign" || !node || !keyNode || isAppend(analysis, write)) return false;
   const value = write.valueNode && throughLocals(write.valueNode);
-  const isMoved = value?.type === "Index" && write.baseNode !== undefined && isSameList(value.base, write.baseNode);
+  const isMoved = value?.type === "Index" && write.baseNode !== undefined && isSameTable(value.base, write.baseNode);
   return isMoved && loopsOf(node).length > 0;
 }
 
@@ -183,8 +175,8 @@ function deletedAtConstant(analysis: Analysis, table: Table, write: Write, posit
 function addsInOrder(analysis: Analysis, write: Write): boolean {
   const { operation, keyNode } = write;
   if (operation !== "assign" || isAppend(analysis, write)) return true;
-  const loop = keyNode && loopOfIndex(analysis, keyNode);
-  return loop ? loop.walk !== "pairs" : keyNode !== undefined && isStepped(resultOf(analysis, keyNode) ?? keyNode);
+  const loop = keyNode && iterationOfIndex(analysis, keyNode);
+  return loop ? loop.by !== "pairs" : keyNode !== undefined && isStepped(resultOf(analysis, keyNode) ?? keyNode);
 }
 
 /** The one expression that a call of the program's own function returns, as in `local id = next_id()`. */
@@ -204,8 +196,8 @@ export function handsOutPositions(table: Table): boolean {
 }
 
 function copiesKeyOfParameter(analysis: Analysis, { keyNode }: Write): boolean {
-  const loop = keyNode && loopOfIndex(analysis, keyNode);
-  return loop?.walk === "pairs" && loop.list?.type === "Name" && loop.list.variable.kind === "parameter";
+  const loop = keyNode && iterationOfIndex(analysis, keyNode);
+  return loop?.by === "pairs" && loop.table?.type === "Name" && loop.table.variable.kind === "parameter";
 }
 
 /** A key is a position only where it can be nothing else: a generic helper deletes from maps too. */

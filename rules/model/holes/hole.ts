@@ -1,14 +1,6 @@
 import type { Place } from "../../finding";
+import type { HoleKind } from "../../values/foreign";
 import type { Write } from "../../values/graph/objects";
-
-/**
- * - `nil-item`: nil, or a value that may be nil, at a constant position before another item
- * - `gap`: a position that nothing fills, or that only a branch fills, before another item
- * - `deleted`: `t[i] = nil`, where `i` need not be the last position
- * - `filtered`: only some passes of a loop store an item, under the loop's index
- * - `counted`: a value that may be nil, stored under a loop's index or a running counter
- */
-export type HoleKind = "nil-item" | "gap" | "deleted" | "filtered" | "counted";
 
 /** One way for a list to lack an item before its last. */
 export interface Hole {

@@ -1,3 +1,6 @@
+import { remembered } from "../../flow/context";
+import { mayFollow } from "../../flow/order";
+import { isNextPosition } from "../../flow/positions";
 import type { Expression, Node } from "../../syntax/ast";
 import { contains, functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -5,9 +8,6 @@ import { type HeapObject, isPlaceholder, type Table, type Write } from "../../va
 import { NIL_SEEN } from "../../values/kinds";
 import { contentsAt } from "../contents";
 import { handOffsOf } from "../hand-offs";
-import { mayFollow } from "../order";
-import { remembered } from "../remembered";
-import { isNextPosition } from "../uses";
 import { holesByDeletion } from "./deletions";
 import type { Hole } from "./hole";
 import { holeFromLoop } from "./loops";
@@ -19,9 +19,12 @@ const MAX_HOLES = 12;
 export type { Hole } from "./hole";
 
 /** False for a write that only appends, names a field or is a constructor's item with no nil in sight. */
-function mayMakeHole({ operation, constant, value, keyNode, node, baseNode, valueNode }: Write): boolean {
+function mayMakeHole(
+  analysis: Analysis,
+  { operation, constant, value, keyNode, node, baseNode, valueNode }: Write,
+): boolean {
   if (typeof constant === "string" || (operation !== "field" && operation !== "assign")) return false;
-  if (keyNode && baseNode && isNextPosition(keyNode, baseNode)) return false;
+  if (keyNode && baseNode && isNextPosition(analysis, keyNode, baseNode)) return false;
   return (
     keyNode !== undefined || (node !== undefined && (value.kinds & NIL_SEEN) !== 0) || valueNode?.type === "Logical"
   );
@@ -34,7 +37,7 @@ function holesFromItsFile({ sequence, place: { file } }: Table): Hole[] {
 /** Each hole that the table may have at some time. */
 export const holesOf = remembered((analysis: Analysis, table: Table): readonly Hole[] => {
   if (table.untracked) return [];
-  if (!table.writes.some(mayMakeHole)) return holesFromItsFile(table);
+  if (!table.writes.some((write) => mayMakeHole(analysis, write))) return holesFromItsFile(table);
   const filled = table.node && (holeAmongPositions(analysis, table) ?? holeFromLoop(analysis, table));
   return [...(filled ? [filled] : []), ...holesByDeletion(analysis, table).slice(0, MAX_HOLES)];
 });

@@ -1,27 +1,29 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import type { Iteration } from "../../flow/loops";
+import { iterationOfIndex } from "../../flow/loops";
+import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
+import { amountAdded, offsetOf } from "../../flow/positions";
 import type { Expression, Loop, Node, Statement } from "../../syntax/ast";
-import { bodyOf, contains, descendants, functionOf, isSame, loopsOf, statementOf } from "../../syntax/walk";
+import { bodyOf, contains, controlOf, descendants, functionOf, loopsOf, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { FALSE, NIL_SEEN } from "../../values/kinds";
-import { controlOf } from "../order";
-import { amountAdded, assignmentsTo, type IndexLoop, isAppend, isSameList, loopOfIndex } from "../positions";
 import { hasItems, shapeOf } from "../shapes";
-import { constantOf, tablesOf } from "../values";
-import { offsetOf, throughLocals } from "../walks";
+import { isAppend } from "../uses";
+import { tablesOf } from "../values";
 import type { Hole } from "./hole";
 import { nilItemAt } from "./nil-items";
 import { alwaysRunsOneOf, isExit } from "./positions";
 
 /** The statement that adds 1 to a counter on each pass of the loop. */
 function incrementIn(loop: Loop, counter: Expression): Statement | undefined {
-  const changes = assignmentsTo(counter).filter((target) => contains(loop.range, target.range));
+  const changes = assignmentsTo(pathOf(counter)).filter((target) => contains(loop.range, target.range));
   const [change] = changes;
   return change && changes.length === 1 && amountAdded(change) === 1 ? statementOf(change) : undefined;
 }
 
-function visitsEveryPosition(analysis: Analysis, { node, walk, list }: IndexLoop): boolean {
-  if (node.type === "NumericFor") return !node.step || constantOf(analysis, node.step) === 1 || list !== undefined;
+function visitsEveryPosition(analysis: Analysis, { loop: node, by: walk, table: list }: Iteration): boolean {
+  if (node.type === "NumericFor") return !node.step || analysis.constantOf(node.step) === 1 || list !== undefined;
   return !list || walk === "ipairs" || tablesOf(analysis, list).every((table) => hasItems(analysis, table));
 }
 
@@ -29,12 +31,12 @@ function visitsEveryPosition(analysis: Analysis, { node, walk, list }: IndexLoop
 function passOf(analysis: Analysis, { node, keyNode }: Write): { loop: Loop; body: readonly Statement[] } | undefined {
   if (!node || !keyNode) return undefined;
   const { base: key } = offsetOf(keyNode);
-  const index = loopOfIndex(analysis, key);
+  const index = iterationOfIndex(analysis, key);
   const [loop] = loopsOf(node);
   if (!loop) return undefined;
   if (index)
-    return functionOf(index.node) === functionOf(node) && visitsEveryPosition(analysis, index)
-      ? { loop: index.node, body: index.node.body }
+    return functionOf(index.loop) === functionOf(node) && visitsEveryPosition(analysis, index)
+      ? { loop: index.loop, body: index.loop.body }
       : undefined;
   const holder = incrementIn(loop, key)?.parent;
   const body = holder && contains(holder.range, node.range) ? bodyOf(holder) : undefined;
@@ -57,7 +59,7 @@ function picksItems(analysis: Analysis, condition: Expression, loop: Loop, write
   if (findsEnd(analysis, condition, key)) return false;
   const parts = descendants(analysis.tree, condition);
   const isAboutSlot = (part: Node): boolean =>
-    (part.type === "Index" && isSameList(part.base, write.baseNode as Expression)) ||
+    (part.type === "Index" && isSameTable(part.base, write.baseNode as Expression)) ||
     (part.type === "Binary" && /^[<>]/.test(part.operator) && (isSame(part.left, key) || isSame(part.right, key)));
   const varies = (part: Node): boolean =>
     part.type === "Name" &&
@@ -65,7 +67,7 @@ function picksItems(analysis: Analysis, condition: Expression, loop: Loop, write
     contains(loop.range, part.variable.declaration.range);
   // A copy made with `pairs` that leaves out some keys or types keeps the items.
   const sortsFields = (part: Node): boolean => part.type === "Name" && (part.name === "type" || isSame(part, key));
-  const isCopy = loopOfIndex(analysis, key)?.walk === "pairs" && parts.some(sortsFields);
+  const isCopy = iterationOfIndex(analysis, key)?.by === "pairs" && parts.some(sortsFields);
   return parts.some(varies) && !parts.some(isAboutSlot) && !isCopy;
 }
 
@@ -123,9 +125,9 @@ function striding(analysis: Analysis, write: Write): Hole | undefined {
         ? [key.right, key.left]
         : [key.left, key.right]
       : [key];
-  const loop = loopOfIndex(analysis, index);
-  const stride = factor ?? (loop?.node.type === "NumericFor" ? loop.node.step : undefined);
-  const isWide = loop && loop.walk !== "pairs" && stride && (constantOf(analysis, stride) as number) > 1;
+  const loop = iterationOfIndex(analysis, index);
+  const stride = factor ?? (loop?.loop.type === "NumericFor" ? loop.loop.step : undefined);
+  const isWide = loop && loop.by !== "pairs" && stride && (analysis.constantOf(stride) as number) > 1;
   const isOnlyLoop = write.node && loopsOf(write.node).length === 1;
   return isWide && isOnlyLoop ? { kind: "gap", place: write.place, write, always: true } : undefined;
 }

@@ -1,4 +1,5 @@
 import type { Place } from "../../finding";
+import { throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, FunctionNode, Node, ReturnNode } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
 import { contains, statementOf } from "../../syntax/walk";
@@ -7,7 +8,6 @@ import { FALSE, NIL, OPEN } from "../../values/kinds";
 import { closuresOf, onlyClosureOf } from "../calls";
 import { isBehindAnyTest, type PossibleNil, possibleNil } from "../nils";
 import { mayBe } from "../values";
-import { throughLocals } from "../walks";
 
 /** Set wherever the program is meant to run. */
 const USUAL_VARIABLE = /getenv\W+(?:HOME|PATH|USER|PWD|APPDATA|USERPROFILE)\b/;

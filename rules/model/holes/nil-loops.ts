@@ -1,13 +1,14 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import { usesOf } from "../../flow/conditions";
+import { iterationOf } from "../../flow/loops";
+import { isSameTable, throughLocals } from "../../flow/paths";
 import type { Expression, Node } from "../../syntax/ast";
 import { assignedValue, contains, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { FALSE, NIL, OPEN, TRUE } from "../../values/kinds";
 import { libraryFunction } from "../calls";
 import { type ListRead, listReadOf } from "../list-reads";
-import { indexLoop, isSameList, usesOf } from "../positions";
-import { constantOf, mayBe } from "../values";
-import { throughLocals } from "../walks";
+import { mayBe } from "../values";
 import { holesAt } from "./holes";
 
 /** Whether the code round the expression shows that it may be missing. */
@@ -16,20 +17,22 @@ function isTestedForNil(analysis: Analysis, node: Expression): boolean {
   if (parent?.type === "Binary") return parent.left.type === "Nil" || parent.right.type === "Nil";
   if (parent?.type === "Call" && libraryFunction(analysis, parent) === "type") {
     const test = parent.parent;
-    return test?.type === "Binary" && constantOf(analysis, test.right) === "nil";
+    return test?.type === "Binary" && analysis.constantOf(test.right) === "nil";
   }
   return isCondition(node) || (parent?.type === "Logical" && parent.left === node);
 }
 
 /** Where the loop that this read drives tests its item for nil. */
 export function nilTestInLoop(analysis: Analysis, { list, use, reader }: ListRead): Expression | undefined {
-  const loop = use === "ipairs" || use === "length" ? indexLoop(analysis, reader.parent)?.node : undefined;
+  const loop = use === "ipairs" || use === "length" ? iterationOf(analysis, reader.parent)?.loop : undefined;
   if (!loop) return undefined;
-  const index = loop.type === "NumericFor" ? loop.variable : loop.variables[0];
+  const index = iterationOf(analysis, loop)?.index;
   const lookups = (index?.variable.reads ?? [])
     .slice(0, MAX_SCANNED)
     .flatMap(({ parent }) =>
-      parent?.type === "Index" && isSameList(parent.base, list) && !assignedValue(parent) ? usesOf(parent) : [],
+      parent?.type === "Index" && isSameTable(parent.base, list) && !assignedValue(parent)
+        ? (usesOf(parent) ?? [])
+        : [],
     );
   const item = loop.type === "GenericFor" ? loop.variables[1]?.variable : undefined;
   const [changed] = item?.writes ?? [];

@@ -1,15 +1,16 @@
 import { addTo } from "../../collections";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { isSame } from "../../flow/paths";
+import { offsetFromEnd } from "../../flow/positions";
 import type { Expression, Node, Statement } from "../../syntax/ast";
 import { firstAtOrAfter } from "../../syntax/spans";
-import { contains, functionOf, isSame, statementOf } from "../../syntax/walk";
+import { contains, controlOf, functionOf, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { NIL, OPEN, TYPES } from "../../values/kinds";
 import type { Contents } from "../contents";
-import { controlOf } from "../order";
-import { isAppend, offsetFromEnd } from "../positions";
 import { shapeOf } from "../shapes";
+import { isAppend } from "../uses";
 import type { Hole } from "./hole";
 import { mayBeMissing, nilItemAt, switchOf } from "./nil-items";
 

@@ -1,24 +1,25 @@
 import type { Place } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { iterationOfIndex } from "../../flow/loops";
+import { mayFollow } from "../../flow/order";
+import { throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
 import { argumentsOf, assignedValue, contains, functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
+import type { ReadUse } from "../../values/foreign";
 import type { Table } from "../../values/graph/objects";
 import { TABLE } from "../../values/kinds";
 import { callsPassingTables, libraryFunction, onlyClosureOf } from "../calls";
-import { isEmptinessTest, isForAppending, type ListRead, listReads, type ReadUse } from "../list-reads";
+import { isEmptinessTest, isForAppending, type ListRead, listReads } from "../list-reads";
 import { takesListsAndMaps } from "../maps/parameters";
 import { hasMetamethod } from "../metatables";
 import { sameSpellings } from "../occurrences";
-import { mayFollow } from "../order";
-import { loopOfIndex } from "../positions";
 import { parameterOf } from "../signatures";
 import { isAppendedTo, isStoredIn, isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
-import { throughLocals } from "../walks";
 import { deletionAt } from "./deletions";
 import { type Hole, holesAt, holesOf } from "./holes";
-import { type Path, pathOf } from "./spelt-paths";
+import { type Path, speltPathOf } from "./spelt-paths";
 
 /** A list with a hole, where it is read as if it had none. */
 export interface HoleRead {
@@ -104,14 +105,16 @@ function mayBeReadAfter(analysis: Analysis, deletion: Node, reader: Node, { root
 }
 
 function readsBySpelling(analysis: Analysis, deletions: readonly IndexNode[]): HoleRead[] {
-  const readsByPath = new Map<string | undefined, ListRead[]>(deletions.map(({ base }) => [pathOf(base)?.key, []]));
+  const readsByPath = new Map<string | undefined, ListRead[]>(
+    deletions.map(({ base }) => [speltPathOf(base)?.key, []]),
+  );
   readsByPath.delete(undefined);
   for (const read of readsByPath.size > 0 ? analysis.once(listReads) : []) {
-    const same = readsByPath.get(pathOf(read.list)?.key);
+    const same = readsByPath.get(speltPathOf(read.list)?.key);
     if (same && same.length < MAX_SCANNED) same.push(read);
   }
   return deletions.flatMap((target) => {
-    const path = pathOf(target.base);
+    const path = speltPathOf(target.base);
     const reads = readsByPath.get(path?.key) ?? [];
     const deletion = reads.length > 0 && deletionAt(analysis, target);
     if (!path || !deletion || (deletion === "key" && !isSpeltAsList(analysis, target.base, reads))) return [];
@@ -125,9 +128,9 @@ function readsBySpelling(analysis: Analysis, deletions: readonly IndexNode[]): H
 /** A deletion by its own index from a list that is not known, and that is then handed on. The loop shows how it is read. */
 function readAfterHandOff(analysis: Analysis, target: IndexNode): HoleRead | undefined {
   const { base, key } = target;
-  const loop = deletionAt(analysis, target) === "position" ? loopOfIndex(analysis, key) : undefined;
+  const loop = deletionAt(analysis, target) === "position" ? iterationOfIndex(analysis, key) : undefined;
   const others = sameSpellings(base);
-  if (!loop?.list || others.some((other) => isWalkedByKey(analysis, other))) return undefined;
+  if (!loop?.table || others.some((other) => isWalkedByKey(analysis, other))) return undefined;
   const isHandedOn = (other: Expression): boolean =>
     other.id > target.id &&
     (other.parent?.type === "Return" || (other.parent?.type === "Call" && !libraryFunction(analysis, other.parent)));
@@ -139,8 +142,8 @@ function readAfterHandOff(analysis: Analysis, target: IndexNode): HoleRead | und
     hole,
     table: undefined,
     list: base,
-    use: loop.walk === "ipairs" ? "ipairs" : "length",
-    elsewhere: { place: loop.list },
+    use: loop.by === "ipairs" ? "ipairs" : "length",
+    elsewhere: { place: loop.table },
   };
 }
 

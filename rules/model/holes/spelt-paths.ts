@@ -1,6 +1,6 @@
+import { MAX_STEPS } from "../../flow/bounds";
 import type { Expression, NameNode } from "../../syntax/ast";
 import { assignedValue, fieldName, onlyValue } from "../../syntax/walk";
-import { MAX_STEPS } from "../../values/bounds";
 
 /** How a value is reached from a variable, seen through local aliases. It stands in for a table that is not known. */
 export interface Path {
@@ -30,7 +30,7 @@ function isOnlyDefaulted({ variable }: NameNode): boolean {
   });
 }
 
-export function pathOf(node: Expression): Path | undefined {
+export function speltPathOf(node: Expression): Path | undefined {
   let steps = "";
   let current = withoutDefault(node);
   for (let step = 0; current && step < 2 * MAX_STEPS; step++) {

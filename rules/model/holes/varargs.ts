@@ -1,17 +1,18 @@
 import { addTo } from "../../collections";
 import type { Place } from "../../finding";
+import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { usesOf } from "../../flow/conditions";
 import type { CallNode, Expression, FunctionNode, Node, TableNode, VarargNode } from "../../syntax/ast";
 import { argumentsOf, functionOf, isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../values/bounds";
+import type { ReadUse } from "../../values/foreign";
 import type { Closure } from "../../values/graph/objects";
 import { NIL_SEEN } from "../../values/kinds";
 import { libraryFunction, onlyClosureOf, passingOf } from "../calls";
-import { isEmptinessTest, isForAppending, type ListRead, listReadOf, type ReadUse } from "../list-reads";
+import { isEmptinessTest, isForAppending, type ListRead, listReadOf } from "../list-reads";
 import { type PossibleNil, possibleNil } from "../nils";
-import { usesOf } from "../positions";
 import { parameterOf } from "../signatures";
-import { constantOf, mayBe } from "../values";
+import { mayBe } from "../values";
 import { nilItemAt } from "./nil-items";
 import { nilTestInLoop } from "./nil-loops";
 
@@ -30,7 +31,7 @@ function varargsByFunction({ tree }: Analysis): Map<FunctionNode, VarargNode[]> 
 function isCounted(analysis: Analysis, { parent }: VarargNode): boolean {
   if (parent?.type !== "Call") return false;
   const name = libraryFunction(analysis, parent);
-  return name === "table.pack" || (name === "select" && constantOf(analysis, parent.args[0] as Node) === "#");
+  return name === "table.pack" || (name === "select" && analysis.constantOf(parent.args[0] as Node) === "#");
 }
 
 /** The constructor whose last items are these values. */
@@ -49,14 +50,14 @@ export function readsOfVarargs(analysis: Analysis, owner: FunctionNode): ListRea
   if (varargs.some((vararg) => isCounted(analysis, vararg))) return [];
   return varargs
     .flatMap((vararg) => collectorOf(analysis, vararg) ?? [])
-    .flatMap(usesOf)
+    .flatMap((collector) => usesOf(collector) ?? [])
     .flatMap((node) => listReadOf(analysis, node) ?? [])
     .filter((read) => !isEmptinessTest(read) && !isForAppending(read));
 }
 
 function readInCallee(analysis: Analysis, vararg: VarargNode, depth: number): VarargsRead | undefined {
   const collector = collectorOf(analysis, vararg);
-  for (const node of collector ? usesOf(collector) : [vararg]) {
+  for (const node of collector ? (usesOf(collector) ?? []) : [vararg]) {
     const passing = passingOf(node);
     const closure = passing && onlyClosureOf(analysis, passing.call.callee);
     if (!passing || !closure) continue;

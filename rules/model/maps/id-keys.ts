@@ -1,13 +1,14 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import { throughLocals } from "../../flow/paths";
+import { isNextPosition } from "../../flow/positions";
 import type { Expression } from "../../syntax/ast";
 import { assignedValue, fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { occurrencesOf } from "../occurrences";
 import { shapeOf } from "../shapes";
-import { isNextPosition, isWalkedByKey } from "../uses";
+import { isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
-import { throughLocals } from "../walks";
 
 /** A host hands these out, so they never come to one table as 1, 2, 3. */
 const HANDLE = /^(?:bufnr|winid|unit_number|pid|fd|guid|nvim_get_current_(?:buf|win)|nvim_create_buf|nvim_open_win)$/;
@@ -32,9 +33,9 @@ export function isNumberedByUser(analysis: Analysis, write: Write): boolean {
   return namesOfKey(analysis, write).some((name) => name !== "id" && ID.test(name));
 }
 
-function givesNextId(table: Expression): boolean {
+function givesNextId(analysis: Analysis, table: Expression): boolean {
   const { parent } = table;
-  return parent?.type === "Unary" && parent.parent?.type === "Binary" && isNextPosition(parent.parent, table);
+  return parent?.type === "Unary" && parent.parent?.type === "Binary" && isNextPosition(analysis, parent.parent, table);
 }
 
 /** A write that shows the table to be keyed by ids. Those of the program's own may be 1, 2, 3 until one is taken out. */
@@ -46,7 +47,7 @@ export function idKeyOf(analysis: Analysis, table: Table): Write | undefined {
     writes.every((write) => namesOfKey(analysis, write).some((name) => patterns.some((each) => each.test(name))));
   if (writes.length === 0 || !areAll(HANDLE, ID)) return undefined;
   const uses = occurrencesOf(analysis, table).slice(0, MAX_SCANNED);
-  if (uses.some(givesNextId)) return undefined;
+  if (uses.some((use) => givesNextId(analysis, use))) return undefined;
   const isSparse = areAll(HANDLE) || cleared.length > 0 || uses.some((use) => isWalkedByKey(analysis, use));
   return isSparse ? writes[0] : undefined;
 }

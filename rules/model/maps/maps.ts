@@ -1,8 +1,11 @@
 import type { Related } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { remembered } from "../../flow/context";
+import { mayFollow } from "../../flow/order";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { isAssigned, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
+import type { ListUse } from "../../values/foreign";
 import { ANY_STRING, ANY_VALUE } from "../../values/graph/cell";
 import { givenWrite } from "../../values/graph/heap";
 import type { Table, Write } from "../../values/graph/objects";
@@ -12,13 +15,11 @@ import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod } from "../metatables";
 import { namesOf } from "../names";
 import { occurrencesOf } from "../occurrences";
-import { mayFollow } from "../order";
 import { projectFact } from "../project-facts";
-import { remembered } from "../remembered";
 import { hasItems, shapeOf } from "../shapes";
 import { sharedStoreOf } from "../shared-stores";
 import { note, trailOf, trailOfTable } from "../trail";
-import { type ListUse, libraryUse } from "../uses";
+import { libraryUse } from "../uses";
 import { isOnly, mayBe, valueAtNode } from "../values";
 import { idKeyOf, isNumberedByUser } from "./id-keys";
 

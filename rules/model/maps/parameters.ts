@@ -1,13 +1,14 @@
 import type { Place } from "../../finding";
+import { isSame } from "../../flow/paths";
 import type { CallNode, Expression } from "../../syntax/ast";
-import { argumentsOf, isAssigned, isSame } from "../../syntax/walk";
+import { argumentsOf, controlOf, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
+import type { ListUse } from "../../values/foreign";
 import { TABLE } from "../../values/kinds";
 import { callsPassingTables, onlyClosureOf } from "../calls";
 import { sameSpellings } from "../occurrences";
-import { controlOf } from "../order";
 import { parameterOf } from "../signatures";
-import { isWalkedByKey, type ListUse } from "../uses";
+import { isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
 import { type MapEvidence, mapAt } from "./maps";
 

@@ -1,8 +1,10 @@
 import { addTo } from "../../collections";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
 import { argumentsOf, assignedValue, contains, fieldName, isAssigned, loopsOf, onlyValue } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
+import type { ListUse } from "../../values/foreign";
 import type { Cell } from "../../values/graph/cell";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { hostTableAt } from "../host-tables";
@@ -12,10 +14,8 @@ import { sameSpellings } from "../occurrences";
 import { projectFact } from "../project-facts";
 import { hasItems } from "../shapes";
 import { note } from "../trail";
-import type { ListUse } from "../uses";
 import { isStoredIn, isWalkedByKey, listUseOf } from "../uses";
 import { mayBe, valueAtNode } from "../values";
-import { throughLocals } from "../walks";
 import { isLoopKey, isTestedByKey, type MapEvidence, type MapKeys, mapAt } from "./maps";
 
 function isReadAsList(analysis: Analysis, node: Expression): boolean {

@@ -1,14 +1,13 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import { isSame, throughLocals } from "../../flow/paths";
+import { measuredList } from "../../flow/positions";
 import type { Expression } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
-import { isSame } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import { FRACTION, NUMBER } from "../../values/kinds";
 import { libraryFunction } from "../calls";
 import { type Supplier, supplier, suppliersOf } from "../origins";
-import { measuredList } from "../positions";
-import { constantOf, mayBe } from "../values";
-import { throughLocals } from "../walks";
+import { mayBe } from "../values";
 import { receivedFrom } from "./received";
 
 const KEEPS_FRACTION = /^(?:tonumber|math\.(?:abs|fmod|max|min|pow))$/;
@@ -18,7 +17,7 @@ const FLOAT_COMMAND = /FLOAT$|^GEODIST$/;
 
 /** `#flat / 2` counts pairs, `(n - n % 10) / 10` rounds, and `n * (n + 1) / 2` is a sum. */
 function isWholeQuotient(analysis: Analysis, dividend: Expression, divisor: Expression): boolean {
-  const by = constantOf(analysis, divisor);
+  const by = analysis.constantOf(divisor);
   const top = throughLocals(dividend);
   if (by === 1 || (typeof by === "number" && Number.isInteger(1 / by))) return true;
   const isLength = (node: Expression): boolean => measuredList(analysis, node) !== undefined;
@@ -29,7 +28,7 @@ function isWholeQuotient(analysis: Analysis, dividend: Expression, divisor: Expr
   if (top.type !== "Binary") return false;
   const right = throughLocals(top.right);
   if (top.operator === "*") {
-    const factors = [top.left, top.right].map((factor) => constantOf(analysis, factor));
+    const factors = [top.left, top.right].map((factor) => analysis.constantOf(factor));
     const isMultiple =
       typeof by === "number" && factors.some((factor) => typeof factor === "number" && factor % by === 0);
     return isMultiple || (by === 2 && right.type === "Binary" && isSame(right.left, top.left));
@@ -61,7 +60,7 @@ function isFloatReply(analysis: Analysis, from: Supplier): boolean {
 /** The operands that pass their fraction on, or true where this is what makes it. */
 function lookAt(analysis: Analysis, { node, frame, position }: Supplier): readonly Expression[] | true {
   if (node.type === "Number" || node.type === "Binary" || node.type === "Unary") {
-    const constant = constantOf(analysis, node);
+    const constant = analysis.constantOf(node);
     if (typeof constant === "number") return !Number.isInteger(constant) || [];
   }
   if (node.type === "Unary") return node.operator === "-" ? [node.operand] : [];

@@ -1,16 +1,16 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import { remembered } from "../../flow/context";
 import type { Expression, ReturnNode } from "../../syntax/ast";
 import { fieldName, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { NIL_SEEN, NUMBER, PRESENT, STRING } from "../../values/kinds";
 import { libraryFunction } from "../calls";
 import { type Hole, holesAt, holesIn } from "../holes/holes";
 import { possibleNil } from "../nils";
 import { occurrencesOf, sameSpellings } from "../occurrences";
-import { remembered } from "../remembered";
 import { hasItems, shapeOf } from "../shapes";
-import { constantOf, tablesOf } from "../values";
+import { tablesOf } from "../values";
 import { commandAt, mayBeKnownToExist, receivedAt } from "./received";
 import { replyOf, type SentTable, type SentValue } from "./sent";
 import { isPosition, isSpecialField } from "./sent-tables";
@@ -21,7 +21,7 @@ export const keysReadBack = remembered((analysis: Analysis, table: Table): Reado
   for (const node of occurrencesOf(analysis, table)) {
     const { parent } = node;
     if (parent?.type !== "Index" || parent.base !== node || isAssigned(parent)) continue;
-    const key = constantOf(analysis, parent.key);
+    const key = analysis.constantOf(parent.key);
     if (key !== undefined || (analysis.cellOf(parent.key).kinds & PRESENT) !== NUMBER) keys.add(key);
   }
   return keys;
@@ -33,7 +33,7 @@ function startsAtZero(analysis: Analysis, { operation, keyNode, node }: Write): 
   if (operation !== "assign" || loop?.type !== "NumericFor" || node?.parent?.parent !== loop) return false;
   const readsList = ({ parent }: Expression): boolean =>
     parent?.type === "Index" && !isAssigned(parent) && tablesOf(analysis, parent.base).length > 0;
-  return constantOf(analysis, loop.start) === 0 && !loop.variable.variable.reads.slice(0, MAX_SCANNED).some(readsList);
+  return analysis.constantOf(loop.start) === 0 && !loop.variable.variable.reads.slice(0, MAX_SCANNED).some(readsList);
 }
 
 /** The list in `{ set = list }`, of which Redis sends only the positions. */

@@ -1,15 +1,15 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { remembered } from "../../flow/context";
 import { isSequence, isText, type ReplyShape, TEXT } from "../../hosts/redis/reply-shapes";
 import type { CallNode, Expression, IndexNode, NameNode } from "../../syntax/ast";
 import { sourceOf } from "../../syntax/source";
 import { fieldName, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../values/bounds";
 import { NUMBER, PRESENT, STRING } from "../../values/kinds";
 import { type CommandCall, scriptOf } from "../../values/redis/script";
 import { libraryFunction } from "../calls";
 import { type Supplier, supplier, suppliersOf } from "../origins";
-import { remembered } from "../remembered";
-import { constantOf, mayBe } from "../values";
+import { mayBe } from "../values";
 
 /** A command's reply, or a part of one, as the script holds it. */
 export interface Received {
@@ -57,7 +57,7 @@ function fromLookup(analysis: Analysis, node: IndexNode, from: Supplier, depth: 
   if (fieldName(node) === "ok")
     return partOf(analysis, node.base, from, depth, ({ form }) => (form === "status" ? TEXT : undefined));
   if ((analysis.cellOf(node.key).kinds & PRESENT) !== NUMBER) return undefined;
-  const position = constantOf(analysis, node.key) as number | undefined;
+  const position = analysis.constantOf(node.key) as number | undefined;
   return partOf(analysis, node.base, from, depth, (shape) => itemOf(shape, position));
 }
 

@@ -1,12 +1,12 @@
+import { MAX_SCANNED } from "../../flow/bounds";
+import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import type { Expression, Node } from "../../syntax/ast";
-import { contains, loopsOf } from "../../syntax/walk";
+import { contains, controlOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER, OPEN, PRESENT, STRING, TABLE } from "../../values/kinds";
 import { contentsAt } from "../contents";
 import { writesNamed } from "../metatables";
-import { alwaysPrecedes, controlOf, mayFollow } from "../order";
 import { shapeOf } from "../shapes";
 
 /** The fields that turn a table into another kind of reply, in the order that Redis looks, with what each must hold. */

@@ -1,12 +1,12 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { remembered } from "../../flow/context";
 import type { Expression, FunctionNode, ReturnNode } from "../../syntax/ast";
 import { functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, PRESENT } from "../../values/kinds";
 import { registeredFunctions } from "../../values/redis/script";
 import { type Frame, type Supplier, supplier, suppliersOf } from "../origins";
-import { remembered } from "../remembered";
 import { commandAt } from "./received";
 import { type Conversion, conversionOf, standingWrites } from "./sent-tables";
 

@@ -1,9 +1,9 @@
 import type { Place } from "../../finding";
+import { MAX_STEPS } from "../../flow/bounds";
 import type { AnnotatedType, Entry } from "../../syntax/annotation-types";
 import type { Cast } from "../../syntax/annotations";
 import { type AnnotationBlock, type Annotations, readAnnotations, type Typed } from "../../syntax/annotations";
 import type { FunctionNode, Node, Tree } from "../../syntax/ast";
-import { MAX_STEPS } from "../bounds";
 import { Cell, MANY } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Graph } from "../graph/graph";

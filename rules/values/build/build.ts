@@ -12,6 +12,7 @@ import { isLibrary } from "../library/members";
 import { Annotated } from "./annotated";
 import { Builder } from "./builder";
 import { buildBody } from "./functions";
+import { buildBlock } from "./statements";
 
 function damagedNames({ tree, damaged }: Parsed): Set<string> {
   return new Set(damaged.flatMap(([start, end]) => tree.text.slice(start, end).match(/[A-Za-z_]\w*/g) ?? []));
@@ -50,7 +51,7 @@ function openUncalled(graph: Graph, tree: Tree): void {
 /** One walk of the tree gives every expression a cell, and the graph its edges. */
 export function build(graph: Graph, parsed: Parsed): Builder {
   const { tree } = parsed;
-  const builder = new Builder(graph, tree, new Annotated(graph, tree), damagedNames(parsed));
+  const builder = new Builder(graph, tree, new Annotated(graph, tree), damagedNames(parsed), buildBlock);
   findReplacedMembers(tree, builder.replacedMembers);
   const main = builder.closure;
   buildBody(builder, main, tree.main);

@@ -1,5 +1,10 @@
+import { Memo } from "../../collections";
+import type { FlowContext } from "../../flow/context";
+import { NoReturn } from "../../flow/no-return";
+import { globalNameOf, operandOf } from "../../flow/paths";
 import { hostAlias } from "../../hosts/hosts";
-import type { Expression, NameNode, Node, Tree, Variable } from "../../syntax/ast";
+import { EXITS } from "../../hosts/runtimes";
+import type { CallNode, Constant, Expression, NameNode, Node, Statement, Tree, Variable } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
 import { StandIn } from "../graph/access";
 import { ANY_VALUE, Cell } from "../graph/cell";
@@ -8,12 +13,13 @@ import type { Graph } from "../graph/graph";
 import { type CallSite, Closure, type Table } from "../graph/objects";
 import { NIL, NIL_UNSEEN, OPEN } from "../kinds";
 import { standardGlobal } from "../library/globals";
+import { libraryMember } from "../library/members";
 import type { Annotated } from "./annotated";
 import { Jumps } from "./jumps";
 import { Locals } from "./locals";
 
 /** What building a file's graph has produced so far, and how names are read and assigned on the way. */
-export class Builder {
+export class Builder implements FlowContext {
   readonly locals: Locals;
   /** By node id: each expression's value, and for a name being declared or assigned, the value it gets. */
   readonly cells: (Cell | undefined)[];
@@ -28,6 +34,8 @@ export class Builder {
   /** Library members that the file replaces, as `table.insert`. */
   readonly replacedMembers = new Set<string>();
   closure: Closure;
+  readonly noReturn: NoReturn;
+  private readonly memo = new Memo<this>();
   private readonly hasLocalEnvironment: boolean;
 
   constructor(
@@ -36,7 +44,10 @@ export class Builder {
     readonly annotated: Annotated,
     /** Names that text lost to a syntax error mentions: it may have done anything to them. */
     private readonly damagedNames: ReadonlySet<string>,
+    /** Expressions hold functions, and functions hold statements. */
+    readonly buildBlock: (builder: Builder, body: readonly Statement[]) => void,
   ) {
+    this.noReturn = new NoReturn(tree, EXITS);
     this.locals = new Locals(graph, tree);
     this.hasLocalEnvironment = tree.names.get("_ENV")?.lastLocal !== undefined;
     this.cells = new Array<Cell | undefined>(tree.nodes.length).fill(undefined);
@@ -45,6 +56,23 @@ export class Builder {
 
   cellOf(node: Expression): Cell | undefined {
     return this.cells[node.id];
+  }
+
+  once<Result>(compute: (builder: this) => Result): Result {
+    return this.memo.get(compute, this);
+  }
+
+  libraryName(node: Expression): string | undefined {
+    return globalNameOf(node);
+  }
+
+  constantOf(node: Expression): Constant | undefined {
+    const value = operandOf(node);
+    return typeof value === "string" || typeof value === "number" ? value : undefined;
+  }
+
+  neverReturns(call: CallNode): boolean {
+    return this.noReturn.has(call);
   }
 
   /** Whether the order of statements tells what the variable holds here. */
@@ -114,7 +142,8 @@ export class Builder {
   private globalCell(variable: Variable): Cell {
     const { graph } = this;
     if (variable.name === "_G" || variable.name === "_ENV") return ANY_VALUE;
-    const standard = standardGlobal(graph, variable.name) ?? hostAlias(this.tree, variable.name);
+    const alias = hostAlias(this.tree, variable.name);
+    const standard = standardGlobal(graph, variable.name) ?? (alias && libraryMember(...alias));
     if (standard && variable.writes.length === 0) return standard;
     const cell = graph.source();
     graph.add(cell, OPEN | NIL);

@@ -1,27 +1,31 @@
 import type * as Ast from "../../syntax/ast";
 import { chainHead } from "../../syntax/binder";
 import { argumentsOf, isAssigned, isMultiple } from "../../syntax/walk";
-import { FieldLoad, loadView } from "../graph/access";
+import { bindReceiver, FieldLoad, loadView } from "../graph/access";
 import {
   ANY_BOOLEAN,
   ANY_NUMBER,
+  ANY_STRING,
   ANY_VALUE,
   Cell,
   constantCell,
   fixedConstant,
   nilCell,
+  objectCell,
   THE_FALSE,
   THE_TRUE,
 } from "../graph/cell";
+import { addWrite } from "../graph/heap";
+import { Table } from "../graph/objects";
 import { arithmetic, concatenate, Proven } from "../graph/operators";
-import { type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
+import { anyOf, type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
 import { FALSY, NIL_SEEN, TRUTHY } from "../kinds";
 import { standardModule } from "../library/globals";
 import { libraryMember } from "../library/members";
 import type { Builder } from "./builder";
-import { buildFunction } from "./functions";
-import { assume, fixedBuiltin } from "./guards";
-import { buildTable } from "./tables";
+import { buildFunction, receiverOf } from "./functions";
+import { assume, fixedBuiltin, narrowPath } from "./guards";
+import { itemWrite, keyedWrite } from "./tables";
 
 const COMPARISONS = new Set(["==", "~=", "<", "<=", ">", ">="]);
 const STRING_METHODS = new Set(["byte", "gmatch", "gsub", "lower", "rep", "sub", "upper"]);
@@ -107,10 +111,34 @@ function unary(builder: Builder, node: Ast.UnaryNode): Cell {
   return node.operator === "#" ? ANY_NUMBER : arithmetic(builder.graph, node.operator, ZERO, operand);
 }
 
+/** A literal name needs no cell of its own, and most keys are that. */
+export function evaluateKey(builder: Builder, key: Ast.Expression): Cell {
+  return key.type === "String" ? ANY_STRING : evaluate(builder, key);
+}
+
+function buildTable(builder: Builder, node: Ast.TableNode): Cell {
+  const { graph } = builder;
+  const table = new Table("constructor", node, node);
+  builder.tables.push(table);
+  let position = 0;
+  for (const field of node.fields) {
+    if (field.key) {
+      const key = evaluateKey(builder, field.key);
+      const value = builder.annotated.value(field, 0, evaluate(builder, field.value));
+      addWrite(graph, table, keyedWrite(field, key, value, field.value));
+      const receiver = receiverOf(builder, value);
+      if (receiver) bindReceiver(graph, table, receiver);
+    } else if (field === node.fields.at(-1) && isMultiple(builder.tree, field.value)) {
+      addWrite(graph, table, itemWrite(field, undefined, anyOf(graph, evaluateAll(builder, field.value))));
+    } else addWrite(graph, table, itemWrite(field, ++position, evaluate(builder, field.value)));
+  }
+  return objectCell(table);
+}
+
 function operand(builder: Builder, node: Ast.Expression): Cell {
   switch (node.type) {
     case "Name":
-      return builder.read(node);
+      return narrowPath(builder, node, builder.read(node));
     case "String":
       return constantCell(node.value);
     case "Number":
@@ -138,7 +166,7 @@ export function evaluate(builder: Builder, root: Ast.Expression): Cell {
   builder.cells[node.id] = cell;
   while (node !== root) {
     node = node.parent as Ast.Expression;
-    if (node.type === "Index") cell = index(builder, node, cell);
+    if (node.type === "Index") cell = narrowPath(builder, node, index(builder, node, cell));
     else if (node.type === "Call") cell = firstResult(builder, node, call(builder, node, cell));
     else if (node.type === "Logical") cell = logical(builder, node, cell);
     else cell = binary(builder, node as Ast.BinaryNode, cell);

@@ -1,12 +1,10 @@
-import type { FunctionNode, NameNode, ReturnNode } from "../../syntax/ast";
+import type { FunctionNode, NameNode } from "../../syntax/ast";
 import type { Receiver } from "../graph/access";
-import { Cell, NOTHING, objectCell } from "../graph/cell";
+import { Cell, objectCell } from "../graph/cell";
 import { Closure } from "../graph/objects";
 import { addSource, pack, Tuple, tupleAt } from "../graph/tuple";
 import { ALL, UNKNOWN } from "../kinds";
 import type { Builder } from "./builder";
-import { evaluateList } from "./expressions";
-import { buildBlock } from "./statements";
 
 function isUsedAsMetatable(read: NameNode): boolean {
   const { parent } = read;
@@ -53,7 +51,7 @@ export function buildBody(builder: Builder, closure: Closure, node: FunctionNode
   builder.graph.closures.set(node, closure);
   locals.reachable = true;
   declareParameters(builder, closure, node);
-  buildBlock(builder, node.body);
+  builder.buildBlock(builder, node.body);
   closure.fallsThrough = locals.reachable;
   const end = { range: [Math.max(node.range[0], node.range[1] - "end".length), node.range[1]] as const };
   if (closure.fallsThrough) addSource(builder.graph, closure.results, pack([], undefined, end));
@@ -72,18 +70,4 @@ export function buildFunction(builder: Builder, node: FunctionNode, declaredAs?:
   if (declaredAs) builder.declare(declaredAs, cell);
   buildBody(builder, closure, node);
   return cell;
-}
-
-export function buildReturn(builder: Builder, node: ReturnNode): void {
-  const { closure, graph, locals } = builder;
-  let values = evaluateList(builder, node.values, node);
-  const first = node.values[0] && builder.cellOf(node.values[0]);
-  const position = first ? closure.parameters.indexOf(first) : -1;
-  if (position >= 0) {
-    closure.passesOn ??= [];
-    if (!closure.passesOn.includes(position)) closure.passesOn.push(position);
-    values = values.cells.length > 0 ? { ...values, cells: [NOTHING, ...values.cells.slice(1)] } : pack([NOTHING]);
-  }
-  if (locals.reachable) addSource(graph, closure.results, values);
-  locals.reachable = false;
 }

@@ -1,6 +1,14 @@
-import type { BinaryNode, Expression, NameNode } from "../../syntax/ast";
-import { MAX_CONDITION_DEPTH } from "../bounds";
+import type { Condition, Fact } from "../../flow/conditions";
+import { assignmentsBetween, conditionOf } from "../../flow/conditions";
+import { factsAt } from "../../flow/guards";
+import type { AccessPath } from "../../flow/paths";
+import { pathOf, pathOfVariable, sameExpressions } from "../../flow/paths";
+import type { Expression, IndexNode, NameNode } from "../../syntax/ast";
+import { contains, holderOf } from "../../syntax/walk";
+import type { Watcher } from "../graph/cell";
 import { Cell } from "../graph/cell";
+import { escapeObjects } from "../graph/escape";
+import type { Graph } from "../graph/graph";
 import { Proven } from "../graph/operators";
 import {
   ALL,
@@ -8,12 +16,13 @@ import {
   FALSY,
   FUNCTION,
   KINDS_OF_TYPE_NAME,
-  NIL,
   NIL_SEEN,
   NOT_NIL,
   OPEN,
+  PRESENT,
   TABLE,
   TRUTHY,
+  TYPES,
   UNKNOWN,
 } from "../kinds";
 import type { Builder } from "./builder";
@@ -25,9 +34,8 @@ export function fixedBuiltin(builder: Builder, node: Expression): string | undef
   return object?.kind === "builtin" ? object.name : undefined;
 }
 
-/** A mask without OPEN proves the type of an unknown value too. */
-function keep(builder: Builder, node: Expression, mask: number): void {
-  if (node.type !== "Name" || !builder.isFollowed(node.variable)) return;
+function keep(builder: Builder, node: NameNode, mask: number): void {
+  if (mask === ALL) return;
   const before = builder.locals.get(node.variable);
   if (before.fixed && !(before.kinds & ~mask)) return;
   const after = new Cell();
@@ -36,40 +44,6 @@ function keep(builder: Builder, node: Expression, mask: number): void {
   if (mask & OPEN) builder.graph.flow(before, after, mask);
   else builder.graph.watch(before, new Proven(after, mask));
   builder.locals.set(node.variable, after);
-}
-
-/** The `x` of `type(x)`, also where a local holds the result. */
-function typeSubject(builder: Builder, node: Expression): Expression | undefined {
-  let call: Expression | undefined = node;
-  if (node.type === "Name" && node.variable.writes.length === 0) {
-    const { declaration } = node.variable;
-    const statement = declaration?.parent;
-    call =
-      declaration && statement?.type === "Local" ? statement.values[statement.targets.indexOf(declaration)] : undefined;
-  }
-  if (call?.type !== "Call" || fixedBuiltin(builder, call.callee) !== "type") return undefined;
-  const subject = call.args[0];
-  return call === node || (subject?.type === "Name" && subject.variable.writes.length === 0) ? subject : undefined;
-}
-
-function assumeEquality(builder: Builder, subject: Expression, other: Expression, equal: boolean): void {
-  if (other.type === "Nil") keep(builder, subject, equal ? NIL | NIL_SEEN : NOT_NIL);
-  else if (other.type === "Boolean" && !other.value) keep(builder, subject, equal ? FALSE : ALL & ~FALSE);
-  else if (other.type === "String" || other.type === "Number") {
-    const tested = other.type === "String" ? typeSubject(builder, subject) : undefined;
-    const kinds = KINDS_OF_TYPE_NAME.get(tested ? String(other.value) : typeof other.value);
-    if (!tested) {
-      if (equal && kinds) keep(builder, subject, kinds);
-    } else if (!equal) keep(builder, tested, ALL & ~(kinds ?? 0));
-    else keep(builder, tested, kinds && !(kinds & (TABLE | FUNCTION)) ? kinds : (kinds ?? 0) | OPEN | UNKNOWN);
-  }
-}
-
-function assumeComparison(builder: Builder, node: BinaryNode, holds: boolean): void {
-  if (node.operator !== "==" && node.operator !== "~=") return;
-  const equal = holds === (node.operator === "==");
-  assumeEquality(builder, node.left, node.right, equal);
-  assumeEquality(builder, node.right, node.left, equal);
 }
 
 /** After `local ok, result = pcall(f)`, a false `ok` means that `result` is an error and not what `f` returns. */
@@ -92,16 +66,91 @@ function assumeFailure(builder: Builder, { variable }: NameNode): void {
   builder.locals.set(result, error);
 }
 
+/** The kinds that a fact leaves its subject. Without OPEN, it proves the type of an unknown value too. */
+function kindsLeftBy(fact: Fact): number {
+  if ("type" in fact) {
+    const kinds = KINDS_OF_TYPE_NAME.get(fact.type) ?? 0;
+    if (fact.relation === "is not") return ALL & ~kinds;
+    return kinds && !(kinds & (TABLE | FUNCTION)) ? kinds : kinds | OPEN | UNKNOWN;
+  }
+  if (!("other" in fact)) return fact.relation === "truthy" ? TRUTHY : FALSY | NIL_SEEN;
+  const { relation, other } = fact;
+  if (relation !== "==" && relation !== "~=") return NOT_NIL;
+  if (other.type === "Boolean" && !other.value) return relation === "==" ? FALSE : ALL & ~FALSE;
+  const isLiteral = other.type === "String" || other.type === "Number";
+  return (relation === "==" && isLiteral && KINDS_OF_TYPE_NAME.get(typeof other.value)) || ALL;
+}
+
+function assumeCondition(builder: Builder, condition: Condition, node: Expression): void {
+  if ("parts" in condition) {
+    if (condition.relation === "all") for (const part of condition.parts) assumeCondition(builder, part, node);
+    else if (condition.parts.length === 0) builder.locals.reachable = false;
+    return;
+  }
+  const { subject, test } = condition;
+  if (subject.type !== "Name" || !builder.isFollowed(subject.variable)) return;
+  // A local may have held the test while its subject got another value.
+  const isHeld = subject.variable.writes.length > 0 && !contains(node.range, test.range);
+  if (isHeld && assignmentsBetween(pathOfVariable(subject.variable), test, node).length > 0) return;
+  keep(builder, subject, kindsLeftBy(condition));
+  if (condition.relation === "falsy") assumeFailure(builder, subject);
+}
+
 /** Narrows the locals by what a condition, already evaluated, shows when it holds or fails. */
-export function assume(builder: Builder, node: Expression, holds: boolean, depth: number = 0): void {
-  if (depth > MAX_CONDITION_DEPTH) return;
-  if (node.type === "Name") {
-    keep(builder, node, holds ? TRUTHY : FALSY | NIL_SEEN);
-    if (!holds) assumeFailure(builder, node);
-  } else if (node.type === "Binary") assumeComparison(builder, node, holds);
-  else if (node.type === "Unary" && node.operator === "not") assume(builder, node.operand, !holds, depth + 1);
-  else if (node.type === "Logical" && holds === (node.operator === "and")) {
-    assume(builder, node.left, holds, depth + 1);
-    assume(builder, node.right, holds, depth + 1);
-  } else if (node.type === "Boolean" && node.value !== holds) builder.locals.reachable = false;
+export function assume(builder: Builder, node: Expression, holds: boolean): void {
+  assumeCondition(builder, conditionOf(node, holds), node);
+}
+
+/** The reads of each access path that `type` is asked about. Other tests only rule out nil, which no field is sure to lack. */
+function typeTestedReads({ tree }: Builder): Set<Expression> {
+  const reads = new Set<Expression>();
+  const paths = new Set<AccessPath | undefined>();
+  for (const { parent } of tree.globals.get("type")?.reads.flatMap((read) => holderOf(read)?.variable.reads ?? read) ??
+    []) {
+    const subject = parent?.type === "Call" ? parent.args[0] : undefined;
+    const path = subject && pathOf(subject);
+    if (!subject || !path || paths.has(path)) continue;
+    paths.add(path);
+    const isShared = path.base !== undefined || path.root.writes.length > 0 || path.root.kind === "global";
+    if (isShared) for (const read of sameExpressions(subject) ?? []) reads.add(read);
+  }
+  return reads;
+}
+
+/** A call after the test may have changed the field, so what the test drops is no longer certain to be gone. */
+class NarrowedPath implements Watcher {
+  constructor(
+    readonly target: Cell,
+    private readonly mask: number,
+  ) {}
+
+  update(graph: Graph, cell: Cell, from: number, to: number): void {
+    const { target, mask } = this;
+    graph.merge(target, cell, mask, from, to);
+    if (cell.kinds & (OPEN | (PRESENT & ~mask))) graph.add(target, OPEN);
+    if (cell.kinds & OPEN && !(mask & OPEN)) graph.add(target, mask & TYPES);
+    if (!(mask & TABLE)) escapeObjects(graph, cell, from, to);
+  }
+}
+
+/** The value of a field, a global or a shared local, less what the tests of its type before it rule out. */
+export function narrowPath(builder: Builder, node: NameNode | IndexNode, cell: Cell): Cell {
+  if (
+    cell.fixed ||
+    !builder.once(typeTestedReads).has(node) ||
+    (node.type === "Name" && builder.isFollowed(node.variable))
+  )
+    return cell;
+  const facts = factsAt(builder, node, node).filter((fact) => "type" in fact && fact.type !== "nil");
+  if (facts.length === 0) return cell;
+  const narrowed = builder.graph.source();
+  narrowed.narrows = cell;
+  builder.graph.watch(
+    cell,
+    new NarrowedPath(
+      narrowed,
+      facts.reduce((mask, fact) => mask & kindsLeftBy(fact), ALL),
+    ),
+  );
+  return narrowed;
 }

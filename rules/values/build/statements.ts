@@ -1,18 +1,16 @@
 import type * as Ast from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
-import { ANY_NUMBER, Cell, nilCell } from "../graph/cell";
+import { ANY_NUMBER, Cell, NOTHING, nilCell } from "../graph/cell";
 import { arithmetic } from "../graph/operators";
-import { type Pack, pack, Tuple, tupleAt, valueAt } from "../graph/tuple";
+import { addSource, type Pack, pack, Tuple, tupleAt, valueAt } from "../graph/tuple";
 import { NIL_UNSEEN, NOT_NIL } from "../kinds";
 import type { Builder } from "./builder";
-import { evaluate, evaluateCall, evaluateList } from "./expressions";
-import { buildFunction, buildReturn } from "./functions";
+import { evaluate, evaluateCall, evaluateKey, evaluateList } from "./expressions";
+import { buildFunction } from "./functions";
 import { assume, fixedBuiltin } from "./guards";
 import type { Destination } from "./jumps";
 import type { Path } from "./locals";
-import { evaluateKey, store } from "./tables";
-
-const NEVER_RETURNS = new Set(["error", "os.exit"]);
+import { store } from "./tables";
 
 function assignedValue(builder: Builder, node: Ast.LocalNode | Ast.AssignNode, values: Pack, position: number): Cell {
   const written = node.values[position];
@@ -50,19 +48,10 @@ function assign(builder: Builder, node: Ast.AssignNode): void {
   }
 }
 
-/** Whether it calls a function, built already, that has no way back: one that ends in `error`, for instance. */
-function callsDeadEnd(builder: Builder, call: Ast.CallNode): boolean {
-  const callee = builder.cellOf(call.callee);
-  const closure = callee?.fixed ? callee.objects[0] : undefined;
-  if (closure?.kind !== "closure" || !closure.node || closure.fallsThrough) return false;
-  return closure.node.id < call.id && closure.node.returns.length === 0;
-}
-
 function callStatement(builder: Builder, { call }: Ast.CallStatementNode): void {
   evaluateCall(builder, call);
-  const name = fixedBuiltin(builder, call.callee);
-  if (name === "assert" && call.args[0]) assume(builder, call.args[0], true);
-  else if (name ? NEVER_RETURNS.has(name) : callsDeadEnd(builder, call)) builder.locals.reachable = false;
+  if (call.args[0] && fixedBuiltin(builder, call.callee) === "assert") assume(builder, call.args[0], true);
+  else if (builder.neverReturns(call)) builder.locals.reachable = false;
 }
 
 function branches(builder: Builder, node: Ast.IfNode): void {
@@ -216,4 +205,18 @@ export function buildBlock(builder: Builder, body: readonly Ast.Statement[]): vo
     applyCasts(builder, node.range[0]);
     statement(builder, node);
   }
+}
+
+function buildReturn(builder: Builder, node: Ast.ReturnNode): void {
+  const { closure, graph, locals } = builder;
+  let values = evaluateList(builder, node.values, node);
+  const first = node.values[0] && builder.cellOf(node.values[0]);
+  const position = first ? closure.parameters.indexOf(first) : -1;
+  if (position >= 0) {
+    closure.passesOn ??= [];
+    if (!closure.passesOn.includes(position)) closure.passesOn.push(position);
+    values = values.cells.length > 0 ? { ...values, cells: [NOTHING, ...values.cells.slice(1)] } : pack([NOTHING]);
+  }
+  if (locals.reachable) addSource(graph, closure.results, values);
+  locals.reachable = false;
 }

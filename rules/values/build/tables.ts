@@ -1,22 +1,18 @@
-import type { Expression, FieldNode, IndexNode, TableNode } from "../../syntax/ast";
-import { isMultiple } from "../../syntax/walk";
-import { bindReceiver, Store } from "../graph/access";
-import { ANY_NUMBER, ANY_STRING, ANY_VALUE, type Cell, fixedConstant, objectCell } from "../graph/cell";
+import type { Expression, FieldNode, IndexNode } from "../../syntax/ast";
+import { Store } from "../graph/access";
+import { ANY_NUMBER, ANY_STRING, ANY_VALUE, type Cell, fixedConstant } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
-import { addWrite } from "../graph/heap";
-import { Table, type Write } from "../graph/objects";
-import { anyOf } from "../graph/tuple";
+import type { Write } from "../graph/objects";
 import { isHostOption } from "../library/host-paths";
 import type { Builder } from "./builder";
-import { evaluate, evaluateAll } from "./expressions";
 import { receiverOf } from "./functions";
 
-/** A literal name needs no cell of its own, and most keys are that. */
-export function evaluateKey(builder: Builder, key: Expression): Cell {
-  return key.type === "String" ? ANY_STRING : evaluate(builder, key);
-}
-
-function keyedWrite(node: FieldNode | IndexNode, key: Cell, value: Cell, valueNode: Expression | undefined): Write {
+export function keyedWrite(
+  node: FieldNode | IndexNode,
+  key: Cell,
+  value: Cell,
+  valueNode: Expression | undefined,
+): Write {
   const keyNode = node.key;
   return {
     operation: node.type === "Field" ? "field" : "assign",
@@ -32,7 +28,7 @@ function keyedWrite(node: FieldNode | IndexNode, key: Cell, value: Cell, valueNo
 }
 
 /** A call or `...` at the end has no position: it fills any number of them. */
-function itemWrite(field: FieldNode, position: number | undefined, value: Cell): Write {
+export function itemWrite(field: FieldNode, position: number | undefined, value: Cell): Write {
   return {
     operation: position === undefined ? "fill" : "field",
     place: field,
@@ -44,25 +40,6 @@ function itemWrite(field: FieldNode, position: number | undefined, value: Cell):
     keyNode: undefined,
     valueNode: field.value,
   };
-}
-
-export function buildTable(builder: Builder, node: TableNode): Cell {
-  const { graph } = builder;
-  const table = new Table("constructor", node, node);
-  builder.tables.push(table);
-  let position = 0;
-  for (const field of node.fields) {
-    if (field.key) {
-      const key = evaluateKey(builder, field.key);
-      const value = builder.annotated.value(field, 0, evaluate(builder, field.value));
-      addWrite(graph, table, keyedWrite(field, key, value, field.value));
-      const receiver = receiverOf(builder, value);
-      if (receiver) bindReceiver(graph, table, receiver);
-    } else if (field === node.fields.at(-1) && isMultiple(builder.tree, field.value)) {
-      addWrite(graph, table, itemWrite(field, undefined, anyOf(graph, evaluateAll(builder, field.value))));
-    } else addWrite(graph, table, itemWrite(field, ++position, evaluate(builder, field.value)));
-  }
-  return objectCell(table);
 }
 
 /** Stores into a target whose base and key were evaluated before the values. */

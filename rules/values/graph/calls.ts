@@ -1,5 +1,4 @@
 import { OPEN, UNKNOWN } from "../kinds";
-import { applyBuiltin } from "../library/effects";
 import { loadField } from "./access";
 import { type Cell, objectCell, type Watcher } from "./cell";
 import { escapePack } from "./escape";
@@ -51,7 +50,7 @@ export class Call implements Watcher {
       if (object.kind === "closure") callClosure(graph, object, site);
       else if (object.kind === "table") this.callTable(graph, object);
       else if (this.isIndirect && CALLING_BUILTINS.has(object.name)) this.open(graph);
-      else applyBuiltin(graph, object.name, site);
+      else graph.applyBuiltin(graph, object.name, site);
     }
   }
 

@@ -1,4 +1,5 @@
 import type { Place } from "../../finding";
+import type { Constant } from "../../syntax/ast";
 import {
   BOOLEAN,
   FALSE,
@@ -15,8 +16,6 @@ import {
 } from "../kinds";
 import type { Graph } from "./graph";
 import type { HeapObject, Table } from "./objects";
-
-export type Constant = string | number;
 
 /** More than one string or number. */
 export const MANY = null;
@@ -49,7 +48,7 @@ export class Cell {
   numeric = false;
   escapes = false;
   /** The tables that it had no room for. */
-  crowdedOut: Table[] | undefined = undefined;
+  overflow: Table[] | undefined = undefined;
   /** The variable's value before a guard cut it down to this. */
   narrows: Cell | undefined = undefined;
 }

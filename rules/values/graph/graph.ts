@@ -1,13 +1,14 @@
 import { append, Memo } from "../../collections";
 import type { Place } from "../../finding";
 import type { Environment } from "../../hosts/environment";
-import type { FunctionNode } from "../../syntax/ast";
+import type { Constant, FunctionNode } from "../../syntax/ast";
 import { MAX_OBJECTS, MAX_OBJECTS_BESIDE_STAND_IN } from "../bounds";
 import { ALL, FALSE, FUNCTION, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING, TABLE } from "../kinds";
-import { Cell, type Constant, MANY, NO_OBJECTS, type Watcher } from "./cell";
+import { Cell, MANY, NO_OBJECTS, type Watcher } from "./cell";
 import { escapeObjects } from "./escape";
+import type { CallSite } from "./objects";
 import { type Closure, type HeapObject, isPlaceholder, type Table } from "./objects";
-import { crowdOut } from "./widening";
+import { widen } from "./widening";
 
 class Flow implements Watcher {
   constructor(
@@ -42,7 +43,11 @@ export class Graph {
   private dirty: Cell[] = [];
   private readonly tasks: (() => void)[] = [];
 
-  constructor(readonly environment: Environment) {}
+  constructor(
+    readonly environment: Environment,
+    /** Carries out a call of a library function. */
+    readonly applyBuiltin: (graph: Graph, name: string, site: CallSite) => void,
+  ) {}
 
   source(): Cell {
     const cell = new Cell();
@@ -68,7 +73,7 @@ export class Graph {
     if (objects.length >= MAX_OBJECTS_BESIDE_STAND_IN && object.kind === "table" && object.origin === "stand-in")
       return;
     if (objects.length >= MAX_OBJECTS) {
-      crowdOut(this, cell, object);
+      widen(this, cell, object);
       return;
     }
     if (objects === NO_OBJECTS) cell.objects = [object];

@@ -1,8 +1,9 @@
 import type { Place } from "../../finding";
+import type { Constant } from "../../syntax/ast";
 import { MAX_ANCESTORS, MAX_PROTOTYPES } from "../bounds";
 import { NOT_NIL, OPEN, PRESENT, STRING, UNKNOWN } from "../kinds";
 import { libraryMember } from "../library/members";
-import { ANY_NUMBER, ANY_STRING, Cell, type Constant, type Watcher } from "./cell";
+import { ANY_NUMBER, ANY_STRING, Cell, type Watcher } from "./cell";
 import { escapeCell, escapeObject } from "./escape";
 import type { Graph } from "./graph";
 import { type NamedField, Table, type View, type Write } from "./objects";

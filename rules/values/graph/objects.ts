@@ -1,7 +1,7 @@
 import type { Place } from "../../finding";
-import type { CallNode, Expression, FieldNode, FunctionNode, IndexNode } from "../../syntax/ast";
+import type { CallNode, Constant, Expression, FieldNode, FunctionNode, IndexNode } from "../../syntax/ast";
 import type { FunctionSummary, SequenceSummary } from "../foreign";
-import type { Cell, Constant } from "./cell";
+import type { Cell } from "./cell";
 import { type Pack, Tuple } from "./tuple";
 
 /** One place in the source that changes a table. */

@@ -1,4 +1,5 @@
-import { MAX_OBJECTS, MAX_SCANNED } from "../bounds";
+import { MAX_SCANNED } from "../../flow/bounds";
+import { MAX_OBJECTS } from "../bounds";
 import { OPEN, UNKNOWN } from "../kinds";
 import type { Cell } from "./cell";
 import { escapeObject } from "./escape";
@@ -17,10 +18,10 @@ function leadsToChange(start: Cell): boolean {
   return false;
 }
 
-function watchCrowd(graph: Graph, cell: Cell, tables: Table[]): void {
-  cell.crowdedOut = tables;
+function watchOverflow(graph: Graph, cell: Cell, tables: Table[]): void {
+  cell.overflow = tables;
   graph.lastSteps.push(() => {
-    cell.crowdedOut = undefined;
+    cell.overflow = undefined;
     if (tables.every(({ untracked }) => untracked) || !leadsToChange(cell)) return;
     for (const table of tables) table.untracked = true;
   });
@@ -30,11 +31,11 @@ function watchCrowd(graph: Graph, cell: Cell, tables: Table[]): void {
  * A full cell turns unknown, and the object escapes. A table then misses the writes made through the cell, so it is
  * untracked, unless there are none: a helper that only reads may have any number of callers.
  */
-export function crowdOut(graph: Graph, cell: Cell, object: HeapObject): void {
+export function widen(graph: Graph, cell: Cell, object: HeapObject): void {
   graph.add(cell, OPEN | UNKNOWN);
   escapeObject(graph, object);
   if (object.kind !== "table" || object.untracked) return;
-  if (!cell.crowdedOut) watchCrowd(graph, cell, [object]);
+  if (!cell.overflow) watchOverflow(graph, cell, [object]);
   // The same few tables mostly come by many ways.
-  else if (!cell.crowdedOut.includes(object, -MAX_OBJECTS)) cell.crowdedOut.push(object);
+  else if (!cell.overflow.includes(object, -MAX_OBJECTS)) cell.overflow.push(object);
 }

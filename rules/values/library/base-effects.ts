@@ -1,4 +1,3 @@
-import { requiredModule } from "../../model/names";
 import { loadField, loadView, Store } from "../graph/access";
 import { Call, callUnknown } from "../graph/calls";
 import {
@@ -22,6 +21,7 @@ import { FALSE, FRACTION, NIL, NIL_SEEN, NIL_UNSEEN, NUMBER, OPEN, STRING, TRUTH
 import { argument, type Effects, give, gives } from "./effect";
 import { standardModule } from "./globals";
 import { builtinCell } from "./members";
+import { requiredModule } from "./module-names";
 
 const NEXT = builtinCell("next");
 const NEXT_ITEM = builtinCell("ipairs:next");

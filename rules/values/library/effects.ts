@@ -7,12 +7,10 @@ import { REDIS_EFFECTS } from "./redis-effects";
 import { SCALAR_EFFECTS } from "./scalar-effects";
 import { TABLE_EFFECTS } from "./table-effects";
 
-let effects: Map<string, Effect> | undefined;
+const EFFECTS = new Map([BASE_EFFECTS, TABLE_EFFECTS, SCALAR_EFFECTS, REDIS_EFFECTS].flatMap(Object.entries<Effect>));
 
 export function applyBuiltin(graph: Graph, name: string, site: CallSite): void {
-  // Made on first use, because the effects and the graph's modules import each other.
-  effects ??= new Map([BASE_EFFECTS, TABLE_EFFECTS, SCALAR_EFFECTS, REDIS_EFFECTS].flatMap(Object.entries<Effect>));
-  const effect = effects.get(name) ?? callUnknown;
+  const effect = EFFECTS.get(name) ?? callUnknown;
   // A library function can be handed to another, as in `pcall(pcall, ...)`, without end.
   graph.later(() => effect(graph, site));
 }

@@ -1,8 +1,9 @@
-import { type Cell, objectCell } from "../graph/cell";
+import type { Place } from "../../finding";
+import { ANY_NUMBER, ANY_STRING, type Cell, objectCell } from "../graph/cell";
 import type { Graph } from "../graph/graph";
+import { addWrite, givenWrite } from "../graph/heap";
 import { Table } from "../graph/objects";
 import { isLibrary, libraryMember } from "./members";
-import { redisGlobal } from "./redis-effects";
 
 const REDIS_ONLY = new Set(["redis", "cmsgpack"]);
 
@@ -15,6 +16,21 @@ export function libraryCell(graph: Graph, name: string): Cell {
     graph.libraries.set(name, table);
   }
   return objectCell(table);
+}
+
+const NOWHERE: Place = { range: [0, 0] };
+
+/** The keys or the arguments that the client sent. */
+export function clientWords(graph: Graph): Cell {
+  const list = new Table("call", NOWHERE, undefined);
+  addWrite(graph, list, givenWrite(NOWHERE, ANY_NUMBER, ANY_STRING, "fill"));
+  return objectCell(list);
+}
+
+/** The globals that Redis gives a script, beside its libraries. */
+function redisGlobal(graph: Graph, name: string): Cell | undefined {
+  if (name === "server") return libraryCell(graph, "redis");
+  return name === "KEYS" || name === "ARGV" ? clientWords(graph) : undefined;
 }
 
 /** What the runtime itself keeps in a global. */

@@ -1,32 +1,15 @@
-import type { Place } from "../../finding";
 import { functionOf } from "../../syntax/walk";
 import { loadField } from "../graph/access";
 import { Call } from "../graph/calls";
-import { ANY_NUMBER, ANY_STRING, type Cell, objectCell } from "../graph/cell";
+import { ANY_STRING } from "../graph/cell";
 import type { Graph } from "../graph/graph";
-import { addWrite, givenWrite } from "../graph/heap";
-import { type CallSite, Table } from "../graph/objects";
+import type { CallSite } from "../graph/objects";
 import { pack, Tuple } from "../graph/tuple";
 import { runCommand } from "../redis/command-calls";
 import { tableCell } from "../redis/reply-cells";
 import { scriptOf } from "../redis/script";
 import { argument, type Effects, give, gives } from "./effect";
-import { libraryCell } from "./globals";
-
-const NOWHERE: Place = { range: [0, 0] };
-
-/** The keys or the arguments that the client sent. */
-function clientWords(graph: Graph): Cell {
-  const list = new Table("call", NOWHERE, undefined);
-  addWrite(graph, list, givenWrite(NOWHERE, ANY_NUMBER, ANY_STRING, "fill"));
-  return objectCell(list);
-}
-
-/** The globals that Redis gives a script, beside its libraries. */
-export function redisGlobal(graph: Graph, name: string): Cell | undefined {
-  if (name === "server") return libraryCell(graph, "redis");
-  return name === "KEYS" || name === "ARGV" ? clientWords(graph) : undefined;
-}
+import { clientWords } from "./globals";
 
 function registerFunction(graph: Graph, site: CallSite): void {
   const isNamedForm = site.argNodes.length === 1;

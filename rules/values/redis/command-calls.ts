@@ -1,8 +1,8 @@
+import { MAX_STEPS } from "../../flow/bounds";
 import { type Answer, answerTo, type Words } from "../../hosts/redis/commands";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { argumentsOf, functionOf } from "../../syntax/walk";
-import { MAX_STEPS } from "../bounds";
 import { ANY_STRING, ANY_VALUE, fixedConstant } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite, Closure } from "../graph/objects";

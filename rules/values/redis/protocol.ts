@@ -1,8 +1,7 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
-import { controlOf } from "../../model/order";
 import type { CallNode, FunctionNode } from "../../syntax/ast";
-import { contains, functionOf, loopsOf } from "../../syntax/walk";
-import { MAX_SCANNED, MAX_STEPS } from "../bounds";
+import { contains, controlOf, functionOf, loopsOf } from "../../syntax/walk";
 import { fixedConstant } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite } from "../graph/objects";

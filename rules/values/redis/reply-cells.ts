@@ -1,16 +1,7 @@
 import type { Place } from "../../finding";
 import type { Protocol, ReplyShape } from "../../hosts/redis/reply-shapes";
-import {
-  ANY_NUMBER,
-  ANY_STRING,
-  ANY_VALUE,
-  Cell,
-  type Constant,
-  nilCell,
-  objectCell,
-  THE_FALSE,
-  THE_TRUE,
-} from "../graph/cell";
+import type { Constant } from "../../syntax/ast";
+import { ANY_NUMBER, ANY_STRING, ANY_VALUE, Cell, nilCell, objectCell, THE_FALSE, THE_TRUE } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import { addWrite, givenWrite } from "../graph/heap";
 import type { CallSite } from "../graph/objects";

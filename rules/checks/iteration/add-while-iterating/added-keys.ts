@@ -1,14 +1,16 @@
-import { type Change, changesTo, isSameTable } from "../../../model/changes";
-import { goesOn } from "../../../model/loop-exits";
+import { MAX_SCANNED } from "../../../flow/bounds";
+import type { Walk } from "../../../flow/loops";
+import { dependsOn, nodesWithin, walkOf } from "../../../flow/loops";
+import { goesOn } from "../../../flow/passes";
+import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
+import { offsetOf } from "../../../flow/positions";
+import { type Change, changesTo } from "../../../model/changes";
 import { hasComputedNames, writesNamed } from "../../../model/metatables";
 import { sameSpellings } from "../../../model/occurrences";
 import { tablesOf, valueAtNode } from "../../../model/values";
-import { namesWithin, offsetOf, throughLocals, type Walk, walkOf } from "../../../model/walks";
 import type { Expression, GenericForNode, Node, Variable } from "../../../syntax/ast";
-import { assignedValue, isAssigned, isSame } from "../../../syntax/walk";
+import { assignedValue, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
-import { dependsOn } from "../remove-while-iterating/skipping-removals";
 
 /** What a lookup of the same key shows: the branch is for a key that is there, or for one that is not. */
 function expectation(lookup: Expression, store: Node): "present" | "absent" {
@@ -39,7 +41,7 @@ function isNewName(analysis: Analysis, table: Expression, name: string): boolean
 }
 
 function isCounter(variable: Variable, loop: GenericForNode): boolean {
-  return namesWithin(variable.writes, loop).some((write) => {
+  return nodesWithin(variable.writes, loop).some((write) => {
     const value = assignedValue(write);
     return value !== undefined && offsetOf(value).by === 1;
   });
@@ -49,17 +51,17 @@ function isNewKey(analysis: Analysis, walk: Walk, loop: GenericForNode, { key, n
   if (!key) return false;
   const origin = throughLocals(key);
   if (origin.type === "String") return isNewName(analysis, walk.table, origin.value);
-  const own = walk.key.variable;
+  const own = walk.index.variable;
   if (origin.type === "Name" && origin.variable === own)
     return own.writes.slice(0, MAX_SCANNED).some((write) => write.id < node.id);
   const other = origin.type === "Name" ? walkOf(analysis, origin.variable.declaration?.parent) : undefined;
-  const isOthersKey = other !== undefined && origin.type === "Name" && other.key.variable === origin.variable;
+  const isOthersKey = other !== undefined && origin.type === "Name" && other.index.variable === origin.variable;
   if (isOthersKey && isSameTable(other.table, walk.table)) return false;
   const expected = lookups(walk, loop, key).map((lookup) => expectation(lookup, node));
   if (expected.length > 0) return expected.includes("absent");
   const variables = loop.variables.map(({ variable }) => variable);
   // An inner loop over the value brings keys of its own.
-  if (other && other.key.range[0] > loop.range[0] && other.key !== walk.key)
+  if (other && other.index.range[0] > loop.range[0] && other.index !== walk.index)
     return dependsOn(analysis, other.table, variables);
   // Arithmetic on a position moves items about, and a counter packs them towards the front.
   if (

@@ -1,5 +1,5 @@
+import { walkOf } from "../../../flow/loops";
 import { note } from "../../../model/trail";
-import { walkOf } from "../../../model/walks";
 import { suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";

@@ -1,8 +1,10 @@
-import { FACTORIO, hostFacts } from "../../../hosts/hosts";
+import type { Walk } from "../../../flow/loops";
+import { walkOf } from "../../../flow/loops";
+import { FACTORIO } from "../../../hosts/hosts";
 import { mapAt } from "../../../model/maps/maps";
+import { hostFacts } from "../../../model/project-facts";
 import { note } from "../../../model/trail";
-import { constantOf, mayBe } from "../../../model/values";
-import { type Walk, walkOf } from "../../../model/walks";
+import { mayBe } from "../../../model/values";
 import type { Expression, GenericForNode } from "../../../syntax/ast";
 import { STRING } from "../../../values/kinds";
 import { isStandardName, replace, suggestion } from "../../edits";
@@ -17,7 +19,7 @@ function report(context: Context, problem: Problem): void {
 
 function checkStart(table: Expression | undefined, start: Expression | undefined, context: Context): boolean {
   const { analysis } = context;
-  const key = table && start?.type !== "Name" && start ? constantOf(analysis, start) : undefined;
+  const key = table && start?.type !== "Name" && start ? analysis.constantOf(start) : undefined;
   if (!table || !start || typeof key !== "string") return false;
   report(context, {
     range: start.range,
@@ -52,7 +54,8 @@ function check(loop: GenericForNode, context: Context): void {
   const output = unorderedOutput(analysis, loop, walk);
   if (!output) return;
   const keys = mapAt(analysis, walk.table, "ipairs")?.keys;
-  const canSort = keys === "names" || keys === "strings" || (keys === "numbers" && !mayBe(analysis, walk.key, STRING));
+  const canSort =
+    keys === "names" || keys === "strings" || (keys === "numbers" && !mayBe(analysis, walk.index, STRING));
   const edits = canSort ? walkCopiedKeys(tree, loop, walk, true) : undefined;
   report(context, {
     range: headOf(tree, loop),

@@ -1,20 +1,21 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import type { Walk } from "../../../flow/loops";
+import { dependsOn, variesIn } from "../../../flow/loops";
+import { alwaysPrecedes } from "../../../flow/order";
+import { goesOn } from "../../../flow/passes";
+import { isSame } from "../../../flow/paths";
 import { libraryCalls, libraryFunction } from "../../../model/calls";
 import { actionsIn } from "../../../model/changes";
-import { goesOn } from "../../../model/loop-exits";
 import { mapAt } from "../../../model/maps/maps";
 import { sameSpellings } from "../../../model/occurrences";
-import { alwaysPrecedes } from "../../../model/order";
-import { remembered } from "../../../model/remembered";
 import { shapeOf } from "../../../model/shapes";
 import { isAppendedTo, libraryUse } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
-import { variesIn, type Walk } from "../../../model/walks";
 import type { CallNode, Expression, GenericForNode, Node } from "../../../syntax/ast";
-import { argumentsOf, assignedValue, functionOf, isSame, statementOf } from "../../../syntax/walk";
+import { argumentsOf, assignedValue, functionOf, statementOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
-import { dependsOn } from "../remove-while-iterating/skipping-removals";
 
 /** Where the order of a loop's passes can be seen. */
 export interface Output {

@@ -1,6 +1,6 @@
 import type { Edit, Fix, Place } from "../../../finding";
+import { walkOf } from "../../../flow/loops";
 import { note } from "../../../model/trail";
-import { walkOf } from "../../../model/walks";
 import type { Loop, Node, NumericForNode, Statement, Tree } from "../../../syntax/ast";
 import { outerRange, skipForward, sourceOf } from "../../../syntax/source";
 import { loopsOf, statementOf } from "../../../syntax/walk";

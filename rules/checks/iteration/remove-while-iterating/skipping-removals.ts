@@ -1,30 +1,30 @@
 import type { Place } from "../../../finding";
+import { MAX_STEPS } from "../../../flow/bounds";
+import {
+  dependsOn,
+  iterationOf,
+  iterationOfIndex,
+  nodesWithin,
+  variesIn,
+  walkOf,
+  walkOfItem,
+} from "../../../flow/loops";
+import { goesOn } from "../../../flow/passes";
+import { isSameTable, throughLocals } from "../../../flow/paths";
+import { lengthIn, offsetOf } from "../../../flow/positions";
 import { libraryFunction } from "../../../model/calls";
 import {
   actionsIn,
   type Change,
   changesIn,
   changesTo,
-  isSameTable,
   isSteadyIn,
   removalsByIdentity,
   removesAnything,
 } from "../../../model/changes";
 import { handOffsOf } from "../../../model/hand-offs";
-import { goesOn, hasGoto } from "../../../model/loop-exits";
-import { isAppend, loopOfIndex } from "../../../model/positions";
+import { isAppend } from "../../../model/uses";
 import { mayBe, tablesOf } from "../../../model/values";
-import {
-  counterOf,
-  lengthIn,
-  namesWithin,
-  offsetOf,
-  stepOf,
-  throughLocals,
-  variesIn,
-  walkOf,
-  walkOfItem,
-} from "../../../model/walks";
 import type { ClauseNode, Expression, Loop, Node, Variable } from "../../../syntax/ast";
 import { firstAtOrAfter } from "../../../syntax/spans";
 import {
@@ -35,11 +35,9 @@ import {
   functionOf,
   isAssigned,
   loopsOf,
-  onlyValue,
   statementOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_STEPS } from "../../../values/bounds";
 import type { Write } from "../../../values/graph/objects";
 import { NUMBER, STRING } from "../../../values/kinds";
 
@@ -53,22 +51,6 @@ export interface SkippingRemoval {
   readonly collected?: Place;
 }
 
-/** Whether the expression is made from variables that the loop sets, directly or by way of its locals. */
-export function dependsOn(
-  analysis: Analysis,
-  node: Expression,
-  variables: readonly Variable[],
-  depth: number = 0,
-): boolean {
-  return descendants(analysis.tree, node).some((part) => {
-    if (part.type !== "Name") return false;
-    if (variables.includes(part.variable)) return true;
-    const value = depth < MAX_STEPS / 2 && part.variable.kind === "local" ? onlyValue(part) : undefined;
-    const isInside = value !== undefined && value.range[0] > (variables[0]?.declaration?.range[0] ?? 0);
-    return isInside && value.type !== "Function" && dependsOn(analysis, value, variables, depth + 1);
-  });
-}
-
 /** How far the position is from the loop's own, where it is spelt that way. */
 function distance(position: Expression | undefined, counter: Variable): number | undefined {
   if (!position) return undefined;
@@ -78,7 +60,7 @@ function distance(position: Expression | undefined, counter: Variable): number |
 }
 
 function readsItem(counter: Variable, list: Expression, loop: Node): boolean {
-  return namesWithin(counter.reads, loop).some((read) => {
+  return nodesWithin(counter.reads, loop).some((read) => {
     const { parent } = read;
     return parent?.type === "Index" && parent.key === read && !isAssigned(parent) && isSameTable(parent.base, list);
   });
@@ -110,7 +92,7 @@ function removalsFrom(analysis: Analysis, list: Expression, loop: Loop): Change[
 /** Removals at the counter itself, from any list that stays the same: the loop's limit does not matter. */
 function removalsAtCounter(analysis: Analysis, loop: Loop, counter: Variable): SkippingRemoval[] {
   const isPosition =
-    analysis.once(removesAnything) && namesWithin(counter.reads, loop).some(({ parent }) => parent?.type === "Call");
+    analysis.once(removesAnything) && nodesWithin(counter.reads, loop).some(({ parent }) => parent?.type === "Call");
   return (isPosition ? changesIn(analysis, loop) : []).flatMap((change) => {
     const { kind, node, key, inside } = change;
     const list = kind === "remove" && !inside && node.type === "Call" ? argumentsOf(node)[0] : undefined;
@@ -123,11 +105,12 @@ function risingPositions(analysis: Analysis, positions: Expression, list: Expres
   const [table, another] = tablesOf(analysis, positions);
   if (!table || another || table.writes.length > MAX_STEPS || handOffsOf(analysis, table).length > 0) return undefined;
   const isRising = (write: Write): boolean => {
-    const source = write.valueNode && isAppend(analysis, write) ? loopOfIndex(analysis, write.valueNode) : undefined;
-    if (!source?.list || !write.node || !isSameTable(source.list, list)) return false;
+    const source =
+      write.valueNode && isAppend(analysis, write) ? iterationOfIndex(analysis, write.valueNode) : undefined;
+    if (!source?.table || !write.node || !isSameTable(source.table, list)) return false;
     return (
-      (source.node.type === "GenericFor" || stepOf(analysis, source.node) === 1) &&
-      goesOn(analysis, write.node, source.node)
+      (source.loop.type === "GenericFor" || iterationOf(analysis, source.loop)?.step === 1) &&
+      goesOn(analysis, write.node, source.loop)
     );
   };
   return table.writes.every(isRising) ? table.writes[0]?.place : undefined;
@@ -135,15 +118,16 @@ function risingPositions(analysis: Analysis, positions: Expression, list: Expres
 
 /** `for _, i in ipairs(doomed) do table.remove(list, i) end` spoils the later positions just as a direct walk does. */
 function removalsAtSavedPositions(analysis: Analysis, loop: Loop): SkippingRemoval[] {
-  const isForward = loop.type === "GenericFor" || (loop.type === "NumericFor" && stepOf(analysis, loop) === 1);
+  const isForward =
+    loop.type === "GenericFor" || (loop.type === "NumericFor" && iterationOf(analysis, loop)?.step === 1);
   return (isForward && analysis.once(removesAnything) ? actionsIn(analysis, loop) : []).flatMap((node) => {
     const [list, key] =
       node.type === "Call" && libraryFunction(analysis, node) === "table.remove" ? argumentsOf(node) : [];
     if (!list || !key) return [];
     const saved = throughLocals(key);
-    const isCounted = saved.type === "Index" && loopOfIndex(analysis, saved.key)?.node === loop;
+    const isCounted = saved.type === "Index" && iterationOfIndex(analysis, saved.key)?.loop === loop;
     const walk = walkOfItem(analysis, saved);
-    const positions = isCounted ? saved.base : walk?.key.parent === loop ? walk.table : undefined;
+    const positions = isCounted ? saved.base : walk?.index.parent === loop ? walk.table : undefined;
     const collected = positions && isSteadyIn(list, loop) ? risingPositions(analysis, positions, list) : undefined;
     return collected
       ? [{ change: { kind: "remove", path: [], node, key } as const, list, isCurrent: true, collected }]
@@ -158,12 +142,12 @@ function candidates(analysis: Analysis, loop: Loop): SkippingRemoval[] {
     return list ? removalsFrom(analysis, list, loop).flatMap((change) => judge(analysis, change, list, variables)) : [];
   }
   if (loop.type !== "NumericFor") {
-    const counter = counterOf(analysis, loop);
-    const found = counter && !hasGoto(analysis, loop) ? removalsAtCounter(analysis, loop, counter) : [];
+    const counter = iterationOf(analysis, loop)?.index.variable;
+    const found = counter ? removalsAtCounter(analysis, loop, counter) : [];
     return found.filter(({ list }) => counter && readsItem(counter, list, loop));
   }
   const counter = loop.variable.variable;
-  if (stepOf(analysis, loop) !== 1) return [];
+  if (iterationOf(analysis, loop)?.step !== 1) return [];
   const list = lengthIn(analysis, loop.limit)?.base;
   const atCounter = removalsAtCounter(analysis, loop, counter);
   if (!list || atCounter.length > 0 || !readsItem(counter, list, loop)) return atCounter;
@@ -188,7 +172,7 @@ function isRetried({ change }: SkippingRemoval, loop: Loop): boolean {
     isWhile &&
     position !== undefined &&
     !variesIn(position, inner) &&
-    namesWithin(position.reads, inner.condition).length > 0
+    nodesWithin(position.reads, inner.condition).length > 0
   );
 }
 
@@ -240,7 +224,7 @@ function identifies(analysis: Analysis, test: Expression, item: Variable, depth:
  * object twice in a row, and otherwise the skipped item does not matter.
  */
 export function isSearchForObject(analysis: Analysis, { change }: SkippingRemoval, loop: Loop): boolean {
-  const item = walkOf(analysis, loop)?.value?.variable;
+  const item = walkOf(analysis, loop)?.item?.variable;
   const [only, more] = loop.body;
   const [clause, otherwise] = only?.type === "If" && !more ? only.clauses : [];
   const isWholeBody = !otherwise && statementOf(change.node)?.parent === clause;

@@ -1,11 +1,11 @@
+import { nodesWithin } from "../../../flow/loops";
+import { isSame } from "../../../flow/paths";
 import { isUndefinedGlobal, showsAllKeys } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { writesNamed } from "../../../model/metatables";
-import { controlOf } from "../../../model/order";
 import { isNil, tablesOf, valueAtNode } from "../../../model/values";
-import { namesWithin } from "../../../model/walks";
 import type { Expression, FunctionNode, IndexNode, NameNode, TableNode } from "../../../syntax/ast";
-import { fieldName, functionOf, isAssigned, isCondition, isSame, onlyValue } from "../../../syntax/walk";
+import { controlOf, fieldName, functionOf, isAssigned, isCondition, onlyValue } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -52,11 +52,11 @@ function readsOfOwnName(analysis: Analysis, target: NameNode, value: Expression)
   const { variable } = target;
   if (target.parent?.type === "Local") {
     const global = analysis.tree.globals.get(target.name);
-    const reads = global ? namesWithin(global.reads, value) : [];
+    const reads = global ? nodesWithin(global.reads, value) : [];
     // A name that is also used before the declaration is the host's.
     return reads[0] && reads[0] === global?.reads[0] && isUndefinedGlobal(analysis, reads[0]) ? reads : [];
   }
-  const reads = namesWithin(variable.reads, value).filter((read) => functionOf(read) === functionOf(target));
+  const reads = nodesWithin(variable.reads, value).filter((read) => functionOf(read) === functionOf(target));
   if (variable.kind !== "global") return reads.filter((read) => isNil(valueAtNode(analysis, read)));
   const isFirstUse = variable.reads[0] !== undefined && variable.reads[0].range[0] > target.range[0];
   return variable.writes.length === 1 && isFirstUse ? reads : [];
@@ -67,7 +67,7 @@ function readsOfOwnPath(analysis: Analysis, target: IndexNode, value: Expression
   const { base } = target;
   const name = fieldName(target);
   if (base.type !== "Name" || name === undefined || functionOf(target).parent) return [];
-  const reads = namesWithin(base.variable.reads, value).flatMap(({ parent }) =>
+  const reads = nodesWithin(base.variable.reads, value).flatMap(({ parent }) =>
     parent?.type === "Index" && isSame(parent, target) && functionOf(parent) === functionOf(target) ? [parent] : [],
   );
   const isOnlyStore = (owner: Table): boolean =>
@@ -103,7 +103,7 @@ export function selfReferenceIn(analysis: Analysis, table: Table): SelfReference
   }
   for (const name of ["self", "this"]) {
     const global = analysis.tree.globals.get(name);
-    const reads = global ? namesWithin(global.reads, made) : [];
+    const reads = global ? nodesWithin(global.reads, made) : [];
     const read = reads.some(expectsGlobal) ? undefined : reads.find(readsOwnField);
     if (read && isUndefinedGlobal(analysis, read)) return found(read);
   }

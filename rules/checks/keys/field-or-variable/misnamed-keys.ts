@@ -1,12 +1,14 @@
 import type { Place } from "../../../finding";
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { nodesWithin, walkOf } from "../../../flow/loops";
+import { isSame } from "../../../flow/paths";
+import { lengthIn } from "../../../flow/positions";
 import { isUndefinedGlobal, showsAllKeys, usesOfName } from "../../../model/absent";
 import { writesNamed } from "../../../model/metatables";
-import { constantOf, tablesOf, valueAtNode } from "../../../model/values";
-import { lengthIn, namesWithin, walkOf } from "../../../model/walks";
+import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, NameNode, TableNode, Variable } from "../../../syntax/ast";
-import { assignedValue, fieldName, isAssigned, isSame, rootOf } from "../../../syntax/walk";
+import { assignedValue, fieldName, isAssigned, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
 
 const KEY_NAME = /^(?:k|key|i|idx|index|field|prop|property)$/;
@@ -33,7 +35,7 @@ function walksKeysOf(analysis: Analysis, { declaration }: Variable, base: Expres
   const walked =
     loop?.type === "NumericFor"
       ? lengthIn(analysis, loop.limit)?.base
-      : walk?.key === declaration
+      : walk?.index === declaration
         ? walk?.table
         : undefined;
   return walked !== undefined && isSame(walked, base);
@@ -52,7 +54,7 @@ function holdsKeyOf(analysis: Analysis, { declaration }: Variable, table: Table)
     owner?.type === "Function"
       ? analysis.closureOf(owner).callers[0]?.argNodes[owner.parameters.indexOf(declaration)]
       : declaration;
-  const constant = passed && constantOf(analysis, passed);
+  const constant = passed && analysis.constantOf(passed);
   return typeof constant === "string" && writesNamed(table, constant).length > 0;
 }
 
@@ -71,14 +73,14 @@ function storesUnderUnusedKey(analysis: Analysis, target: IndexNode, { declarati
   if (!value || !declaration || !isKey || !isOlderThan(target, declaration)) return false;
   if (owner?.type === "NumericFor") {
     const isOnlyField = tablesOf(analysis, target.base)[0]?.writes.length === 1;
-    const isOnlyInValue = (value.type !== "Name" || isOnlyField) && namesWithin(reads, value).length === reads.length;
+    const isOnlyInValue = (value.type !== "Name" || isOnlyField) && nodesWithin(reads, value).length === reads.length;
     return isOnlyInValue && usesOfName(analysis, name).reads.length === 0;
   }
   const siblings = owner?.type === "GenericFor" ? owner.variables : owner?.type === "Function" ? owner.parameters : [];
   const next = siblings[siblings.indexOf(declaration) + 1];
   // A callback's parameters are the host's choice, so an unused one says nothing unless the next is its value.
   if (owner?.type === "Function" && !/^v$|val|data|item/i.test(next?.name ?? "")) return false;
-  return reads.length === 0 && next !== undefined && namesWithin(next.variable.reads, value).length > 0;
+  return reads.length === 0 && next !== undefined && nodesWithin(next.variable.reads, value).length > 0;
 }
 
 function unusedLoopKeys({ tree }: Analysis): Set<string> {

@@ -1,9 +1,10 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { nodesWithin, walkOf } from "../../../flow/loops";
+import { mayFollow } from "../../../flow/order";
 import { usesOfName } from "../../../model/absent";
 import { closuresOf, passingOf } from "../../../model/calls";
-import { mayFollow } from "../../../model/order";
 import { isAppendedTo, isWalkedByKey, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
-import { namesWithin, walkOf } from "../../../model/walks";
 import type { Expression, NameNode, Node, Variable } from "../../../syntax/ast";
 import {
   assignedValue,
@@ -16,7 +17,6 @@ import {
   onlyValue,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import { OPEN, TABLE } from "../../../values/kinds";
 
 /** Who keeps the old table when a variable is given a new one. */
@@ -33,7 +33,7 @@ function isDefault(target: NameNode): boolean {
   for (let node: Node | undefined = target; node && node.type !== "Function"; node = node.parent) {
     if (node.type !== "If") continue;
     const conditions = node.clauses.slice(0, MAX_SCANNED).flatMap(({ condition }) => condition ?? []);
-    if (conditions.some((condition) => namesWithin(target.variable.reads, condition).some(isTest))) return true;
+    if (conditions.some((condition) => nodesWithin(target.variable.reads, condition).some(isTest))) return true;
   }
   return false;
 }
@@ -55,7 +55,7 @@ function firstHolder(analysis: Analysis, { declaration, kind, writes }: Variable
   if (!declaration || writes.length !== 1) return undefined;
   if (kind === "parameter") return { role: "caller", node: declaration };
   const walk = walkOf(analysis, declaration.parent);
-  if (walk) return walk.value === declaration ? { role: "source", node: walk.table } : undefined;
+  if (walk) return walk.item === declaration ? { role: "source", node: walk.table } : undefined;
   const value = assignedValue(declaration);
   return value?.type === "Index" || value?.type === "Name" ? { role: "source", node: value } : undefined;
 }
@@ -89,7 +89,7 @@ function earlierReceiver(analysis: Analysis, target: NameNode): Holder | undefin
   const isAtSetUp = (read: NameNode): boolean =>
     functionOf(read) === owner && loopsOf(read).length === loopsOf(first).length;
   // A function that takes the old table first, as in `local batch = queue; queue = {}`, swaps on purpose.
-  const swaps = namesWithin(reads, resetter).some(
+  const swaps = nodesWithin(reads, resetter).some(
     ({ parent }) => parent?.type === "Local" || parent?.type === "Assign",
   );
   const [read] = handed;

@@ -1,10 +1,11 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { isSame } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { functionName } from "../../../model/names";
 import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, FunctionNode, IndexNode, NameNode } from "../../../syntax/ast";
-import { assignedValue, descendants, fieldName, functionOf, isAssigned, isSame, loopsOf } from "../../../syntax/walk";
+import { assignedValue, descendants, fieldName, functionOf, isAssigned, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import { SHARED_NAME } from "./class-tables";
 /** The fields that a constructor stores in the class, and the variable that holds the object which it makes. */
 export interface MisplacedFields {

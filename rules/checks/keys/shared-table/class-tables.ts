@@ -1,10 +1,11 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { isSame, throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { passingOf } from "../../../model/calls";
 import { writesNamed } from "../../../model/metatables";
 import { functionName } from "../../../model/names";
 import { sameSpellings } from "../../../model/occurrences";
-import { remembered } from "../../../model/remembered";
-import { throughLocals } from "../../../model/walks";
 import type { Expression, Node, TableNode } from "../../../syntax/ast";
 import {
   assignedValue,
@@ -12,12 +13,10 @@ import {
   fieldName,
   functionOf,
   isAssigned,
-  isSame,
   loopsOf,
   onlyValue,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 
 /** Fields that a class is meant to share. */

@@ -1,22 +1,23 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { nodesWithin, variesIn, walkOfItem } from "../../../flow/loops";
+import { mayFollow } from "../../../flow/order";
+import { isSame, throughLocals } from "../../../flow/paths";
 import { libraryFunction } from "../../../model/calls";
 import { kindsOfKey } from "../../../model/keys";
-import { controlOf, mayFollow } from "../../../model/order";
 import { isAppendedTo } from "../../../model/uses";
-import { namesWithin, throughLocals, variesIn, walkOfItem } from "../../../model/walks";
 import type { Expression, Loop, NameNode, Node, TableNode, Variable } from "../../../syntax/ast";
 import {
   argumentsOf,
   bodyOf,
   contains,
+  controlOf,
   descendants,
   fieldName,
   functionOf,
-  isSame,
   loopsOf,
   onlyValue,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 import { NUMBER } from "../../../values/kinds";
 
@@ -67,7 +68,7 @@ function refillIn(analysis: Analysis, table: Table, name: NameNode, loop: Loop, 
   return table.writes.find(({ baseNode, valueNode, keyNode, node, constant }) => {
     if (!node || !baseNode || !valueNode || !isSame(baseNode, name) || !contains(loop.range, node.range)) return false;
     // `t.n = t.n + 1` gathers something from all passes, which is what one shared table is for.
-    if (functionOf(node) !== functionOf(name) || namesWithin(name.variable.reads, valueNode).length > 0) return false;
+    if (functionOf(node) !== functionOf(name) || nodesWithin(name.variable.reads, valueNode).length > 0) return false;
     // One that other passes fill in, under other tests, is a single thing being put together.
     const clause = controlOf(node);
     if (
@@ -115,7 +116,7 @@ function coversSeveralKeys(
 ): boolean {
   const [outer] = loopsOf(made);
   const bodyStart = loop.body[0]?.range[0] ?? 0;
-  const givesSize = namesWithin(name.variable.reads, loop).some(
+  const givesSize = nodesWithin(name.variable.reads, loop).some(
     ({ range, parent }) => range[0] < bodyStart && fieldName(parent),
   );
   return key !== undefined && (givesSize || (outer !== undefined && dependsOnPass(analysis, made, outer)));
@@ -127,7 +128,7 @@ function runsOnce(store: Node): boolean {
   const test = clause.parent?.type === "If" ? clause.parent.clauses[0]?.condition : undefined;
   const setsFlag = (node: Node): boolean => {
     const flag = node.type === "Assign" && node.values[0]?.type === "Boolean" ? node.targets[0] : undefined;
-    return flag?.type === "Name" && test !== undefined && namesWithin(flag.variable.reads, test).length > 0;
+    return flag?.type === "Name" && test !== undefined && nodesWithin(flag.variable.reads, test).length > 0;
   };
   return bodyOf(clause)?.slice(0, MAX_SCANNED).some(setsFlag) ?? false;
 }

@@ -1,12 +1,12 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { alwaysPrecedes } from "../../../flow/order";
+import { isSame, throughLocals } from "../../../flow/paths";
 import { sameSpellings } from "../../../model/occurrences";
-import { alwaysPrecedes, controlOf } from "../../../model/order";
 import { libraryUse } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
-import { throughLocals } from "../../../model/walks";
 import type { Expression, NameNode, Node, TableNode, Variable } from "../../../syntax/ast";
-import { descendants, fieldName, functionOf, isAssigned, isSame, loopsOf, rootOf } from "../../../syntax/walk";
+import { controlOf, descendants, fieldName, functionOf, isAssigned, loopsOf, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 import { isPlaceholder } from "../../../values/graph/objects";
 import { COMMON_PROPERTY, changeThroughStore, type HeldTable, storeOf } from "./repeated-stores";

@@ -1,15 +1,16 @@
 import type { Place } from "../../../finding";
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { mayFollow } from "../../../flow/order";
+import { isSame } from "../../../flow/paths";
 import { showsAllKeys } from "../../../model/absent";
 import { fingerprintOf, freshTableOf, keepsToItself } from "../../../model/identity";
 import { hasMetamethod } from "../../../model/metatables";
-import { mayFollow } from "../../../model/order";
-import { remembered } from "../../../model/remembered";
 import { shapeOf } from "../../../model/shapes";
 import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, NameNode } from "../../../syntax/ast";
-import { isAssigned, isSame, onlyValue } from "../../../syntax/walk";
+import { isAssigned, onlyValue } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 
 /** Why a lookup by a table cannot find what it is meant to. */

@@ -1,13 +1,13 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
 import { isHandedOffBefore } from "../../../model/absent";
 import { assertedTruth } from "../../../model/expectations";
 import { freshTableOf } from "../../../model/identity";
 import { hasMetamethod, isPlain } from "../../../model/metatables";
-import { remembered } from "../../../model/remembered";
 import { tablesOf, valueAtNode } from "../../../model/values";
 import type { BinaryNode, Expression } from "../../../syntax/ast";
 import { onlyValue } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
 
 /** `assert(copy ~= original)` asks about identity, and expects the answer that it gets. */

@@ -1,5 +1,5 @@
 import type { Edit, Fix, Related } from "../../../finding";
-import { measuredList } from "../../../model/positions";
+import { measuredList } from "../../../flow/positions";
 import { trailOfTable } from "../../../model/trail";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { BinaryNode, Expression, Tree } from "../../../syntax/ast";

@@ -1,4 +1,5 @@
 import type { Place } from "../../../finding";
+import { isSame } from "../../../flow/paths";
 import { closuresOf, onlyClosureOf } from "../../../model/calls";
 import { type Contradiction, judgeComparator, tieOf } from "../../../model/comparators/contradictions";
 import { isFirm } from "../../../model/firm-values";
@@ -13,7 +14,7 @@ import { note } from "../../../model/trail";
 import { isOnly, valueAtNode, valueOfCell } from "../../../model/values";
 import type { Expression, FunctionNode, Node, Span } from "../../../syntax/ast";
 import { outerRange, shorten } from "../../../syntax/source";
-import { argumentsOf, fieldName, isSame, rootOf } from "../../../syntax/walk";
+import { argumentsOf, fieldName, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure } from "../../../values/graph/objects";
 import { NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";

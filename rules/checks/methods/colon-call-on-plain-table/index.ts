@@ -1,7 +1,8 @@
 import type { Fix } from "../../../finding";
+import { isSame } from "../../../flow/paths";
 import type { CallNode, IndexNode } from "../../../syntax/ast";
 import { shorten } from "../../../syntax/source";
-import { fieldName, isSame } from "../../../syntax/walk";
+import { fieldName } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { isStandardName, suggestion, wrap } from "../../edits";
 import type { Rule } from "../../rule";

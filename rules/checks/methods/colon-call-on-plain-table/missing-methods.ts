@@ -1,4 +1,8 @@
 import type { Related } from "../../../finding";
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { walkOfItem } from "../../../flow/loops";
+import { throughLocals } from "../../../flow/paths";
 import { isHandedOffBefore, usesOfName } from "../../../model/absent";
 import { libraryOf } from "../../../model/calls";
 import { handOffsOf } from "../../../model/hand-offs";
@@ -14,16 +18,13 @@ import {
 import { namesOf } from "../../../model/names";
 import { sameSpellings } from "../../../model/occurrences";
 import { projectFact } from "../../../model/project-facts";
-import { remembered } from "../../../model/remembered";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, type Value, valueAtNode } from "../../../model/values";
-import { throughLocals, walkOfItem } from "../../../model/walks";
 import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
 import { assignedValue, fieldName, functionOf, isCondition } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, TABLE } from "../../../values/kinds";
 import { isHostOption } from "../../../values/library/host-paths";

@@ -1,13 +1,15 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { nodesWithin } from "../../../flow/loops";
+import { mayFollow } from "../../../flow/order";
+import { isSame } from "../../../flow/paths";
+import { offsetOf } from "../../../flow/positions";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { hasOwnField } from "../../../model/metatables";
 import { occurrencesOf } from "../../../model/occurrences";
-import { controlOf, mayFollow } from "../../../model/order";
-import { namesWithin, offsetOf } from "../../../model/walks";
 import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
-import { assignedValue, fieldName, functionOf, isAssigned, isSame } from "../../../syntax/walk";
+import { assignedValue, controlOf, fieldName, functionOf, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
 
 /** An access inside `__index` or `__newindex` that calls it again. */
@@ -86,7 +88,7 @@ function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined
       ? { access, key: "missing", always }
       : undefined;
   }
-  if (!key || namesWithin(key.reads, access.key).length === 0 || changes.length > 0) return undefined;
+  if (!key || nodesWithin(key.reads, access.key).length === 0 || changes.length > 0) return undefined;
   const steps = offsetOf(access.key).by !== 0 && isVariable(offsetOf(access.key).base, key);
   // A key that is looked up in another table is an alias, and leads to a key that is there.
   const isAlias = access.key.type === "Index";

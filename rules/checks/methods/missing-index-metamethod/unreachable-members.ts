@@ -1,3 +1,6 @@
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { handOffsOf } from "../../../model/hand-offs";
@@ -6,15 +9,12 @@ import { intendedMetamethod } from "../../../model/metamethods";
 import { hasOwnField, isWhollyKnown, writesNamed } from "../../../model/metatables";
 import { occurrencesOf, sameSpellings } from "../../../model/occurrences";
 import { takesSelf } from "../../../model/receivers";
-import { remembered } from "../../../model/remembered";
 import { shapeOf } from "../../../model/shapes";
 import { libraryUse } from "../../../model/uses";
 import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
-import { throughLocals } from "../../../model/walks";
 import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
 import { contains, fieldName, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Closure, Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, STRING, TABLE } from "../../../values/kinds";
 

@@ -1,16 +1,16 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { alwaysPrecedes } from "../../../flow/order";
+import { measuredList } from "../../../flow/positions";
 import { handOffsOf } from "../../../model/hand-offs";
 import { occurrencesOf } from "../../../model/occurrences";
-import { alwaysPrecedes, controlOf } from "../../../model/order";
-import { isAppend, measuredList } from "../../../model/positions";
 import { receivedAt } from "../../../model/redis/received";
-import { remembered } from "../../../model/remembered";
 import { shapeOf } from "../../../model/shapes";
-import { libraryUse, listUseOf } from "../../../model/uses";
-import { constantOf, tablesOf } from "../../../model/values";
+import { isAppend, libraryUse, listUseOf } from "../../../model/uses";
+import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, Node } from "../../../syntax/ast";
-import { contains, functionOf, isCondition } from "../../../syntax/walk";
+import { contains, controlOf, functionOf, isCondition } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
 
 /** Whether the program asks anywhere if the list has items. */
@@ -33,7 +33,7 @@ function surelyRuns(analysis: Analysis, write: Node): boolean {
   if (loop.type === "Repeat") return true;
   const iterator = loop.type === "GenericFor" ? loop.iterators[0] : undefined;
   const limit = loop.type === "NumericFor" ? loop.limit : undefined;
-  if (limit && constantOf(analysis, limit) !== undefined) return true;
+  if (limit && analysis.constantOf(limit) !== undefined) return true;
   const walked = iterator?.type === "Call" ? iterator.args[0] : limit && measuredList(analysis, limit);
   const tables = walked ? tablesOf(analysis, walked) : [];
   // A script is written for the keys and arguments that it gets.

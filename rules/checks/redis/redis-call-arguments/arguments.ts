@@ -1,17 +1,17 @@
 import type { Place } from "../../../finding";
+import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { measuredList } from "../../../flow/positions";
 import { libraryFunction } from "../../../model/calls";
 import { isBehindOtherTest, possibleNil } from "../../../model/nils";
 import { sameSpellings } from "../../../model/occurrences";
-import { controlOf } from "../../../model/order";
-import { measuredList } from "../../../model/positions";
 import { isRuledOut } from "../../../model/redis/losses";
 import { mayBeKnownToExist, type Received, receivedAt } from "../../../model/redis/received";
 import { shapeOf } from "../../../model/shapes";
-import { constantOf, isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
+import { isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, Node } from "../../../syntax/ast";
-import { contains, functionOf, isMultiple, loopsOf } from "../../../syntax/walk";
+import { contains, controlOf, functionOf, isMultiple, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_OBJECTS, MAX_SCANNED, MAX_STEPS } from "../../../values/bounds";
+import { MAX_OBJECTS } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
 import { BOOLEAN, FALSE, TABLE } from "../../../values/kinds";
 import type { CommandCall } from "../../../values/redis/script";
@@ -114,7 +114,7 @@ function isSizeTested(analysis: Analysis, list: Expression): boolean {
   const isLimited = (length: Node): boolean => {
     const test = length.parent;
     if (test?.type !== "Binary" || !/^(?:[<>]=?|==|%)$/.test(test.operator)) return false;
-    const limit = constantOf(analysis, test.left === length ? test.right : test.left);
+    const limit = analysis.constantOf(test.left === length ? test.right : test.left);
     return typeof limit !== "number" || limit > 1;
   };
   return sameSpellings(list).some(({ parent }) => {
@@ -172,5 +172,5 @@ export function unboundedSource(analysis: Analysis, list: Expression): CommandCa
 
 /** Whether this `unpack` runs from a set position to the end of its list. */
 export function unpacksAll(analysis: Analysis, { args: [, first, last] }: CallNode): boolean {
-  return (!first || constantOf(analysis, first) !== undefined) && (!last || measuredList(analysis, last) !== undefined);
+  return (!first || analysis.constantOf(first) !== undefined) && (!last || measuredList(analysis, last) !== undefined);
 }

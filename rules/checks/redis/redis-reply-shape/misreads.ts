@@ -1,3 +1,4 @@
+import { MAX_CONDITION_DEPTH } from "../../../flow/bounds";
 import { isSequence, isText } from "../../../hosts/redis/reply-shapes";
 import { libraryFunction } from "../../../model/calls";
 import { kindsByUse } from "../../../model/keys";
@@ -19,7 +20,6 @@ import type {
 import { textOf } from "../../../syntax/source";
 import { fieldName, isAssigned, isCondition, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_CONDITION_DEPTH } from "../../../values/bounds";
 import { FALSE, FALSY, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING } from "../../../values/kinds";
 import { libraryMember } from "../../../values/library/members";
 

@@ -1,28 +1,28 @@
 import { addTo } from "../../../collections";
+import { MAX_SCANNED } from "../../../flow/bounds";
+import { mayFollow } from "../../../flow/order";
+import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
+import { measuredList, offsetFromEnd } from "../../../flow/positions";
 import { passingOf } from "../../../model/calls";
 import { functionName, pathName } from "../../../model/names";
 import { sameSpellings } from "../../../model/occurrences";
-import { controlOf, mayFollow } from "../../../model/order";
-import { isSameList, measuredList, offsetFromEnd } from "../../../model/positions";
 import { shapeOf } from "../../../model/shapes";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
-import { constantOf, tablesOf } from "../../../model/values";
-import { throughLocals } from "../../../model/walks";
+import { tablesOf } from "../../../model/values";
 import type { Expression, IndexNode, Loop, Node } from "../../../syntax/ast";
 import { firstAtOrAfter } from "../../../syntax/spans";
 import {
   argumentsOf,
   assignedValue,
   contains,
+  controlOf,
   descendants,
   fieldName,
   functionOf,
   isAssigned,
-  isSame,
   loopsOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 
 const REPLACING_WORDS =
@@ -106,7 +106,7 @@ function takesBack(analysis: Analysis, target: IndexNode, append: Expression): b
   const value = appendedValue(append);
   const [loop] = loopsOf(append);
   if (loop && !contains(loop.range, target.range)) {
-    const text = value && constantOf(analysis, value);
+    const text = value && analysis.constantOf(value);
     return typeof text === "string"
       ? SEPARATOR.test(text)
       : value?.type === "Name" && /sep|delim|comma/i.test(value.name);
@@ -126,7 +126,7 @@ function allOtherItems(analysis: Analysis, table: Table, target: IndexNode, test
 /** The value of `t[#t] = value`, unless it is nil. */
 function storedAtEnd(analysis: Analysis, target: IndexNode): Expression | undefined {
   const measured = measuredList(analysis, target.key);
-  const value = measured && isSameList(measured, target.base) ? assignedValue(target) : undefined;
+  const value = measured && isSameTable(measured, target.base) ? assignedValue(target) : undefined;
   return value?.type === "Nil" ? undefined : value;
 }
 
@@ -135,7 +135,7 @@ function partsOf({ tree }: Analysis, value: Expression): Node[] {
 }
 
 function readsItems(parts: readonly Node[], list: Expression): boolean {
-  return parts.some((part) => part.type === "Index" && isSameList(part.base, list) && part.key.type !== "String");
+  return parts.some((part) => part.type === "Index" && isSameTable(part.base, list) && part.key.type !== "String");
 }
 
 function lastName(list: Expression): string | undefined {
@@ -161,7 +161,7 @@ function isEditedInPlace(analysis: Analysis, { base }: IndexNode, others: readon
   const origin = throughLocals(base);
   if (origin.type === "Call") return /split|explode/i.test(lastName(origin.callee) ?? "");
   const setsFirst = ({ parent }: Expression): boolean =>
-    parent?.type === "Index" && isAssigned(parent) && constantOf(analysis, parent.key) === 1;
+    parent?.type === "Index" && isAssigned(parent) && analysis.constantOf(parent.key) === 1;
   return origin.type !== "Table" && others.some(setsFirst);
 }
 

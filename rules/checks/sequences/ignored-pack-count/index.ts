@@ -1,6 +1,7 @@
-import { isForAppending, listReads, type ReadUse } from "../../../model/list-reads";
+import { isForAppending, listReads } from "../../../model/list-reads";
 import { trailOfTable } from "../../../model/trail";
 import { shorten, sourceOf } from "../../../syntax/source";
+import type { ReadUse } from "../../../values/foreign";
 import { isRepeatable, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";

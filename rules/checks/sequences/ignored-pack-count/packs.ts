@@ -1,7 +1,7 @@
+import { remembered } from "../../../flow/context";
 import { libraryFunction } from "../../../model/calls";
 import { sameSpellings } from "../../../model/occurrences";
-import { remembered } from "../../../model/remembered";
-import { constantOf, mayBe, tablesOf } from "../../../model/values";
+import { mayBe, tablesOf } from "../../../model/values";
 import type { Expression } from "../../../syntax/ast";
 import { contains, fieldName, functionOf, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -28,7 +28,7 @@ function packedValues(analysis: Analysis, { node }: Table): readonly Expression[
     count?.type === "Call" &&
     libraryFunction(analysis, count) === "select" &&
     count.args[0] !== undefined &&
-    constantOf(analysis, count.args[0]) === "#";
+    analysis.constantOf(count.args[0]) === "#";
   return isCount && values?.type === "Vararg" ? [values] : undefined;
 }
 

@@ -1,7 +1,7 @@
+import { iterationOf } from "../../../flow/loops";
+import { isSame, isSameTable } from "../../../flow/paths";
 import { libraryFunction } from "../../../model/calls";
-import { indexLoop, isSameList } from "../../../model/positions";
 import type { Expression, Statement } from "../../../syntax/ast";
-import { isSame } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 
 /** Whether the statements take an item of the list into a local, and do all the rest under a test that it is there. */
@@ -12,7 +12,7 @@ function testsItem(analysis: Analysis, [local, choice, more]: readonly Statement
   const test = choice.clauses[0]?.condition;
   const tested = test?.type === "Binary" && test.operator === "~=" && test.right.type === "Nil" ? test.left : test;
   const [name] = local.targets;
-  return item?.type === "Index" && isSameList(item.base, list) && !!tested && !!name && isSame(tested, name);
+  return item?.type === "Index" && isSameTable(item.base, list) && !!tested && !!name && isSame(tested, name);
 }
 
 /** Whether the expression is the whole test of a lone `if`, whose body does nothing anyway when the list is empty. */
@@ -20,8 +20,8 @@ export function guardsNothing(analysis: Analysis, test: Expression, list: Expres
   const clause = test.parent;
   if (clause?.type !== "Clause" || clause.parent?.type !== "If" || clause.parent.clauses.length > 1) return false;
   const isWalk = (statement: Statement): boolean => {
-    const walked = indexLoop(analysis, statement)?.list;
-    return walked !== undefined && isSameList(walked, list);
+    const walked = iterationOf(analysis, statement)?.table;
+    return walked !== undefined && isSameTable(walked, list);
   };
   return clause.body.every(isWalk) || testsItem(analysis, clause.body, list);
 }

@@ -1,5 +1,7 @@
+import { usesOf } from "../../../flow/conditions";
+import { isSameTable } from "../../../flow/paths";
+import { measuredList } from "../../../flow/positions";
 import { hasMetamethod } from "../../../model/metatables";
-import { isSameList, measuredList, usesOf } from "../../../model/positions";
 import { valueAtNode } from "../../../model/values";
 import type { BinaryNode, Expression, Node, Tree, UnaryNode } from "../../../syntax/ast";
 import { hasComment, outerRange } from "../../../syntax/source";
@@ -36,7 +38,7 @@ function isComparedToo(analysis: Analysis, length: Expression, list: Expression)
     if (part.type !== "Binary" || !OPPOSITES[part.operator] || part.left === length.parent) return false;
     return [part.left, part.right].some((side) => {
       const other = measuredList(analysis, side);
-      return other !== undefined && isSameList(other, list);
+      return other !== undefined && isSameTable(other, list);
     });
   });
 }
@@ -101,7 +103,7 @@ function reportOnMap(length: Expression, map: Expression, context: Context): voi
 function check(length: Expression, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
-  for (const use of usesOf(length)) {
+  for (const use of usesOf(length) ?? []) {
     const list = isTested(analysis, use) ? measuredList(analysis, length) : undefined;
     if (!list || isComparedToo(analysis, use, list)) continue;
     if (valueAtNode(analysis, list).tables.some((table) => hasMetamethod(analysis, table, "__len") === "yes")) continue;

@@ -1,13 +1,14 @@
 import type { Fix } from "../../../finding";
+import { iterationOf } from "../../../flow/loops";
+import { mayFollow } from "../../../flow/order";
+import { offsetOf } from "../../../flow/positions";
 import { assertedTruth } from "../../../model/expectations";
 import { hostTableAt } from "../../../model/host-tables";
 import { type ListRead, listReads } from "../../../model/list-reads";
 import { namesOf } from "../../../model/names";
-import { mayFollow } from "../../../model/order";
 import { projectFact } from "../../../model/project-facts";
 import { note, trailOfTable } from "../../../model/trail";
-import { constantOf, mayBe, tablesOf } from "../../../model/values";
-import { offsetOf } from "../../../model/walks";
+import { mayBe, tablesOf } from "../../../model/values";
 import type { Expression, IndexNode, Node, NumericForNode, Span, Tree } from "../../../syntax/ast";
 import { hasComment, outerRange } from "../../../syntax/source";
 import { functionOf, isAssigned } from "../../../syntax/walk";
@@ -22,7 +23,6 @@ import {
   isGuardedLookup,
   isTakenForFirst,
   listsFromOne,
-  lowBound,
   needsItemBefore,
   picksLikeC,
   type ZeroKey,
@@ -41,7 +41,7 @@ function plusOne(tree: Tree, key: Expression): Fix["edits"] {
 /** `for i = 0, #t - 1` becomes `for i = 1, #t`; `for i = 0, #t` keeps its end. */
 function startLoopAtOne(analysis: Analysis, loop: NumericForNode): Fix {
   const { tree } = analysis;
-  const low = lowBound(analysis, loop);
+  const low = iterationOf(analysis, loop)?.low as Expression;
   const high = low === loop.start ? loop.limit : loop.start;
   const movesEnd = high.type === "Number" || offsetOf(high).by === -1;
   return suggestion("Count from 1", replace(low.range, "1"), ...(movesEnd ? plusOne(tree, high) : []));
@@ -117,7 +117,8 @@ function skipsZero(analysis: Analysis, { use, reader }: ListRead, { mayBeRead }:
     return reader.type === "Call" && reader.args.length < (use === "unpack" ? 2 : 3);
   if (use !== "length") return use !== "cjson.encode";
   const { parent } = reader;
-  if (parent?.type === "NumericFor") return !mayBeRead && constantOf(analysis, lowBound(analysis, parent)) !== 0;
+  if (parent?.type === "NumericFor")
+    return !mayBeRead && analysis.constantOf(iterationOf(analysis, parent)?.low as Expression) !== 0;
   return !mayBeRead && parent?.type !== "Index" && !(parent?.type === "Binary" && offsetOf(parent).by === 1);
 }
 

@@ -1,14 +1,16 @@
+import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { iterationOf, iterationOfIndex } from "../../../flow/loops";
+import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
+import { amountAdded, measuredList, offsetOf } from "../../../flow/positions";
 import { libraryFunction } from "../../../model/calls";
 import { handOffsOf } from "../../../model/hand-offs";
 import { kindsOfKey } from "../../../model/keys";
 import { hasMetamethod } from "../../../model/metatables";
 import { occurrencesOf, sameSpellings } from "../../../model/occurrences";
-import { controlOf } from "../../../model/order";
-import { amountAdded, isAppend, isSameList, loopOfIndex, measuredList } from "../../../model/positions";
-import { remembered } from "../../../model/remembered";
 import { hasItems, shapeOf } from "../../../model/shapes";
-import { constantOf, mayBe, tablesOf, valueAtNode } from "../../../model/values";
-import { offsetOf, throughLocals } from "../../../model/walks";
+import { isAppend } from "../../../model/uses";
+import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type {
   CallNode,
   Expression,
@@ -23,16 +25,15 @@ import {
   assignedValue,
   bodyOf,
   contains,
+  controlOf,
   descendants,
   functionOf,
   isAssigned,
   isCondition,
-  isSame,
   loopsOf,
   statementOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { MAX_SCANNED, MAX_STEPS } from "../../../values/bounds";
 import type { Table, Write } from "../../../values/graph/objects";
 import { NUMBER, STRING, TABLE } from "../../../values/kinds";
 
@@ -41,11 +42,6 @@ export type ZeroKey =
   | { readonly kind: "constant" | "remainder" | "random" | "shifted" }
   | { readonly kind: "loop"; readonly loop: NumericForNode }
   | { readonly kind: "counter"; readonly loop: Loop | FunctionNode; readonly start: Expression };
-
-/** The end of a counting loop that is its lowest value. */
-export function lowBound(analysis: Analysis, { start, limit, step }: NumericForNode): Expression {
-  return step && (step.type === "Unary" || (constantOf(analysis, step) as number) < 0) ? limit : start;
-}
 
 /** A local that starts at a constant, and is stepped up, by a loop or by each call, only after this read. */
 function counterAt(analysis: Analysis, name: NameNode): { loop: Loop | FunctionNode; start: Expression } | undefined {
@@ -56,12 +52,12 @@ function counterAt(analysis: Analysis, name: NameNode): { loop: Loop | FunctionN
   const owner = functionOf(name);
   const loop = functionOf(declaration) === owner ? loopsOf(change)[0] : owner;
   const isInStep = contains(controlOf(change).range, name.range) && functionOf(change) === owner;
-  return loop && isInStep && constantOf(analysis, start) !== undefined ? { loop, start } : undefined;
+  return loop && isInStep && analysis.constantOf(start) !== undefined ? { loop, start } : undefined;
 }
 
 function isLengthOf(analysis: Analysis, node: Expression, list: Expression): boolean {
   const measured = measuredList(analysis, node);
-  return measured !== undefined && isSameList(measured, list);
+  return measured !== undefined && isSameTable(measured, list);
 }
 
 /** `n % #list`, or a variable that is given that and is never tested or moved on in another way. */
@@ -78,7 +74,7 @@ function wrapsToZero(analysis: Analysis, key: Expression, list: Expression): boo
 function isRandomFromZero(analysis: Analysis, call: CallNode, list: Expression): boolean {
   const name = libraryFunction(analysis, call);
   const [first, second] = call.args;
-  if (name === "math.random") return !!first && !!second && constantOf(analysis, first) === 0;
+  if (name === "math.random") return !!first && !!second && analysis.constantOf(first) === 0;
   if (name !== "math.floor" || first?.type !== "Binary" || first.operator !== "*") return false;
   const sides = [first.left, first.right];
   const isFraction = (side: Expression): boolean =>
@@ -104,7 +100,7 @@ export function needsItemBefore(lookup: IndexNode): boolean {
 }
 
 export function zeroKeyOf(analysis: Analysis, { base, key }: IndexNode): ZeroKey | undefined {
-  if (constantOf(analysis, key) === 0) return { kind: "constant" };
+  if (analysis.constantOf(key) === 0) return { kind: "constant" };
   const value = throughLocals(key);
   if (value.type === "Call") return isRandomFromZero(analysis, value, base) ? { kind: "random" } : undefined;
   if (wrapsToZero(analysis, value, base)) return { kind: "remainder" };
@@ -112,12 +108,13 @@ export function zeroKeyOf(analysis: Analysis, { base, key }: IndexNode): ZeroKey
   if (name.type !== "Name") return undefined;
   const loop = name.variable.declaration?.parent;
   if (loop?.type === "NumericFor")
-    return name.variable.writes.length === 0 && constantOf(analysis, lowBound(analysis, loop)) === 0 - offset
+    return name.variable.writes.length === 0 &&
+      analysis.constantOf(iterationOf(analysis, loop)?.low as Expression) === 0 - offset
       ? { kind: "loop", loop }
       : undefined;
-  if (offset === -1 && loopOfIndex(analysis, name)?.walk === "ipairs") return { kind: "shifted" };
+  if (offset === -1 && iterationOfIndex(analysis, name)?.by === "ipairs") return { kind: "shifted" };
   const counter = counterAt(analysis, name);
-  return counter && constantOf(analysis, counter.start) === 0 - offset ? { kind: "counter", ...counter } : undefined;
+  return counter && analysis.constantOf(counter.start) === 0 - offset ? { kind: "counter", ...counter } : undefined;
 }
 
 /** A parameter of a recursive function, such as a serialiser's. */
@@ -147,10 +144,10 @@ export function isGuardedLookup(analysis: Analysis, lookup: IndexNode): boolean 
   return key.variable.reads.slice(0, MAX_SCANNED).some((read) => {
     const test = read.parent;
     if (test?.type !== "Binary") return false;
-    const bound = constantOf(analysis, test.left === read ? test.right : test.left);
+    const bound = analysis.constantOf(test.left === read ? test.right : test.left);
     if (/^[<>=~]=?$/.test(test.operator)) return bound === 0 || bound === 1;
     // With `t[i + 1]` beside it, the loop is over the gaps between items.
-    return test.parent?.type === "Index" && isSameList(test.parent.base, lookup.base) && offsetOf(test).by === 1;
+    return test.parent?.type === "Index" && isSameTable(test.parent.base, lookup.base) && offsetOf(test).by === 1;
   });
 }
 
@@ -159,12 +156,15 @@ function isNeverZero(analysis: Analysis, write: Write): boolean {
   if (operation === "declare")
     return /\[\]/.test(write.place.file ? "" : analysis.tree.text.slice(...write.place.range));
   if (operation !== "assign" && operation !== "field")
-    return operation !== "insert" || !keyNode || constantOf(analysis, keyNode) !== 0;
+    return operation !== "insert" || !keyNode || analysis.constantOf(keyNode) !== 0;
   if (!keyNode || isAppend(analysis, write)) return keyNode !== undefined;
   const { base: name, by: offset } = offsetOf(keyNode);
-  const loop = loopOfIndex(analysis, name);
-  const low = loop?.node.type === "NumericFor" ? constantOf(analysis, lowBound(analysis, loop.node)) : undefined;
-  const first = loop?.walk === "ipairs" ? 1 : low;
+  const loop = iterationOfIndex(analysis, name);
+  const low =
+    loop?.loop.type === "NumericFor"
+      ? analysis.constantOf(iterationOf(analysis, loop.loop)?.low as Expression)
+      : undefined;
+  const first = loop?.by === "ipairs" ? 1 : low;
   return typeof first === "number" && first + offset > 0;
 }
 
@@ -187,10 +187,10 @@ export function listsFromOne(analysis: Analysis, node: Expression): readonly Tab
 
 /** `for i = 0, #t - 1` with `t[i]` fits no table: one that starts at 0 ends at `#t`. Only the host's own arrays, which have methods, differ. */
 export function countsLikeC(analysis: Analysis, loop: NumericForNode, list: Expression): boolean {
-  const high = lowBound(analysis, loop) === loop.start ? loop.limit : loop.start;
+  const high = (iterationOf(analysis, loop)?.low as Expression) === loop.start ? loop.limit : loop.start;
   const { base: length, by: offset } = offsetOf(high);
   const measured = offset === -1 ? measuredList(analysis, length) : undefined;
-  if (!measured || !isSameList(measured, list) || mayBe(analysis, list, STRING)) return false;
+  if (!measured || !isSameTable(measured, list) || mayBe(analysis, list, STRING)) return false;
   if (sameSpellings(list).some(({ parent }) => parent?.type === "Index" && parent.style === "colon")) return false;
   // A loop that reads the list only where something else has an item expects some positions to be empty.
   const clause = controlOf(list);
@@ -205,11 +205,11 @@ export function isTakenForFirst(analysis: Analysis, lookup: IndexNode): boolean 
   const { base } = lookup;
   const clause = controlOf(lookup);
   const test = clause.type === "Clause" ? clause.condition : undefined;
-  if (test?.type !== "Binary" || test.operator !== ">" || constantOf(analysis, test.right) !== 0) return false;
+  if (test?.type !== "Binary" || test.operator !== ">" || analysis.constantOf(test.right) !== 0) return false;
   const list = measuredList(analysis, test.left);
   const isUnknown =
     base.type === "Name" && base.variable.kind === "parameter" && !mayBe(analysis, base, STRING | TABLE);
-  return isUnknown && !/^arg[sv]?$/.test(base.name) && list !== undefined && isSameList(list, base);
+  return isUnknown && !/^arg[sv]?$/.test(base.name) && list !== undefined && isSameTable(list, base);
 }
 
 export interface ZeroStore {
@@ -230,10 +230,10 @@ function lookupsOf(analysis: Analysis, table: Table): IndexNode[] {
 
 function mayLookUpZero(analysis: Analysis, { key }: IndexNode): boolean {
   const kinds = kindsOfKey(analysis, key);
-  if ((kinds && !(kinds & NUMBER)) || constantOf(analysis, key)) return false;
-  const loop = loopOfIndex(analysis, key);
-  if (loop?.node.type !== "NumericFor") return loop?.walk !== "ipairs";
-  return !constantOf(analysis, lowBound(analysis, loop.node));
+  if ((kinds && !(kinds & NUMBER)) || analysis.constantOf(key)) return false;
+  const loop = iterationOfIndex(analysis, key);
+  if (loop?.loop.type !== "NumericFor") return loop?.by !== "ipairs";
+  return !analysis.constantOf(iterationOf(analysis, loop.loop)?.low as Expression);
 }
 
 /** The write that gives a list an item at 0, unless the program treats that item apart from the rest. */
@@ -246,13 +246,13 @@ export const zeroStoreOf = remembered((analysis: Analysis, table: Table): ZeroSt
       write.constant === 0 ? { kind: "constant" } : node?.type === "Index" ? zeroKeyOf(analysis, node) : undefined;
     if (!key || (node?.type === "Index" && isGuardedLookup(analysis, node))) continue;
     const lookups = lookupsOf(analysis, table);
-    if (lookups.some((lookup) => constantOf(analysis, lookup.key) === 0)) return undefined;
+    if (lookups.some((lookup) => analysis.constantOf(lookup.key) === 0)) return undefined;
     const mayBeRead = lookups.some((lookup) => mayLookUpZero(analysis, lookup));
     if (key.kind === "constant" && (mayBeRead || table.escaped)) return undefined;
     const isShifted =
       node?.type === "Index" &&
       descendants(analysis.tree, node.parent as Node).some(
-        (part) => part.type === "Index" && part !== node && isSameList(part.base, node.base),
+        (part) => part.type === "Index" && part !== node && isSameTable(part.base, node.base),
       );
     return isShifted ? undefined : { write, key, mayBeRead };
   }
