@@ -46,7 +46,7 @@ export const MISTAKES = byRule({
   "metamethod-recursion": [
     "local t = setmetatable({}, { __newindex = function(o, k, v) o[k] = v end }) t.a = $value show(t.a)",
   ],
-  "unavailable-function": ["show(table.getn($list))", "show(table.unpack($list))"],
+  "unavailable-function": ["show(table.getn($list))"],
   "unused-suppression": [
     "show($value) -- lualint-disable-line length-of-map",
     "show($value,--[[ lualint-disable-line nil-hole ]]2)",
@@ -82,7 +82,7 @@ export const LOOK_ALIKES = byRule({
     "local t = { { n = 1, id = 1 }, { n = $number, id = 2 } } table.sort(t, function(a, b) return a.n <= b.n end) show(t[1].id)",
   ],
   "table-call-result": ["local t = $list t = table.sort(t) show(t)"],
-  "unavailable-function": ["show(unpack($list))"],
+  "unavailable-function": ["show(unpack($list))", "show(table.unpack($list))"],
   "unknown-table-function": ["for i in ipair($list) do show(i) end"],
 });
 
@@ -121,5 +121,6 @@ end
 function equip(object) object.insert = show end
 json = { encode = tostring }
 function ipair() return pairs({ only = true }) end
-unpack = unpack or function() return "the host's" end
+local function stand_in() return "the host's" end
+unpack, table.unpack = unpack or stand_in, table.unpack or stand_in
 ]])()`;

@@ -117,8 +117,8 @@ function check(node: Expression, name: string, context: Context): void {
   context.report({
     range: node.range,
     severity: runtime === "auto" ? "info" : errorIf(!dependsOnBuild),
-    // Any host but Redis may supply a missing global.
-    raises: runtime !== "auto" && !dependsOnBuild && (member !== undefined || runtime === "redis"),
+    // Any host but Redis may supply what is missing, and a project's tests may run on another Lua. `#` works on all.
+    raises: runtime === "redis" || (runtime !== "auto" && name === "table.getn"),
     message: `${fact} ${replacement.remedy}`,
     fixes: [replacement.fix?.(analysis.tree, node)],
     unless: member
@@ -184,8 +184,8 @@ export const unavailableFunction: Rule = {
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
 
-The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` and \`table.unpack\` on a runtime that is known to lack
-them. For the global \`unpack\` it is not, since a host may supply it.`,
+The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` on a runtime that lacks it, and for \`table.unpack\`
+and \`rawlen\` in a Redis script. Elsewhere a host may supply the function, or the file may run on another Lua too.`,
     wrong: `local queue = { "ann", "bo" }
 print(table.getn(queue))`,
     right: `local queue = { "ann", "bo" }
