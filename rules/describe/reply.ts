@@ -52,7 +52,7 @@ function showConstant(constant: string | number): string {
 class ReplyPicture {
   constructor(private readonly analysis: Analysis) {}
 
-  value({ node, suppliers, tables }: SentValue): string {
+  value({ node, origins, tables }: SentValue): string {
     const { analysis } = this;
     const isUntouched = tables.every(({ table }) => table.writes.every((write) => !write.node));
     const received = isUntouched ? receivedAt(analysis, node) : undefined;
@@ -61,7 +61,7 @@ class ReplyPicture {
       return received.command.isProtected && received.isWhole ? `${shown} | error` : shown;
     }
     // A helper's parameter is every caller's value, and only this caller's is sent.
-    const [only, other] = suppliers;
+    const [only, other] = origins;
     const constant = analysis.constantOf(only && !other && only.position === 0 ? only.node : node);
     if (constant !== undefined) return showConstant(constant);
     const value = valueAtNode(analysis, node);
@@ -139,8 +139,8 @@ function lossesOf(analysis: Analysis, statement: ReturnNode, { tables, values }:
         hole.place,
       );
   }
-  for (const { node, suppliers } of values)
-    if (fractionIn(analysis, node, suppliers)) add(`\`${nameOf(analysis.tree, node)}\` loses its fraction.`, node);
+  for (const { node, origins } of values)
+    if (fractionIn(analysis, node, origins)) add(`\`${nameOf(analysis.tree, node)}\` loses its fraction.`, node);
   return facts.slice(0, MAX_FACTS);
 }
 

@@ -1,11 +1,13 @@
+import { scannable } from "../flow/bounds";
+import { definitionsOf } from "../flow/definitions";
 import { alwaysPrecedes, mayFollow } from "../flow/order";
+import { assignmentsTo, pathOf } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, IndexNode, NameNode, Node } from "../syntax/ast";
-import { argumentsOf, functionOf, isMultiple } from "../syntax/walk";
+import { argumentsOf, fieldName, functionOf, isMultiple } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { MAX_OBJECTS } from "../values/bounds";
-import type { Cell } from "../values/graph/cell";
+import type { CallSite, Closure, Write } from "../values/graph/objects";
 import { OPEN } from "../values/kinds";
-import { scriptOf } from "../values/redis/script";
 import { closuresOf } from "./calls";
 import { writesNamed } from "./metatables";
 import { shapeOf } from "./shapes";
@@ -18,18 +20,32 @@ export interface Frame {
   readonly outer: Frame | undefined;
 }
 
-/** An expression that gives a value; or a variable's declaration, where nothing more can be said. */
-export interface Supplier {
+/**
+ * An expression that gives a value. A declaration stands for a value that cannot be followed further, and a function with
+ * its own frame for a path through it that returns nothing.
+ */
+export interface Origin {
   readonly node: Expression;
   /** Which of a call's results. */
   readonly position: number;
   readonly frame: Frame | undefined;
 }
 
-/** Expressions that one search visits. */
-const MAX_VISITS = 4 * MAX_OBJECTS;
+/** One way back from an expression to an earlier one. */
+export interface Step {
+  /** Absent where that is in another file, or is no expression. */
+  readonly from: Origin | undefined;
+  /** The value may also come by ways that are not seen. */
+  readonly isPartial?: boolean;
+  readonly passedBy?: CallSite;
+  readonly returnedBy?: Closure;
+  readonly storedBy?: Write;
+}
 
-export function supplier(node: Expression, frame?: Frame): Supplier {
+/** Expressions that one search visits. */
+export const MAX_VISITS = 4 * MAX_OBJECTS;
+
+export function originAt(node: Expression, frame?: Frame): Origin {
   return { node, position: 0, frame };
 }
 
@@ -38,78 +54,60 @@ function fromList(
   values: readonly Expression[],
   position: number,
   frame: Frame | undefined,
-): Supplier | undefined {
+): Origin | undefined {
   const last = values.at(-1);
-  if (position < values.length) return supplier(values[position] as Expression, frame);
+  if (position < values.length) return originAt(values[position] as Expression, frame);
   return last && isMultiple(tree, last) ? { node: last, position: position - values.length + 1, frame } : undefined;
 }
 
-export function unnarrowed(cell: Cell): Cell {
-  let root = cell;
-  while (root.narrows) root = root.narrows;
-  return root;
-}
-
-/** The declaration and assignments whose value a read can see. */
-function definitionsOf(analysis: Analysis, read: NameNode): NameNode[] {
-  const { declaration, writes, writtenInClosure, owner } = read.variable;
-  const all = declaration ? [declaration, ...writes] : writes;
-  if (writes.length === 0 || writtenInClosure || functionOf(read) !== owner) return all;
-  // An assignment takes effect after its values, so the statement stands for it.
-  const moment = (name: NameNode): Node => (name === declaration ? name : (name.parent as Node));
-  const possible = all.filter((name) => name === declaration || mayFollow(analysis, moment(name), read));
-  const value = unnarrowed(analysis.cellOf(read));
-  const exact = value.fixed ? [] : possible.filter((name) => unnarrowed(analysis.cellOf(name)) === value);
-  if (exact.length > 0) return exact;
-  const last = possible.findLastIndex((name) => name !== declaration && alwaysPrecedes(analysis, moment(name), read));
-  return possible.slice(Math.max(0, last));
-}
-
-function fromParameter(
-  analysis: Analysis,
-  name: NameNode,
-  owner: FunctionNode,
-  frame: Frame | undefined,
-): (Supplier | undefined)[] {
+function fromParameter(analysis: Analysis, name: NameNode, owner: FunctionNode, frame: Frame | undefined): Step[] {
   const position = owner.parameters.indexOf(name);
-  for (let open = frame; open; open = open.outer)
-    if (open.callee === owner) return [fromList(analysis, argumentsOf(open.call), position, open.outer)];
+  const itself = originAt(name, frame);
   const { callers, escaped } = analysis.closureOf(owner);
-  if (escaped || callers.length === 0 || callers.length > MAX_OBJECTS) return [undefined];
-  return callers.map(({ argNodes }) => fromList(analysis, argNodes, position, undefined));
+  for (let open = frame; open; open = open.outer)
+    if (open.callee === owner)
+      return [{ from: fromList(analysis, argumentsOf(open.call), position, open.outer) ?? itself }];
+  const isPartial = escaped || callers.length === 0 || callers.length > MAX_OBJECTS;
+  const passed = (scannable(callers) ?? []).map((passedBy) => ({
+    from: fromList(analysis, passedBy.argNodes, position, undefined) ?? itself,
+    isPartial,
+    passedBy,
+  }));
+  return isPartial ? [{ from: itself }, ...passed] : passed;
 }
 
-function fromName(analysis: Analysis, read: NameNode, frame: Frame | undefined): Supplier[] | undefined {
-  const { kind, writes, declaration } = read.variable;
-  if (kind === "global" || writes.length > MAX_OBJECTS || read === declaration) return undefined;
-  return definitionsOf(analysis, read).flatMap((name) => {
+function fromName(analysis: Analysis, read: NameNode, frame: Frame | undefined): Step[] {
+  const { kind, declaration } = read.variable;
+  if (read === declaration) return [];
+  return (definitionsOf(analysis, read) ?? []).flatMap((name): Step | Step[] => {
     const { parent } = name;
-    const found =
-      parent?.type === "Function"
-        ? fromParameter(analysis, name, parent, frame)
-        : parent?.type === "Local" || parent?.type === "Assign"
-          ? [fromList(analysis, parent.values, parent.targets.indexOf(name), frame)]
-          : [undefined];
-    return found.map((each) => each ?? supplier(declaration ?? name, frame));
+    if (parent?.type === "Function") return fromParameter(analysis, name, parent, frame);
+    const isListed = parent?.type === "Local" || parent?.type === "Assign";
+    const given = isListed ? fromList(analysis, parent.values, parent.targets.indexOf(name), frame) : undefined;
+    return { from: given ?? originAt(declaration ?? name, frame), isPartial: kind === "global" };
   });
 }
 
-function fromCall(analysis: Analysis, call: CallNode, { position, frame }: Supplier): Supplier[] | undefined {
-  if (scriptOf(analysis.graph).commands.has(call)) return undefined;
-  const closures = closuresOf(analysis, call.callee);
-  if (closures.length === 0 || closures.some(({ node }) => !node || node.returns.length > MAX_OBJECTS))
-    return undefined;
-  return closures.flatMap((closure) => {
-    const callee = closure.node as FunctionNode;
+function fromCall(analysis: Analysis, call: CallNode, { position, frame }: Origin): Step[] {
+  const closures = analysis.cellOf(call.callee).objects.filter((object) => object.kind === "closure");
+  const isPartial =
+    closuresOf(analysis, call.callee).length === 0 ||
+    closures.some(({ node }) => !node || node.returns.length > MAX_OBJECTS);
+  return closures.flatMap((returnedBy): Step | Step[] => {
+    const callee = returnedBy.node;
+    if (!callee) return { from: undefined, isPartial, returnedBy };
     const inner = { call, callee, outer: frame };
-    // The function itself stands for a way through it that gives nothing.
-    const nothing = supplier(callee, inner);
-    const returned = callee.returns.map(({ values }) => fromList(analysis, values, position, inner) ?? nothing);
-    return closure.fallsThrough ? [...returned, nothing] : returned;
+    const nothing = originAt(callee, inner);
+    const returned = (scannable(callee.returns) ?? []).map(
+      ({ values }) => fromList(analysis, values, position, inner) ?? nothing,
+    );
+    if (returnedBy.fallsThrough) returned.push(nothing);
+    return returned.map((from) => ({ from, isPartial, returnedBy }));
   });
 }
 
-function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined): Supplier[] | undefined {
+/** The stores whose value a read of a field can see, where all of them are known. */
+function reachingStores(analysis: Analysis, node: IndexNode): readonly Write[] | undefined {
   const key = analysis.constantOf(node.key);
   const [table, other] = key === undefined || mayBe(analysis, node, OPEN) ? [] : tablesOf(analysis, node.base);
   if (table?.origin !== "constructor" || other || table.prototypes || table.writes.length > MAX_VISITS)
@@ -120,40 +118,63 @@ function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined
     return undefined;
   const writes =
     typeof key === "string" ? writesNamed(table, key) : numbered.filter(({ constant }) => constant === key);
-  const last = writes.findLast(
-    (write) => write.node?.type === "Index" && alwaysPrecedes(analysis, write.node.parent as Node, node),
-  );
-  const values = writes
-    .filter((write) => !last?.node || (write.node?.id ?? 0) >= last.node.id)
-    .map(({ valueNode }) => valueNode);
-  return values.length > 0 && !values.includes(undefined)
-    ? values.map((value) => supplier(value as Expression, frame))
-    : undefined;
+  // A store takes effect at its statement. Only one to this very path is sure to replace the value.
+  const replacing = assignmentsTo(pathOf(node)).flatMap(({ parent }) => parent ?? []);
+  const isReplaced = replacing.some((store) => alwaysPrecedes(analysis, store, node));
+  const reaching = writes.filter(({ node: target }) => {
+    if (!target || functionOf(target) !== functionOf(node)) return true;
+    const moment = target.type === "Index" ? (target.parent as Node) : target;
+    return !isReplaced || mayFollow(analysis, moment, node, ...replacing);
+  });
+  return reaching.every(({ valueNode }) => valueNode) ? reaching : undefined;
 }
 
-function stepBack(analysis: Analysis, from: Supplier): Supplier[] | undefined {
-  const { node, frame } = from;
+function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined): Step[] {
+  const name = fieldName(node);
+  const reaching = reachingStores(analysis, node);
+  const writes =
+    reaching ??
+    analysis.cellOf(node.base).objects.flatMap((table) => {
+      if (table.kind !== "table") return [];
+      return scannable(name === undefined ? table.writes : writesNamed(table, name)) ?? [];
+    });
+  return writes.map((storedBy) => ({
+    from: storedBy.valueNode && originAt(storedBy.valueNode, frame),
+    isPartial: !reaching,
+    storedBy,
+  }));
+}
+
+/** The ways one step back: to a reaching definition, an argument, a returned value, a store, or a side of `and` or `or`. */
+export function stepsBack(analysis: Analysis, origin: Origin): Step[] {
+  const { node, frame } = origin;
   if (node.type === "Name") return fromName(analysis, node, frame);
-  if (node.type === "Call") return fromCall(analysis, node, from);
+  if (node.type === "Call") return fromCall(analysis, node, origin);
   if (node.type === "Index") return fromField(analysis, node, frame);
-  return node.type === "Logical" ? [supplier(node.left, frame), supplier(node.right, frame)] : undefined;
+  return node.type === "Logical" ? [node.left, node.right].map((side) => ({ from: originAt(side, frame) })) : [];
 }
 
 /**
- * Where a value comes from, through variables, helpers, fields and `or`. Guards are not followed, so check against the
- * value's own cell. Empty when there are too many ways.
+ * Where a value comes from, through variables, helpers, fields, `and` and `or`. Guards are not followed, so check against
+ * the value's own cell. The search goes no further than an expression that `stopsAt` accepts. Empty means unknown: there
+ * are too many ways.
  */
-export function suppliersOf(analysis: Analysis, start: Supplier): Supplier[] {
-  const found: Supplier[] = [];
-  const pending = [start];
-  const seen: Supplier[] = [];
+export function originsOf(
+  analysis: Analysis,
+  start: Origin | Expression,
+  stopsAt?: (node: Expression) => boolean,
+): Origin[] {
+  const found: Origin[] = [];
+  const pending = ["type" in start ? originAt(start) : start];
+  const seen: Origin[] = [];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { node, position, frame } = next;
     if (seen.some((other) => other.node === node && other.position === position && other.frame?.call === frame?.call))
       continue;
     if (seen.push(next) > MAX_VISITS) return [];
-    const earlier = stepBack(analysis, next);
-    if (earlier) pending.push(...earlier.reverse());
+    const steps = stopsAt?.(node) ? [] : stepsBack(analysis, next);
+    const earlier = steps.flatMap(({ from, isPartial }) => (from && !isPartial ? from : []));
+    if (earlier.length > 0) pending.push(...earlier.reverse());
     else found.push(next);
   }
   return found;

@@ -91,7 +91,7 @@ function flatten(analysis: Analysis, losses: readonly Loss[]): Fix | undefined {
 function sendAsMap(analysis: Analysis, losses: readonly Loss[]): Fix | undefined {
   const nodes = new Set(losses.map(({ sent }) => sent.value.node));
   const isMap = ({ sent }: Loss): boolean =>
-    !sent.special && sent.items.length === 0 && sent.value.suppliers.length === 1;
+    !sent.special && sent.items.length === 0 && sent.value.origins.length === 1;
   // What a map holds is converted like any reply, so only values that hold no table are sure to arrive.
   const isFlat = ({ dropped }: Loss): boolean => dropped.every(({ value }) => value.objects.length === 0);
   if (!losses.every((loss) => isMap(loss) && isFlat(loss))) return undefined;

@@ -41,8 +41,8 @@ return tostring(used / 4)`,
     Return(statement, context) {
       const { analysis } = context;
       const reply = replyOf(analysis, statement);
-      const found = (reply?.values ?? []).flatMap(({ node, suppliers }) => {
-        const cause = fractionIn(analysis, node, suppliers);
+      const found = (reply?.values ?? []).flatMap(({ node, origins }) => {
+        const cause = fractionIn(analysis, node, origins);
         return cause ? [{ node, cause }] : [];
       });
       const [first] = found;

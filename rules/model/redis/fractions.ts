@@ -6,9 +6,9 @@ import { textOf } from "../../syntax/source";
 import type { Analysis } from "../../values/analysis";
 import { FRACTION, NUMBER } from "../../values/kinds";
 import { libraryFunction } from "../calls";
-import { type Supplier, supplier, suppliersOf } from "../origins";
+import { type Origin, originAt } from "../origins";
 import { mayBe } from "../values";
-import { receivedFrom } from "./received";
+import { receivedFrom, scriptOriginsOf } from "./received";
 
 const KEEPS_FRACTION = /^(?:tonumber|math\.(?:abs|fmod|max|min|pow))$/;
 /** A list's length over a number up to this counts its pairs or triples. */
@@ -22,7 +22,7 @@ function isWholeQuotient(analysis: Analysis, dividend: Expression, divisor: Expr
   if (by === 1 || (typeof by === "number" && Number.isInteger(1 / by))) return true;
   const isLength = (node: Expression): boolean => measuredList(analysis, node) !== undefined;
   if (isLength(top))
-    return suppliersOf(analysis, supplier(divisor)).every(
+    return scriptOriginsOf(analysis, originAt(divisor)).every(
       ({ node }) => node.type === "Number" && (node.value ?? 0) <= MAX_GROUP,
     );
   if (top.type !== "Binary") return false;
@@ -52,13 +52,13 @@ function isRounded(node: Expression): boolean {
   return right.type === "Binary" && right.operator === "%" && isSame(left, right.left);
 }
 
-function isFloatReply(analysis: Analysis, from: Supplier): boolean {
+function isFloatReply(analysis: Analysis, from: Origin): boolean {
   const received = receivedFrom(analysis, from);
   return received?.shape.form === "decimal" && FLOAT_COMMAND.test(received.command.name ?? "");
 }
 
 /** The operands that pass their fraction on, or true where this is what makes it. */
-function lookAt(analysis: Analysis, { node, frame, position }: Supplier): readonly Expression[] | true {
+function lookAt(analysis: Analysis, { node, frame, position }: Origin): readonly Expression[] | true {
   if (node.type === "Number" || node.type === "Binary" || node.type === "Unary") {
     const constant = analysis.constantOf(node);
     if (typeof constant === "number") return !Number.isInteger(constant) || [];
@@ -72,25 +72,21 @@ function lookAt(analysis: Analysis, { node, frame, position }: Supplier): readon
   const name = node.type === "Call" && position === 0 ? libraryFunction(analysis, node) : undefined;
   if (node.type !== "Call" || !name) return [];
   const [first] = node.args;
-  if (name === "tonumber" && first && isFloatReply(analysis, supplier(first, frame))) return true;
+  if (name === "tonumber" && first && isFloatReply(analysis, originAt(first, frame))) return true;
   return KEEPS_FRACTION.test(name) ? node.args : (name.startsWith("math.") && mayBe(analysis, node, FRACTION)) || [];
 }
 
 /** The division, literal or call that can give the value a fraction. */
-export function fractionIn(
-  analysis: Analysis,
-  node: Expression,
-  suppliers: readonly Supplier[],
-): Expression | undefined {
+export function fractionIn(analysis: Analysis, node: Expression, origins: readonly Origin[]): Expression | undefined {
   if (!mayBe(analysis, node, NUMBER)) return undefined;
-  const pending = [...suppliers];
+  const pending = [...origins];
   const seen = new Set<Expression>();
   for (let next = pending.shift(); next && seen.size < MAX_SCANNED / 8; next = pending.shift()) {
     if (seen.has(next.node)) continue;
     seen.add(next.node);
     const found = lookAt(analysis, next);
     if (found === true) return next.node;
-    for (const operand of found) pending.push(...suppliersOf(analysis, supplier(operand, next.frame)));
+    for (const operand of found) pending.push(...scriptOriginsOf(analysis, originAt(operand, next.frame)));
   }
   return undefined;
 }

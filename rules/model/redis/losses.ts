@@ -56,10 +56,10 @@ export function droppedFrom(analysis: Analysis, { table, dropped, items, special
 }
 
 /** A field by which the script shows that what it decoded is an object, which has nothing but named keys. */
-export function decodedField(analysis: Analysis, { node, suppliers }: SentValue): string | undefined {
+export function decodedField(analysis: Analysis, { node, origins }: SentValue): string | undefined {
   const isDecoded = ({ node: from }: { node: Expression }): boolean =>
     from.type === "Call" && /^(?:cjson\.decode|cmsgpack\.unpack)$/.test(libraryFunction(analysis, from) ?? "");
-  if (node.type !== "Name" || suppliers.length === 0 || !suppliers.every(isDecoded)) return undefined;
+  if (node.type !== "Name" || origins.length === 0 || !origins.every(isDecoded)) return undefined;
   const value = analysis.cellOf(node);
   const names = sameSpellings(node)
     .filter((read) => analysis.cellOf(read) === value && read.id < node.id)

@@ -8,7 +8,7 @@ import type { Analysis } from "../../values/analysis";
 import { NUMBER, PRESENT, STRING } from "../../values/kinds";
 import { type CommandCall, scriptOf } from "../../values/redis/script";
 import { libraryFunction } from "../calls";
-import { type Supplier, supplier, suppliersOf } from "../origins";
+import { type Origin, originAt, originsOf } from "../origins";
 import { mayBe } from "../values";
 
 /** A command's reply, or a part of one, as the script holds it. */
@@ -39,11 +39,11 @@ export const isChanged = remembered((analysis: Analysis, node: Expression): bool
 function partOf(
   analysis: Analysis,
   whole: Expression,
-  from: Supplier,
+  from: Origin,
   depth: number,
   pick: (shape: ReplyShape) => ReplyShape | undefined,
 ): Received | undefined {
-  const outer = isChanged(analysis, whole) ? undefined : receivedFrom(analysis, supplier(whole, from.frame), depth + 1);
+  const outer = isChanged(analysis, whole) ? undefined : receivedFrom(analysis, originAt(whole, from.frame), depth + 1);
   const shape = outer && pick(outer.shape);
   return outer && shape && { command: outer.command, shape, isWhole: false };
 }
@@ -53,7 +53,7 @@ function itemOf(shape: ReplyShape, position: number | undefined): ReplyShape | u
   return shape.parts ? shape.parts[(position ?? 0) - 1] : shape.item;
 }
 
-function fromLookup(analysis: Analysis, node: IndexNode, from: Supplier, depth: number): Received | undefined {
+function fromLookup(analysis: Analysis, node: IndexNode, from: Origin, depth: number): Received | undefined {
   if (fieldName(node) === "ok")
     return partOf(analysis, node.base, from, depth, ({ form }) => (form === "status" ? TEXT : undefined));
   if ((analysis.cellOf(node.key).kinds & PRESENT) !== NUMBER) return undefined;
@@ -61,7 +61,7 @@ function fromLookup(analysis: Analysis, node: IndexNode, from: Supplier, depth: 
   return partOf(analysis, node.base, from, depth, (shape) => itemOf(shape, position));
 }
 
-function fromLoop(analysis: Analysis, name: NameNode, from: Supplier, depth: number): Received | undefined {
+function fromLoop(analysis: Analysis, name: NameNode, from: Origin, depth: number): Received | undefined {
   const loop = name.parent;
   const iterator = loop?.type === "GenericFor" && loop.variables[1] === name ? loop.iterators[0] : undefined;
   if (iterator?.type !== "Call" || !iterator.args[0] || !/^i?pairs$/.test(libraryFunction(analysis, iterator) ?? ""))
@@ -69,8 +69,14 @@ function fromLoop(analysis: Analysis, name: NameNode, from: Supplier, depth: num
   return partOf(analysis, iterator.args[0], from, depth, (shape) => itemOf(shape, undefined));
 }
 
-/** The reply that one supplier gives. */
-function suppliedReply(analysis: Analysis, from: Supplier, depth: number = 0): Received | undefined {
+/** Where a value comes from. A call that runs a command is an origin, though it be of a wrapper. */
+export function scriptOriginsOf(analysis: Analysis, start: Origin): Origin[] {
+  const { commands } = scriptOf(analysis.graph);
+  return originsOf(analysis, start, (node) => node.type === "Call" && commands.has(node));
+}
+
+/** The reply that one origin gives. */
+function replyAt(analysis: Analysis, from: Origin, depth: number = 0): Received | undefined {
   const { node, position } = from;
   if (node.type === "Index") return fromLookup(analysis, node, from, depth);
   if (node.type === "Name") return fromLoop(analysis, node, from, depth);
@@ -85,11 +91,11 @@ function suppliedReply(analysis: Analysis, from: Supplier, depth: number = 0): R
   return partOf(analysis, whole, from, depth, (shape) => itemOf(shape, position + 1));
 }
 
-export function receivedFrom(analysis: Analysis, start: Supplier, depth: number = 0): Received | undefined {
+export function receivedFrom(analysis: Analysis, start: Origin, depth: number = 0): Received | undefined {
   if (depth > MAX_STEPS / 2) return undefined;
   let first: Received | undefined;
-  for (const from of suppliersOf(analysis, start)) {
-    const next = suppliedReply(analysis, from, depth);
+  for (const from of scriptOriginsOf(analysis, start)) {
+    const next = replyAt(analysis, from, depth);
     first ??= next;
     if (!next || !first || !isAlike(first, next)) return undefined;
   }
@@ -110,14 +116,14 @@ function isAlike(a: Received, b: Received): boolean {
 export function receivedAt(analysis: Analysis, node: Expression): Received | undefined {
   const mayBeOne = node.type === "Name" || node.type === "Call" || node.type === "Index";
   if (!mayBeOne || analysis.environment.runtime !== "redis") return undefined;
-  return receivedFrom(analysis, supplier(node));
+  return receivedFrom(analysis, originAt(node));
 }
 
 /** The string reply that an expression is, unless a number stands in for a missing one: `redis.call("GET", key) or 0`. */
 export function textOrDefaultAt(analysis: Analysis, node: Expression): Received | undefined {
   if (!mayBe(analysis, node, STRING) || !mayBe(analysis, node, NUMBER)) return undefined;
-  const [reply, other] = suppliersOf(analysis, supplier(node)).filter((from) => from.node.type !== "Number");
-  const received = reply && !other ? suppliedReply(analysis, reply) : undefined;
+  const [reply, other] = scriptOriginsOf(analysis, originAt(node)).filter((from) => from.node.type !== "Number");
+  const received = reply && !other ? replyAt(analysis, reply) : undefined;
   return received && isText(received.shape) ? received : undefined;
 }
 

@@ -6,8 +6,8 @@ import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, PRESENT } from "../../values/kinds";
 import { registeredFunctions } from "../../values/redis/script";
-import { type Frame, type Supplier, supplier, suppliersOf } from "../origins";
-import { commandAt } from "./received";
+import { type Frame, type Origin, originAt } from "../origins";
+import { commandAt, scriptOriginsOf } from "./received";
 import { type Conversion, conversionOf, standingWrites } from "./sent-tables";
 
 /** A value that a `return` sends to the client: the reply itself, or one inside it. */
@@ -15,7 +15,7 @@ export interface SentValue {
   /** The returned expression, or the one that is stored in the table round it. */
   readonly node: Expression;
   readonly holder: Write | undefined;
-  readonly suppliers: readonly Supplier[];
+  readonly origins: readonly Origin[];
   readonly tables: SentTable[];
 }
 
@@ -55,7 +55,7 @@ function tablesIn(analysis: Analysis, node: Expression): Table[] {
 }
 
 /** A lookup can be any of a list's items, so it counts only where those are all one table. */
-function suppliedTables(analysis: Analysis, { node, position }: Supplier): Table[] {
+function tablesAt(analysis: Analysis, { node, position }: Origin): Table[] {
   const tables = position === 0 ? tablesIn(analysis, node) : [];
   return tables.length === 1 || (node.type === "Call" && commandAt(analysis, node)) ? tables : [];
 }
@@ -96,11 +96,11 @@ class ReplyWalk {
 
   value(node: Expression, holder: Write | undefined, frame: Frame | undefined, depth: number): SentValue {
     const { analysis } = this;
-    const value: SentValue = { node, holder, suppliers: suppliersOf(analysis, supplier(node, frame)), tables: [] };
+    const value: SentValue = { node, holder, origins: scriptOriginsOf(analysis, originAt(node, frame)), tables: [] };
     this.values.push(value);
     const possible = depth < MAX_STEPS ? tablesIn(analysis, node) : [];
-    for (const from of value.suppliers) {
-      for (const table of possible.length > 0 ? suppliedTables(analysis, from) : []) {
+    for (const from of value.origins) {
+      for (const table of possible.length > 0 ? tablesAt(analysis, from) : []) {
         if (!possible.includes(table) || table.untracked || isModule(analysis, table)) continue;
         if (!this.seen.has(table)) value.tables.push(this.table(table, value, from.frame, depth));
       }

@@ -3,7 +3,6 @@ import { isSequence, isText } from "../../../hosts/redis/reply-shapes";
 import { libraryFunction } from "../../../model/calls";
 import { kindsByUse } from "../../../model/keys";
 import { sameSpellings } from "../../../model/occurrences";
-import { unnarrowed } from "../../../model/origins";
 import { commandAt, isChanged, type Received, receivedAt, textOrDefaultAt } from "../../../model/redis/received";
 import { libraryUse, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
@@ -20,6 +19,7 @@ import type {
 import { textOf } from "../../../syntax/source";
 import { fieldName, isAssigned, isCondition, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
+import type { Cell } from "../../../values/graph/cell";
 import { FALSE, FALSY, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING } from "../../../values/kinds";
 import { libraryMember } from "../../../values/library/members";
 
@@ -283,4 +283,8 @@ export function misreadResults(
   return command.isProtected || (isSequence(shape) && !isError)
     ? { command, shape, isWhole: true, kind: "results", subject }
     : undefined;
+}
+
+function unnarrowed(cell: Cell): Cell {
+  return cell.narrows ? unnarrowed(cell.narrows) : cell;
 }
