@@ -1,4 +1,4 @@
-import type { CallNode, Expression, FunctionNode, Loop, NameNode, Node, Span, Statement, Tree } from "./ast";
+import type { CallNode, Expression, FunctionNode, IndexNode, Loop, NameNode, Node, Span, Statement, Tree } from "./ast";
 import { isParenthesised } from "./source";
 
 export function contains(outer: Span, inner: Span): boolean {
@@ -81,6 +81,23 @@ export function assignedValue(target: Node): Expression | undefined {
   return parent?.type === "Local" || parent?.type === "Assign"
     ? parent.values[(parent.targets as Node[]).indexOf(target)]
     : undefined;
+}
+
+/** The name or field that the expression is given to, by a `local` or an assignment. */
+export function targetOf(value: Expression): NameNode | IndexNode | undefined {
+  const { parent } = value;
+  return parent?.type === "Local" || parent?.type === "Assign"
+    ? parent.targets[parent.values.indexOf(value)]
+    : undefined;
+}
+
+/** The `t.k`, `t[k]` or `t:k` that has this expression as its `t`. */
+export function accessOf(node: Expression): IndexNode | undefined {
+  return node.parent?.type === "Index" && node.parent.base === node ? node.parent : undefined;
+}
+
+export function accessesOf(nodes: readonly Expression[]): IndexNode[] {
+  return nodes.flatMap((node) => accessOf(node) ?? []);
 }
 
 /** The local that is given the expression, and never another value. */
