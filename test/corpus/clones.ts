@@ -75,6 +75,6 @@ export function revisionTree(revision: Revision, clones: string | undefined, tar
       return folder;
     },
     judgements: new Map(),
-    target,
+    targets: target === undefined ? undefined : [target],
   };
 }

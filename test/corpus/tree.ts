@@ -21,8 +21,8 @@ export interface Tree {
   /** Where the code is, without its plants. The first call may have to write it. */
   readonly folder: () => string;
   readonly judgements: Judgements;
-  /** The file to lint, if not the whole folder. */
-  readonly target?: string;
+  /** The files to lint, if not the whole folder. lualint still reads what they need of the others. */
+  readonly targets?: readonly string[];
   readonly plants?: readonly Plant[];
 }
 
@@ -80,7 +80,7 @@ function lint(build: Build, tree: Tree, paths: readonly string[]): Run {
 /** A build's findings in a tree, or in some of its files. Each is worked out once, and kept on disk. */
 export function findingsOf(build: Build, tree: Tree, files?: readonly string[]): CorpusFinding[] {
   const folder = join("findings", build.hash);
-  const whole = [tree.target ?? "."];
+  const whole = tree.targets ?? ["."];
   const paths = !files || isCached(folder, [tree.id, whole]) ? whole : files;
   const { findings, complaint } = cached(folder, [tree.id, paths], () => lint(build, tree, paths));
   if (complaint !== undefined) console.error(`${tree.name}, with build ${build.hash}: ${complaint}`);
