@@ -1,5 +1,4 @@
 import type { Severity } from "./finding";
-import type { Span } from "./syntax/ast";
 
 export const RUNTIMES = ["auto", "5.1", "5.2", "5.3", "5.4", "5.5", "luajit", "redis"] as const;
 
@@ -10,8 +9,6 @@ export type Runtime = (typeof RUNTIMES)[number];
 export interface Typing {
   /** Its offset, which guides recovery from a syntax error. */
   readonly editedAt?: number;
-  /** The code of the one line whose findings are not known yet. If it is all damaged, the file is only skimmed. */
-  readonly newLine?: Span;
 }
 
 export interface LintOptions extends Typing {

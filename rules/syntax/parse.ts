@@ -10,7 +10,6 @@ import { advance, type State, startState } from "./recovery/grammar";
 import { type Recovered, recover } from "./recovery/recover";
 import type { SyntaxProblem } from "./recovery/site";
 import { blankPreamble, type Lexed, PASTED_CHARACTER, tokenAt, tokenize } from "./tokens";
-import { contains } from "./walk";
 
 export interface Parsed {
   /** What could be read. Its ranges and `text` are always the original's. */
@@ -20,8 +19,6 @@ export interface Parsed {
   readonly damaged: readonly Span[];
   /** Whether these are errors depends on the runtime, which the tree may yet reveal. */
   readonly extensions: readonly Extension[];
-  /** The tree holds only the comments, since `Typing.newLine` can have no finding but a syntax error. */
-  readonly isSkimmed?: true;
 }
 
 /** The tree of valid Lua 5.3, which nearly every file is. */
@@ -68,7 +65,7 @@ function withoutCode(text: string, { tokens, comments }: Lexed, problems: readon
 }
 
 /** Parses any Lua from 5.1 to 5.5 and LuaJIT, and as much as it can of a broken file. Throws only `LimitError`. */
-export function parse(text: string, runtime: Runtime, { editedAt, newLine }: Typing = {}): Parsed {
+export function parse(text: string, runtime: Runtime, { editedAt }: Typing = {}): Parsed {
   if (text.length > MAX_FILE_LENGTH) throw tooLong();
   const code = blankPreamble(text);
   const plain = parsePlain(code, text);
@@ -78,8 +75,6 @@ export function parse(text: string, runtime: Runtime, { editedAt, newLine }: Typ
   const isBroken = recovered.problems.length > 0;
   const dialect = isBroken && runtime !== "redis" ? foreignDialect(text, lexed) : undefined;
   if (dialect) return withoutCode(text, lexed, [dialect]);
-  if (isBroken && newLine && recovered.damaged.some((span) => contains(span, newLine)))
-    return { ...withoutCode(text, lexed, recovered.problems), isSkimmed: true };
   const { chunk, misplaced, damaged } = parseTokens(recovered.tokens, lexed.comments, text.length);
   return {
     tree: bind({ ...chunk, globalDeclarations: masked.globalDeclarations }, text),

@@ -4,15 +4,12 @@ import { isWithin, type Outcome, type Workspace } from "../project";
 import type { OpenDocument } from "./documents";
 import type { FolderSettings } from "./folder-settings";
 import type { Publisher } from "./publisher";
-import { Rehearsal } from "./rehearsal";
 import { statusOf } from "./status";
 import { isSyntaxError } from "./steady";
 import { letMessagesIn } from "./turns";
 
 /** Work on other files waits for this many milliseconds without a keystroke. The edited file never waits. */
 const TYPING_PAUSE = 150;
-/** After a skimmed text there is no hurry, and its full check would be in the way of a slow typist's next key. */
-const SKIMMING_PAUSE = 1000;
 export const INDEX_SLICE = 5;
 
 export interface CheckerParts {
@@ -43,11 +40,8 @@ export class Checker {
   private timer: NodeJS.Timeout | undefined;
   /** Nothing is checked with settings that are about to be replaced. */
   private settingsKnown: Promise<void> = Promise.resolve();
-  private readonly rehearsal: Rehearsal;
 
-  constructor(private readonly parts: CheckerParts) {
-    this.rehearsal = new Rehearsal(parts.workspace);
-  }
+  constructor(private readonly parts: CheckerParts) {}
 
   opened(document: OpenDocument): void {
     this.parts.documents.set(document.path, document);
@@ -103,9 +97,7 @@ export class Checker {
   async current(path: string): Promise<OpenDocument | undefined> {
     await this.settingsKnown;
     const document = this.parts.documents.get(path);
-    // The full check would hide that another file has changed since the keystroke.
-    if (document?.skimmed && this.typedIn !== document) this.survey();
-    if (document && (this.due.has(document) || document.skimmed)) this.check(document);
+    if (document && this.due.has(document)) this.check(document);
     return document;
   }
 
@@ -164,11 +156,11 @@ export class Checker {
     for (const document of results) this.publish(document);
 
     const document = this.typedIn && this.due.has(this.typedIn) ? this.typedIn : this.due.values().next().value;
-    const rest = this.lastKeystroke + (this.typedIn?.skimmed ? SKIMMING_PAUSE : TYPING_PAUSE) - performance.now();
     if (document) {
-      this.check(document, document === this.typedIn && rest > 0);
+      this.check(document);
       return true;
     }
+    const rest = this.lastKeystroke + TYPING_PAUSE - performance.now();
     if (rest <= 0) return this.backgroundStep();
     this.timer = setTimeout(() => this.start(), rest);
     return false;
@@ -177,7 +169,6 @@ export class Checker {
   private backgroundStep(): boolean {
     const { workspace, documents } = this.parts;
     if (this.closedDue.length === 0 || this.surveyedAt !== this.events) this.survey();
-    for (const document of documents.values()) if (document.skimmed) this.due.add(document);
     if (this.due.size > 0) return true;
 
     const now = performance.now();
@@ -196,7 +187,7 @@ export class Checker {
     this.afterReading();
     if (this.indexingSince !== undefined) this.parts.onIndexed(now - this.indexingSince);
     this.indexingSince = undefined;
-    return this.rehearsal.step([...documents.values()]);
+    return false;
   }
 
   /** Queues the files that a change elsewhere has put out of date. */
@@ -222,13 +213,13 @@ export class Checker {
     return enable && language !== undefined && (language === "lua" || embeddedScripts);
   }
 
-  private check(document: OpenDocument, maySkim = false): void {
+  private check(document: OpenDocument): void {
     const { path, language } = document;
     this.due.delete(document);
     if (!language) return;
     const enabled = this.isEnabled(path, document);
     const { workspace } = this.parts;
-    document.check((typing) => (enabled ? workspace.lint(path, { language }, typing) : { kind: "ignored" }), maySkim);
+    document.check((typing) => (enabled ? workspace.lint(path, { language }, typing) : { kind: "ignored" }));
     this.unpublished.add(document);
   }
 
@@ -237,7 +228,6 @@ export class Checker {
     const { path, uri } = document;
     if (document !== this.typedIn) this.afterReading();
     publisher.publishOpen(document, this.shown(path, document.findings));
-    if (document.skimmed) return;
     const enabled = this.isEnabled(path, document);
     publisher.publishStatus(uri, enabled ? statusOf(document, workspace.configurationOf(path)) : undefined);
   }

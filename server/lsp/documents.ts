@@ -4,7 +4,7 @@ import { type Finding, type HostLanguage, hostLanguageOf, type Typing } from "..
 import type { Outcome } from "../project";
 import { collectYoung } from "../project/tuning";
 import { isLuaFile } from "../project/walk";
-import { newLineOf, type Snapshot, steadyFindings } from "./steady";
+import { type Snapshot, steadyFindings } from "./steady";
 import { changeBetween } from "./text-changes";
 import { pathOf } from "./uris";
 
@@ -38,8 +38,6 @@ export class OpenDocument {
   broken = false;
   /** It was typing that broke it, and it has not been saved since. */
   unfinished = false;
-  /** Its findings are right, but they have no fixes, and nothing else is known of the text. */
-  skimmed = false;
   /** The last text of which nothing had to be left out. */
   private lastWhole: Snapshot | undefined;
 
@@ -72,16 +70,14 @@ export class OpenDocument {
     this.lastWhole = undefined;
   }
 
-  check(lint: (typing: Typing) => Outcome, maySkim: boolean): void {
-    const newLine = maySkim && this.lastWhole ? newLineOf(this.lastWhole, this.source.getText()) : undefined;
+  check(lint: (typing: Typing) => Outcome): void {
     // The last tree is let go first, so that the collector has nothing to copy.
     this.outcome = { kind: "ignored" };
     collectYoung();
-    const outcome = lint({ editedAt: this.editedAt, newLine });
+    const outcome = lint({ editedAt: this.editedAt });
     const checked = outcome.kind === "checked" ? outcome : undefined;
-    const { problems = [], damaged = [], isSkimmed = false } = checked?.file?.parsed ?? {};
+    const { problems = [], damaged = [] } = checked?.file?.parsed ?? {};
     this.outcome = outcome;
-    this.skimmed = isSkimmed;
     this.unfinished = problems.length > 0 && this.editedAt !== undefined && (this.unfinished || !this.broken);
     this.broken = problems.length > 0;
     this.findings = checked?.findings ?? [];

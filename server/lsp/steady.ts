@@ -21,15 +21,6 @@ function changeOfOneLine(before: string, after: string): LineChange | undefined 
   return { range, text, line: lineAround(after, range[0] + text.length - text.trimStart().length) };
 }
 
-/** The code of the only line that `steadyFindings` would take from a check of the text, if there is such a line. */
-export function newLineOf(whole: Snapshot, text: string): Span | undefined {
-  const line = whole.findings.some(isSyntaxError) ? undefined : changeOfOneLine(whole.text, text)?.line;
-  if (!line) return undefined;
-  const code = text.slice(...line);
-  const start = line[1] - code.trimStart().length;
-  return [start, start + code.trim().length];
-}
-
 /**
  * What to show for a text that could not all be read, given the last one that could. An unfinished line takes its share
  * of the evidence with it, so while that line is all that differs, the findings on other lines stay as they were.

@@ -63,7 +63,7 @@ export class Analyser {
   analyse(path: string, typing?: Typing): Analysed {
     const analysed = this.analyseText(path, this.texts.get(path) ?? this.disk.read(path), typing);
     this.texts.set(path, analysed.text);
-    if (!this.summaries.get(path) && !analysed.file.parsed.isSkimmed) this.summaries.set(path, analysed.file.summary);
+    if (!this.summaries.get(path)) this.summaries.set(path, analysed.file.summary);
     return analysed;
   }
 

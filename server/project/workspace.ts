@@ -93,28 +93,15 @@ export class Workspace {
 
   /** Never throws. */
   lint(path: string, document: Document = {}, typing?: Typing): Outcome {
-    const earlier = this.answers.get(path);
     const answers = new Answers(this.linter, path);
     this.answers.set(path, answers);
     try {
       if (this.linter.layout.settings.ignores(path)) return { kind: "ignored" };
       const language = hostOf(path, document);
-      if (language) return this.lintHost(path, language);
-      const checked = this.lintLua(path, typing, answers);
-      // A skim asks other files nothing, and the findings that it leaves in place still depend on them.
-      if (earlier && checked.file?.parsed.isSkimmed) {
-        earlier.outdated = false;
-        this.answers.set(path, earlier);
-      }
-      return checked;
+      return language ? this.lintHost(path, language) : this.lintLua(path, typing, answers);
     } catch (error) {
       return { kind: "refused", reason: this.linter.reasonFor(path, error) };
     }
-  }
-
-  /** Checks a Lua file for the engine's practice alone. Only for one that `lint` has just checked. */
-  rehearse(path: string): void {
-    this.linter.lintText(path, this.disk.read(path), undefined);
   }
 
   /** The text after all safe fixes, as `--fix` leaves it. Nothing is stored. */

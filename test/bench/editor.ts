@@ -8,7 +8,7 @@ import { percentile } from "./measure";
 
 const LINES = 2000;
 const FILES = 4;
-/** Milliseconds between the end of indexing and the first keystroke. The server warms up in them. */
+/** Milliseconds between the end of indexing and the first keystroke. */
 const READING_TIME = 1500;
 /** Milliseconds from one result to the next key, in one more run for each file. */
 const KEY_PAUSE = 100;

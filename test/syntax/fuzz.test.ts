@@ -13,19 +13,16 @@ import {
   type Finding,
   type HostLanguage,
   LimitError,
-  lint,
   lintEmbedded,
   RUNTIMES,
   type Span,
-  type Typing,
 } from "../../rules";
 import { hostScripts } from "../../rules/embedded/scripts";
 import { parse, parses } from "../../rules/syntax/parse";
 import { NO_IMPORTS } from "../../rules/values/foreign";
-import { newLineOf, steadyFindings } from "../../server/lsp/steady";
 import { editsProblem } from "../support/fixes";
 import { compileError } from "../support/lua";
-import { DAMAGES, pick, type Random, seededRandom } from "./damage";
+import { pick, type Random, seededRandom } from "./damage";
 
 const RUNS = Number(process.env.LUALINT_FUZZ_RUNS ?? 600);
 const SEED = Number(process.env.LUALINT_FUZZ_SEED ?? 1);
@@ -146,30 +143,6 @@ it("lints cut and spliced Lua", { timeout: TIMEOUT }, () => {
     const description = describeAt(file, random(text.length + 1));
     if (description) expectInside(text, description.range);
   });
-});
-
-it("shows the same findings for an unfinished line, whether the file is skimmed or checked", {
-  timeout: TIMEOUT,
-}, () => {
-  const options = { path: "a.lua", runtime: "5.4" } as const;
-  let skimmed = 0;
-  fuzz(
-    (random) => pick(PROGRAMS, random),
-    (before, random) => {
-      if (parse(before, "5.4").damaged.length > 0) return;
-      const whole = { text: before, findings: lint(before, options) };
-      const { text, editedAt } = pick(Object.values(DAMAGES), random)(before, random);
-      const typing = { editedAt, newLine: newLineOf(whole, text) };
-      if (!parse(text, "5.4", typing).isSkimmed) return;
-      skimmed++;
-      const shown = (known: Typing) =>
-        steadyFindings(whole, { text, findings: lint(text, { ...options, ...known }) }).map(
-          ({ fixes, ...rest }) => rest,
-        );
-      expect(shown(typing)).toEqual(shown({ editedAt }));
-    },
-  );
-  expect(skimmed).toBeGreaterThan(RUNS / 10);
 });
 
 it("finds no syntax error where a real Lua finds none", { timeout: TIMEOUT }, () => {
