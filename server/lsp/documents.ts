@@ -2,7 +2,6 @@ import type { TextDocumentContentChangeEvent, TextDocumentItem } from "vscode-la
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { type Finding, type HostLanguage, hostLanguageOf, type Typing } from "../../rules";
 import type { Outcome } from "../project";
-import { collectYoung } from "../project/tuning";
 import { isLuaFile } from "../project/walk";
 import { type Snapshot, steadyFindings } from "./steady";
 import { changeBetween } from "./text-changes";
@@ -71,9 +70,6 @@ export class OpenDocument {
   }
 
   check(lint: (typing: Typing) => Outcome): void {
-    // The last tree is let go first, so that the collector has nothing to copy.
-    this.outcome = { kind: "ignored" };
-    collectYoung();
     const outcome = lint({ editedAt: this.editedAt });
     const checked = outcome.kind === "checked" ? outcome : undefined;
     const { problems = [], damaged = [] } = checked?.file?.parsed ?? {};

@@ -1,9 +1,6 @@
 import { createConnection } from "vscode-languageserver/node";
-import { tuneEngine } from "../project/tuning";
 import { readCapabilities } from "./capabilities";
 import { Server, serverDescription } from "./server";
-
-tuneEngine();
 
 const connection = process.argv.includes("--node-ipc")
   ? createConnection()

@@ -3,14 +3,11 @@ import type { Analysed } from "./analyser";
 import { readBytes } from "./disk";
 import { decode } from "./encoding";
 import type { Draft, Linter } from "./linter";
-import { collectYoung } from "./tuning";
 
 /** The trees that wait while an import is checked. An import deeper than this is parsed again for its own check. */
 const MAX_NESTED_CHECKS = 12;
 /** So is an import whose own imports still hold more text than this to analyse. */
 const MAX_AWAITED_LENGTH = 30_000;
-/** Checking so much text fills V8's young generation, which is cheapest to empty between two files. */
-const YOUNG_LENGTH = 85_000;
 
 /** One file's result, as plain data. `text` is there whenever a finding may come of it. */
 export type Piece = { readonly index: number } & (
@@ -106,7 +103,6 @@ export function checkShare(
   const indexes = new Map(paths.map((path, index) => [path, index]));
   const claim = (index: number): boolean => Atomics.exchange(claims, index, 1) === 0;
   let depth = 0;
-  let uncollected = 0;
   const check = (index: number, spare?: Analysed): void => {
     depth++;
     const piece = checkFile(linter, paths[index] as string, index, spare);
@@ -117,7 +113,6 @@ export function checkShare(
   // Checked at once, an imported file is parsed only once and its tree dies young.
   linter.analyser.spare = (path, analysed) => {
     const index = indexes.get(path);
-    uncollected += analysed.text.length;
     if (index !== undefined && depth < MAX_NESTED_CHECKS && isQuick(linter, path) && claim(index))
       check(index, analysed);
   };
@@ -126,14 +121,7 @@ export function checkShare(
   for (let step = 0; step < paths.length; step++) {
     for (const path of importsFirst(linter, paths[indexAt(step, paths.length, thread, threads)] as string, meet)) {
       const index = indexes.get(path) as number;
-      if (!claim(index)) continue;
-      const length = hostLanguageOf(path) ? 0 : (linter.analyser.textOf(path)?.length ?? 0);
-      if (uncollected + length > YOUNG_LENGTH && uncollected > YOUNG_LENGTH / 4) {
-        collectYoung();
-        uncollected = 0;
-      }
-      uncollected += length;
-      check(index);
+      if (claim(index)) check(index);
     }
   }
   linter.analyser.spare = undefined;

@@ -48,6 +48,7 @@ function otherNodes(): string[] {
 }
 
 function expectMainJob(command: string, env: Record<string, string> = {}): void {
+  // Enough files for the command to set its flags of V8.
   const sound = Array.from({ length: 30 }, (_, index) => [`${index}.lua`, MENDED.repeat(150)]);
   const project = layOut({ "a.lua": BROKEN, ...Object.fromEntries(sound) });
   const program = [command];
