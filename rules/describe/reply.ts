@@ -1,11 +1,11 @@
 import { examples } from "../checks/wording";
 import type { Description } from "../describe";
 import type { ReplyShape } from "../hosts/redis/reply-shapes";
+import { countOfValues } from "../model/effects/results";
 import { fractionIn } from "../model/redis/fractions";
 import { droppedFrom, holeInReply } from "../model/redis/losses";
 import { commandAt, receivedAt } from "../model/redis/received";
 import { type Reply, replyOf, type SentTable, type SentValue, sendsReply } from "../model/redis/sent";
-import { countOfValues } from "../model/results";
 import { isNil, mayBe, valueAtNode } from "../model/values";
 import type { Expression, ReturnNode } from "../syntax/ast";
 import { nameOf, shorten } from "../syntax/source";

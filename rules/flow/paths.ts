@@ -199,6 +199,11 @@ export function sameExpressions(node: Expression): readonly Expression[] | undef
   return path ? scannable(allOccurrences(path)) : [node];
 }
 
+/** The same, for a path that no expression in hand has. */
+export function occurrencesOfPath(path: AccessPath | undefined): readonly Expression[] | undefined {
+  return path ? scannable(allOccurrences(path)) : [];
+}
+
 /** The targets that assign this very path, in order. */
 export function assignmentsTo(path: AccessPath | undefined): readonly (NameNode | IndexNode)[] {
   if (!path) return [];

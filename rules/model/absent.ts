@@ -6,7 +6,7 @@ import { fieldName, isAssigned, isCallee } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { HeapObject, Table } from "../values/graph/objects";
 import { FUNCTION } from "../values/kinds";
-import { handOffsOf } from "./hand-offs";
+import { handOffsOf } from "./effects/hand-offs";
 import { hasMetamethod } from "./metatables";
 
 /** What the file does with one field name, in whatever table. */

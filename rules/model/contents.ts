@@ -7,8 +7,8 @@ import type { Analysis } from "../values/analysis";
 import type { Table, Write } from "../values/graph/objects";
 import { NIL, OPEN, TYPES } from "../values/kinds";
 import { libraryFunction, passingOf } from "./calls";
+import { countOfValues } from "./effects/results";
 import { occurrencesOf } from "./occurrences";
-import { countOfValues } from "./results";
 import { valueAtNode } from "./values";
 
 /** What one table holds at one point. */

@@ -1,10 +1,13 @@
-import { MAX_SCANNED } from "../flow/bounds";
+import { testsOf, usesOf } from "../flow/conditions";
+import { guardsOf } from "../flow/guards";
 import { hostMarkers } from "../hosts/hosts";
+import { libraryEffect } from "../hosts/standard-library";
 import type { Expression, IndexNode, NameNode, Node, Variable } from "../syntax/ast";
-import { fieldName, isAssigned, isCallee, isCondition } from "../syntax/walk";
+import { fieldName, functionOf, holderOf, isAssigned, isCallee, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { isUndefinedGlobal } from "./absent";
 import { libraryFunction, libraryOf } from "./calls";
+import { libraryUse } from "./uses";
 import { mayBe } from "./values";
 
 /** For `Analysis.once`: each `table.NAME`, under any name for the library, unless the file overwrites the global. */
@@ -16,25 +19,16 @@ export function tableMembers(analysis: Analysis): IndexNode[] {
   });
 }
 
-/** Whether the code only asks if the value is there. */
+/** Whether the code only asks if the value is there. `a or b` also uses `a`. */
 function isQuestion(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
-  if (isCondition(node) || parent?.type === "Binary") return true;
-  if (parent?.type === "Logical") return parent.operator === "and" && parent.left === node;
-  return (
-    parent?.type === "Call" &&
-    /^(?:type|assert|pcall)$/.test(libraryFunction(analysis, parent) ?? "") &&
-    parent.args[0] === node
-  );
+  if (parent?.type === "Logical" && parent.operator === "or" && !isCondition(node)) return false;
+  return (!holderOf(node) && testsOf(node).length > 0) || libraryUse(analysis, node) === "pcall";
 }
 
 /** Whether the value is called: here, or through a local that holds nothing else and is never tested. */
-export function isCalledUntested(analysis: Analysis, node: Expression): boolean {
-  const { parent } = node;
-  if (parent?.type !== "Local") return isCallee(node);
-  const variable = parent.targets[parent.values.indexOf(node)]?.variable;
-  const reads = variable?.writes.length === 0 ? variable.reads.slice(0, MAX_SCANNED) : [];
-  return reads.some(isCallee) && !reads.some((read) => isQuestion(analysis, read) || read.parent?.type === "Logical");
+export function isCalledUntested(node: Expression): boolean {
+  return (usesOf(node)?.some(isCallee) ?? false) && testsOf(node).length === 0;
 }
 
 function questions(analysis: Analysis): Set<string> {
@@ -51,11 +45,11 @@ export function isAskedFor(analysis: Analysis, name: string): boolean {
   return analysis.once(questions).has(name);
 }
 
-/** Whether the file looks at the runtime's version, and some branch decides whether this node runs. */
-export function mayDependOnVersion({ tree }: Analysis, node: Node): boolean {
-  if (!tree.globals.has("_VERSION") && !tree.globals.has("jit")) return false;
-  for (let part = node.parent; part; part = part.parent)
-    if (part.type === "Clause" || part.type === "Logical") return true;
+/** Whether the file looks at the runtime's version, and some test decides whether this node runs. */
+export function mayDependOnVersion(analysis: Analysis, node: Node): boolean {
+  const { globals } = analysis.tree;
+  if (!globals.has("_VERSION") && !globals.has("jit")) return false;
+  for (let at = node; at.parent; at = functionOf(at)) if (guardsOf(analysis, at)?.length !== 0) return true;
   return false;
 }
 
@@ -63,7 +57,7 @@ export function mayDependOnVersion({ tree }: Analysis, node: Node): boolean {
 export function mayBeExtendedUnseen(analysis: Analysis): boolean {
   const { globals } = analysis.tree;
   const isHandedOn = (read: NameNode): boolean =>
-    read.parent?.type === "Call" && !/^(?:type|i?pairs|print)$/.test(libraryFunction(analysis, read.parent) ?? "");
+    read.parent?.type === "Call" && libraryEffect(libraryFunction(analysis, read.parent) ?? "", 0) !== "reads";
   const isRunForEffects = ({ parent }: NameNode): boolean => {
     let top: Node | undefined = parent;
     while (top?.type === "Call" || top?.type === "Index") top = top.parent;
@@ -73,7 +67,7 @@ export function mayBeExtendedUnseen(analysis: Analysis): boolean {
   };
   return (
     (globals.get("table")?.reads.some(isHandedOn) ?? false) ||
-    (globals.get("require")?.reads.slice(0, MAX_SCANNED).some(isRunForEffects) ?? false)
+    (globals.get("require")?.reads.some(isRunForEffects) ?? false)
   );
 }
 
@@ -85,6 +79,6 @@ export function hasUnknownHost(analysis: Analysis): boolean {
     reads[0] !== undefined &&
     isUndefinedGlobal(analysis, reads[0]) &&
     mayBe(analysis, reads[0], analysis.unknown) &&
-    reads.slice(0, MAX_SCANNED).some(isCalled);
+    reads.some(isCalled);
   return hostMarkers(analysis.tree).length === 0 && [...analysis.tree.globals.values()].some(isHostApi);
 }

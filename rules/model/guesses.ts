@@ -21,6 +21,14 @@ export const GUESSES = {
   // Lists and their ends.
 
   // Functions and their effects.
+  reader: guess(
+    "any",
+    "print printf log debug trace warn info error dump inspect encode serialize serialise tostring format",
+  ),
+  copier: guess("last", "copy clone deepcopy shallowcopy"),
+  item: guess("whole", "v val value item element entry name word"),
+  loopKey: guess("whole", " i j k idx index key"),
+  identity: guess("last", "id guid uid uuid key handle"),
 
   // Objects and receivers.
 

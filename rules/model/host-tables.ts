@@ -1,10 +1,9 @@
-import { globalNameOf, throughLocals } from "../flow/paths";
+import { globalNameOf, sameExpressions, throughLocals } from "../flow/paths";
 import type { Expression } from "../syntax/ast";
 import { isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { STRING } from "../values/kinds";
 import { kindsOfKey } from "./keys";
-import { sameSpellings } from "./occurrences";
 import { libraryUse } from "./uses";
 
 /** A table whose shape the host documents, and the expression that gets it from the host. */
@@ -59,5 +58,7 @@ function mayGetPosition(analysis: Analysis, node: Expression): boolean {
 export function hostTableAt(analysis: Analysis, node: Expression): HostTable | undefined {
   const source = throughLocals(node);
   const shape = shapeOfPath(globalNameOf(source) ?? "");
-  return shape && !sameSpellings(node).some((other) => mayGetPosition(analysis, other)) ? { shape, source } : undefined;
+  return shape && sameExpressions(node)?.every((other) => !mayGetPosition(analysis, other))
+    ? { shape, source }
+    : undefined;
 }

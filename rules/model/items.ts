@@ -5,7 +5,7 @@ import type { Expression } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
 import type { Table, Write } from "../values/graph/objects";
 import { contentsAt } from "./contents";
-import { handOffsOf } from "./hand-offs";
+import { handOffsOf } from "./effects/hand-offs";
 import { hasItems, shapeOf } from "./shapes";
 import { isAppend } from "./uses";
 import { tablesOf } from "./values";

@@ -11,11 +11,11 @@ import type { Cell } from "../values/graph/cell";
 import type { Closure, HeapObject, Table, Write } from "../values/graph/objects";
 import { BOOLEAN, FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
 import { isUndefinedGlobal, usesOfName } from "./absent";
+import { parameterOf } from "./effects/parameters";
 import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
 import { functionName } from "./names";
 import { projectFact } from "./project-facts";
-import { parameterOf } from "./signatures";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "./values";
 
 /** With one of these, an object can stand where a string or a number is wanted. */

@@ -36,7 +36,7 @@ function leadsTo(module: Summary, { steps }: Reference, { file, range }: Place):
   return module.path === file && found.length === 1 && found[0]?.range[0] === range[0];
 }
 
-function spellingOf(node: Expression): string | undefined {
+function globalPathOf(node: Expression): string | undefined {
   const root = rootOf(node);
   if (root.type !== "Name" || root.variable.kind !== "global") return globalNameOf(node);
   const steps: string[] = [];
@@ -52,7 +52,7 @@ export function sharedStoreOf(analysis: Analysis, node: Expression, table: Table
   const made = { file: table.place.file ?? analysis.path, range: table.place.range };
   for (const writer of name === undefined ? [] : imports.definers(storeName(name))) {
     const store = writer.sharedStores.find(({ table: reference }) => {
-      if (reference.from === "global") return [reference.name, ...reference.steps].join(".") === spellingOf(path);
+      if (reference.from === "global") return [reference.name, ...reference.steps].join(".") === globalPathOf(path);
       const module = reference.steps.at(-1) === name ? imports.module(reference.name, writer.path) : undefined;
       return module !== undefined && leadsTo(module, reference, made);
     });

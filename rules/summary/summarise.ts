@@ -1,14 +1,24 @@
 import { tieOf } from "../model/comparators/contradictions";
+import { parameterChanges } from "../model/effects/changes";
+import { parameterOf } from "../model/effects/parameters";
+import { countOfResults } from "../model/effects/results";
 import { kindsOfWriteKey } from "../model/keys";
 import { referenceOf } from "../model/references";
 import { findSharedStores } from "../model/shared-stores";
-import { signatureOf } from "../model/signatures";
 import { isAppend } from "../model/uses";
-import type { Expression, Node } from "../syntax/ast";
+import type { Expression, FunctionNode, Node } from "../syntax/ast";
 import { assignedValue, fieldName, isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { MAX_SUMMARY_FIELDS, MAX_SUMMARY_OBJECTS } from "../values/bounds";
-import type { FunctionSummary, Summary, TableSummary, ValueSummary, WriteSummary } from "../values/foreign";
+import type {
+  FunctionSummary,
+  Parameter,
+  Signature,
+  Summary,
+  TableSummary,
+  ValueSummary,
+  WriteSummary,
+} from "../values/foreign";
 import { Cell, MANY } from "../values/graph/cell";
 import type { Closure, HeapObject, MetatableSet, Table, Write } from "../values/graph/objects";
 import { tupleAt } from "../values/graph/tuple";
@@ -19,6 +29,17 @@ import { summariseSequence, summariseVarargs } from "./sequences";
 /** Computed keys and long lists are kept as a sample of their writes. */
 const MAX_UNNAMED_WRITES = 12;
 const UNKNOWN_VALUE: ValueSummary = { kinds: OPEN | UNKNOWN };
+
+function signatureOf(analysis: Analysis, closure: Closure, node: FunctionNode): Signature {
+  const { least, most, several } = countOfResults(analysis, closure);
+  return {
+    parameters: node.parameters.map((_name, position) => parameterOf(analysis, closure, position) as Parameter),
+    changes: parameterChanges(analysis, node),
+    isMethod: node.isMethod,
+    isVararg: node.isVararg,
+    results: { least, most, several: several && { file: several.file, range: several.range } },
+  };
+}
 
 class Summariser {
   readonly objects: (TableSummary | FunctionSummary)[] = [];
@@ -112,7 +133,7 @@ class Summariser {
     return {
       kind: "closure",
       range: closure.place.range,
-      signature: signatureOf(this.analysis, closure),
+      signature: signatureOf(this.analysis, closure, closure.node as FunctionNode),
       firstResult: this.value(
         tupleAt(this.analysis.graph, closure.results, 0),
         returns.length === 1 ? returns[0]?.values[0] : undefined,

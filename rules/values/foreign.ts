@@ -108,8 +108,8 @@ export interface Parameter {
   readonly isRead: boolean;
   /** Where it is first read as a list, here or in a callee. Absent if the function shows that it takes other tables too. */
   readonly asList?: { readonly use: ListUse; readonly place: Place };
-  /** Where `table.remove` is called on it, here or in a callee. */
-  readonly removal?: Place;
+  /** Its named fields that are read as lists, or that hold such a one. */
+  readonly fields?: readonly Parameter[];
   /** It may be given items or a metatable, or is kept or handed on to code that may do so. */
   readonly mayChange: boolean;
   /** Some field of it is read or written, or a method of it called. */
@@ -118,7 +118,19 @@ export interface Parameter {
   readonly isOptional: boolean;
 }
 
+/** A change that a function makes to a parameter, or to the table that some named fields of it lead to. */
+export interface ParameterChange {
+  readonly kind: "remove" | "append" | "store";
+  readonly position: number;
+  readonly fields: readonly string[];
+  /** The parameter that is the position or key; -1 if none is. */
+  readonly keyPosition: number;
+  readonly range: Span;
+}
+
+/** What a call of a function does. */
 export interface Signature {
+  readonly changes: readonly ParameterChange[];
   /** A method's hidden `self` comes first. */
   readonly parameters: readonly Parameter[];
   /** Declared with a colon. */

@@ -1,9 +1,9 @@
 import { alwaysPrecedes, mayFollow } from "../../rules/flow/order";
 import { isCertainCallee } from "../../rules/model/calls";
 import { contentsAt } from "../../rules/model/contents";
+import { countOfValues } from "../../rules/model/effects/results";
 import { mapAt } from "../../rules/model/maps/maps";
 import { hasField, isPlain, isWhollyKnown } from "../../rules/model/metatables";
-import { countOfValues } from "../../rules/model/results";
 import { type Value, valueAtNode, valueOfCell } from "../../rules/model/values";
 import type { Expression, Node } from "../../rules/syntax/ast";
 import { functionOf, isMultiple } from "../../rules/syntax/walk";

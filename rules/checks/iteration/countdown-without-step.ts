@@ -1,11 +1,11 @@
 import type { Fix } from "../../finding";
 import { nodesWithin } from "../../flow/loops";
+import { sameExpressions } from "../../flow/paths";
 import { lengthIn } from "../../flow/positions";
-import { sameSpellings } from "../../model/occurrences";
 import { isAppendedTo } from "../../model/uses";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
-import { assignedValue, contains, isAssigned, rootOf } from "../../syntax/walk";
+import { assignedValue, isAssigned, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
@@ -29,9 +29,9 @@ function readsItems(loop: NumericForNode): boolean {
 function grows(analysis: Analysis, measured: Expression, loop: NumericForNode): boolean {
   const root = rootOf(measured);
   if (loop.variable.variable.reads.length > 0 || root.type !== "Name") return false;
-  const uses = [...nodesWithin(root.variable.writes, loop), ...sameSpellings(measured)];
+  const same = sameExpressions(measured);
   const isAddedTo = (use: Expression): boolean => isAppendedTo(analysis, use) || assignedValue(use)?.type === "Binary";
-  return uses.some((use) => contains(loop.range, use.range) && isAddedTo(use));
+  return !same || [...nodesWithin(root.variable.writes, loop), ...nodesWithin(same, loop)].some(isAddedTo);
 }
 
 function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix {

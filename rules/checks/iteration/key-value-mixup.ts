@@ -1,8 +1,10 @@
 import type { Fix } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
+import { testsOf } from "../../flow/conditions";
 import type { Walk } from "../../flow/loops";
 import { walkOf } from "../../flow/loops";
 import { libraryFunction } from "../../model/calls";
+import { suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
 import { mapByLoopKey } from "../../model/maps/spellings";
@@ -13,7 +15,7 @@ import { isAppend, isWalkedByKey, listUseOf } from "../../model/uses";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../model/values";
 import type { Expression, GenericForNode, NameNode, Tree } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
-import { fieldName } from "../../syntax/walk";
+import { lastName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { FRACTION, NUMBER, STRING, TABLE } from "../../values/kinds";
@@ -29,8 +31,9 @@ function misuse(analysis: Analysis, read: NameNode): string | undefined {
   if (parent?.type === "Index") return parent.base === read ? RAISES : undefined;
   if (parent?.type === "Call" && parent.callee === read) return RAISES;
   if (parent?.type !== "Binary") return listUseOf(analysis, read) || isWalkedByKey(analysis, read) ? RAISES : undefined;
-  if (parent.operator !== "==" && parent.operator !== "~=") return undefined;
-  const other = parent.left === read ? parent.right : parent.left;
+  const [test] = testsOf(read);
+  if (test?.relation !== "==" && test?.relation !== "~=") return undefined;
+  const { other } = test;
   const value = valueAtNode(analysis, other);
   // A test for `n`, or for a metamethod's name, skips the fields that lists are known to carry.
   const isField = typeof value.constant === "string" && /^(?:n$|__)/.test(value.constant);
@@ -52,7 +55,7 @@ function givesPositions(analysis: Analysis, loop: GenericForNode, { by, table }:
   const isPosition = (write: Write): boolean =>
     write.operation !== "assign" || isAppend(analysis, write) || (write.key.kinds & ~FRACTION) === NUMBER;
   const hasOnlyPositions = (one: Table): boolean =>
-    !one.metatableSets && shapeOf(analysis, one).counted.slice(0, MAX_SCANNED).every(isPosition);
+    !one.metatableSets && one.writes.length <= MAX_SCANNED && shapeOf(analysis, one).counted.every(isPosition);
   return !isGeneric && areLists(analysis, tables) && tables.every(hasOnlyPositions);
 }
 
@@ -63,16 +66,15 @@ function isKeyedByName(analysis: Analysis, table: Expression): boolean {
 
 /** `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position. */
 function isNamedLikeItem(analysis: Analysis, { index: key, item: value, table }: Walk): boolean {
-  const plural = (table.type === "Name" ? table.name : (fieldName(table) ?? "")).toLowerCase();
+  const plural = (lastName(table) ?? "").toLowerCase();
   const singular = key.name.toLowerCase();
   const isSingular = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`].some((name) =>
     plural.endsWith(name),
   );
-  const isItemName =
-    (isSingular && singular.length > 2) || /^(?:v|val|value|item|element|entry|name|word)$/.test(singular);
+  const isItemName = (isSingular && singular.length > 2) || suggests(key.name, "item");
   // Without a second variable, nothing can reach the items of a list that is written in the loop's head.
   if (value || !(isItemName || table.type === "Table")) return false;
-  return key.variable.reads.slice(0, MAX_SCANNED).every((read) => {
+  return key.variable.reads.every((read) => {
     const { parent } = read;
     if (parent?.type === "Call") return !/^table\.(?:remove|move)$/.test(libraryFunction(analysis, parent) ?? "");
     if (parent?.type === "Index") return isKeyedByName(analysis, parent.base);
@@ -97,7 +99,7 @@ function fixes(tree: Tree, { index: key, item: value }: Walk, misused: readonly 
   const use = isVisible
     ? suggestion(`Use \`${value.name}\``, ...misused.map(({ range }) => replace(range, value.name)))
     : undefined;
-  return /^(?:_|i|idx|index)$/.test(value.name) ? [swap] : [use];
+  return suggests(value.name, "loopKey") ? [swap] : [use];
 }
 
 function check(loop: GenericForNode, context: Context): void {
@@ -107,7 +109,7 @@ function check(loop: GenericForNode, context: Context): void {
   if (!walk || (walk.by === "pairs" && !mayBe(analysis, walk.table, TABLE))) return;
   const { index: key, item: value, table } = walk;
   const { reads, writes } = key.variable;
-  const misused = writes.length === 0 ? reads.slice(0, MAX_SCANNED).filter((read) => misuse(analysis, read)) : [];
+  const misused = writes.length === 0 ? reads.filter((read) => misuse(analysis, read)) : [];
   const first: Expression | undefined =
     misused[0] ?? (writes.length === 0 && isNamedLikeItem(analysis, walk) ? reads[0] : undefined);
   if (!first || isTypeTested(analysis, first) || !givesPositions(analysis, loop, walk)) return;

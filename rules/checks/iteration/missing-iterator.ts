@@ -1,8 +1,9 @@
 import type { Fix } from "../../finding";
+import { sameExpressions } from "../../flow/paths";
 import { ROBLOX } from "../../hosts/hosts";
+import { suggests } from "../../model/guesses";
 import { hostTableAt } from "../../model/host-tables";
 import { areLists } from "../../model/items";
-import { sameSpellings } from "../../model/occurrences";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
 import { isTypeTested } from "../../model/position-arguments";
 import { hostFacts } from "../../model/project-facts";
@@ -20,7 +21,7 @@ import { code, errorIf } from "../wording";
 
 const OF_HOST: BareTable = { tables: [], certain: false, causes: [], unless: [] };
 
-/** For a value that is not known: another spelling of it which only a table allows. */
+/** For a value that is not known: another use of its path which only a table allows. */
 function tableByUse(
   analysis: Analysis,
   node: Expression,
@@ -29,7 +30,7 @@ function tableByUse(
   if ((node.type !== "Name" && node.type !== "Index") || mayBe(analysis, node, FUNCTION | NUMBER | STRING))
     return undefined;
   if (node.type === "Name" && node.variable.writes.length > 0) return undefined;
-  const use = sameSpellings(node).find((other) => other !== node && shows(other));
+  const use = sameExpressions(node)?.find((other) => other !== node && shows(other));
   if (!use || valueAtNode(analysis, node).tables.length > 0 || isTypeTested(analysis, node)) return undefined;
   return { tables: [], certain: false, causes: [note(use, "It is used as a table here.")], unless: [] };
 }
@@ -50,8 +51,7 @@ function checkGeneric(loop: GenericForNode, context: Context): void {
     if (!first || !isStandardName(tree, iterator, table.range[0])) return undefined;
     const space = /\w/.test(tree.text[table.range[0] - 1] ?? "") ? " " : "";
     // One variable over a list is meant to get the items, as in other languages.
-    const skipsIndex =
-      ofList && !second && !/^(?:_|[ijk]|idx|index|key)$/.test(first.name) ? [insert(first.range[0], "_, ")] : [];
+    const skipsIndex = ofList && !second && !suggests(first.name, "loopKey") ? [insert(first.range[0], "_, ")] : [];
     return suggestion(`Loop with \`${iterator}\``, ...skipsIndex, ...wrap(table.range, `${space}${iterator}(`, ")"));
   };
   context.report({

@@ -1,6 +1,7 @@
 import type { Fix } from "../../finding";
 import { hasIntegers } from "../../hosts/runtimes";
 import { closuresOf, isCertainCallee } from "../../model/calls";
+import { countOfValues } from "../../model/effects/results";
 import { failedSearchAt } from "../../model/holes/nil-items";
 import {
   type BadPosition,
@@ -9,7 +10,6 @@ import {
   type NonPosition,
   nonPosition,
 } from "../../model/position-arguments";
-import { countOfValues } from "../../model/results";
 import { note, trailOf } from "../../model/trail";
 import { isNil, isOnly, tablesOf, valueAtNode } from "../../model/values";
 import type { Expression } from "../../syntax/ast";

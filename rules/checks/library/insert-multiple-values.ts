@@ -1,6 +1,6 @@
 import type { Fix, Place } from "../../finding";
 import { closuresOf, isCertainCallee, libraryFunction } from "../../model/calls";
-import { countOfValues } from "../../model/results";
+import { countOfValues } from "../../model/effects/results";
 import { note } from "../../model/trail";
 import { isCertainly, isOnly, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node } from "../../syntax/ast";

@@ -1,8 +1,8 @@
 import type { Fix } from "../../finding";
 import { libraryFunction } from "../../model/calls";
 import { contentsAt } from "../../model/contents";
+import { countOfValues } from "../../model/effects/results";
 import { projectFact } from "../../model/project-facts";
-import { countOfValues } from "../../model/results";
 import type { CallNode, Expression, FieldNode, NameNode, Node, TableNode, Tree, VarargNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";

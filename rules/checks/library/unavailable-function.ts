@@ -1,5 +1,4 @@
 import type { Fix } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
 import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../model/feature-tests";
 import { projectFact } from "../../model/project-facts";
@@ -12,7 +11,7 @@ import { prepend } from "../iteration/loop-edits";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
 import { lengthInstead } from "./table-call";
-import { definitionsOf } from "./unknown-table-function";
+import { factsDefining } from "./unknown-table-function";
 
 interface Replacement {
   readonly remedy: string;
@@ -101,7 +100,7 @@ function check(node: Expression, name: string, context: Context): void {
   const replacement = REPLACEMENTS[name];
   const member = name.startsWith("table.") ? name.slice("table.".length) : undefined;
   const isMissing = runtime === "auto" ? LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
-  if (!replacement || !isMissing || tableFunctions.includes(member ?? "") || !isCalledUntested(analysis, node)) return;
+  if (!replacement || !isMissing || tableFunctions.includes(member ?? "") || !isCalledUntested(node)) return;
   if (
     isAskedFor(analysis, name) ||
     isAskedFor(analysis, replacement.counterpart ?? "") ||
@@ -122,8 +121,8 @@ function check(node: Expression, name: string, context: Context): void {
     message: `${fact} ${replacement.remedy}`,
     fixes: [replacement.fix?.(analysis.tree, node)],
     unless: member
-      ? definitionsOf(member)
-      : [projectFact.global(name), ...(dependsOnBuild ? definitionsOf("pack") : [])],
+      ? factsDefining(member)
+      : [projectFact.global(name), ...(dependsOnBuild ? factsDefining("pack") : [])],
   });
 }
 
@@ -135,7 +134,7 @@ function checkHiddenArg(reads: readonly NameNode[], context: Context): void {
   const { analysis } = context;
   const { tree, environment } = analysis;
   const seen = new Set<FunctionNode>();
-  for (const read of reads.slice(0, MAX_SCANNED)) {
+  for (const read of reads) {
     const owner = functionOf(read);
     if (!owner.parent || !owner.isVararg || seen.has(owner) || analysis.once(usesOfVarargs).has(owner)) continue;
     // `arg[0]` and below are the script's own name and its interpreter.

@@ -22,7 +22,7 @@ const LENGTH_NAME = /^(?:count|len|length|size|get_?(?:count|length|size))$/;
 const MAX_NAME_LENGTH = 30;
 
 /** The project facts under which something defines `table.NAME`. */
-export function definitionsOf(name: string): string[] {
+export function factsDefining(name: string): string[] {
   const own = [projectFact.tableFunction(name), projectFact.tableFunction("table"), projectFact.metatable("table")];
   return [...own, ...hostFactsFor(name)];
 }
@@ -48,7 +48,7 @@ function checkMember(node: IndexNode, context: Context): void {
   const { analysis } = context;
   const name = fieldName(node) as string;
   if (isStandardTableFunction(name) || analysis.environment.tableFunctions.includes(name)) return;
-  if (!isCalledUntested(analysis, node) || isAskedFor(analysis, `table.${name}`)) return;
+  if (!isCalledUntested(node) || isAskedFor(analysis, `table.${name}`)) return;
   const slip = misspelt(analysis, name);
   const meant = slip ?? SYNONYMS.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
   const isLength = LENGTH_NAME.test(name.toLowerCase());
@@ -77,7 +77,7 @@ function checkMember(node: IndexNode, context: Context): void {
     severity: mayExist ? "info" : undefined,
     message: `Lua has no \`table.${shorten(name)}\` and nothing in this project defines it, so calling it raises an error. ${remedy}`,
     fixes: [fix],
-    unless: definitionsOf(name),
+    unless: factsDefining(name),
   });
 }
 

@@ -1,8 +1,8 @@
 import type { Edit, Fix } from "../../finding";
+import { countOfValues } from "../../model/effects/results";
 import { kindsOfWriteKey } from "../../model/keys";
 import { decodedField, droppedFrom, keysReadBack, listSentAsSet } from "../../model/redis/losses";
 import { type Reply, replyOf, type SentTable } from "../../model/redis/sent";
-import { countOfValues } from "../../model/results";
 import { hasItems } from "../../model/shapes";
 import { note, trailOfTable } from "../../model/trail";
 import type { Expression } from "../../syntax/ast";

@@ -1,8 +1,8 @@
 import type { Fix } from "../../finding";
 import { closuresOf, libraryFunction } from "../../model/calls";
+import { countOfValues } from "../../model/effects/results";
 import { holeInReply } from "../../model/redis/losses";
 import { replyOf } from "../../model/redis/sent";
-import { countOfValues } from "../../model/results";
 import { note, trailOfTable } from "../../model/trail";
 import { isOnly, valueAtNode } from "../../model/values";
 import type { Expression, ReturnNode, Span } from "../../syntax/ast";

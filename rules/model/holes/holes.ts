@@ -7,7 +7,7 @@ import type { Analysis } from "../../values/analysis";
 import { type HeapObject, isPlaceholder, type Table, type Write } from "../../values/graph/objects";
 import { NIL_SEEN } from "../../values/kinds";
 import { contentsAt } from "../contents";
-import { handOffsOf } from "../hand-offs";
+import { handOffsOf } from "../effects/hand-offs";
 import { holesByDeletion } from "./deletions";
 import type { Hole } from "./hole";
 import { holeFromLoop } from "./loops";

@@ -10,7 +10,7 @@ import { ANY_STRING, ANY_VALUE } from "../../values/graph/cell";
 import { givenWrite } from "../../values/graph/heap";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
-import { handOffsOf } from "../hand-offs";
+import { handOffsOf } from "../effects/hand-offs";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod } from "../metatables";
 import { namesOf } from "../names";

@@ -36,7 +36,7 @@ print(#sizes)`,
       const { analysis } = context;
       const { tree } = analysis;
       const walk = walkOf(analysis, loop);
-      const [first, ...others] = walk?.by === "pairs" ? addedKeys(analysis, loop, walk) : [];
+      const [first, ...others] = walk?.by === "pairs" ? addedKeys(analysis, walk) : [];
       if (!walk || !first) return;
       const { node, inside } = first;
       const edits = walkCopiedKeys(tree, loop, walk, false);

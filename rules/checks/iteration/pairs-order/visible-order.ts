@@ -1,19 +1,18 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import type { Walk } from "../../../flow/loops";
 import { dependsOn, variesIn } from "../../../flow/loops";
-import { alwaysPrecedes } from "../../../flow/order";
+import { alwaysPrecedes, alwaysRunsIn, mayFollow } from "../../../flow/order";
 import { goesOn } from "../../../flow/passes";
-import { isSame } from "../../../flow/paths";
+import { isSame, sameExpressions } from "../../../flow/paths";
 import { libraryCalls, libraryFunction } from "../../../model/calls";
-import { actionsIn } from "../../../model/changes";
+import { actionsIn } from "../../../model/effects/changes";
 import { mapAt } from "../../../model/maps/maps";
-import { sameSpellings } from "../../../model/occurrences";
 import { shapeOf } from "../../../model/shapes";
 import { isAppendedTo, libraryUse } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, GenericForNode, Node } from "../../../syntax/ast";
-import { argumentsOf, assignedValue, functionOf, statementOf } from "../../../syntax/walk";
+import { argumentsOf, assignedValue, functionOf, loopsOf, statementOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 
@@ -33,11 +32,11 @@ const hasSeveralKeys = remembered((analysis: Analysis, table: Table): boolean =>
 /** The `table.concat` of a local list that nothing else reads, so that nothing can sort it. */
 function onlyJoin(analysis: Analysis, list: Expression, loop: GenericForNode): Node | undefined {
   if (list.type !== "Name" || list.variable.kind !== "local" || variesIn(list.variable, loop)) return undefined;
-  const uses = list.variable.reads
-    .slice(0, MAX_SCANNED)
-    .filter((read) => !isAppendedTo(analysis, read) && read.parent?.type !== "Unary");
+  const uses = (scannable(list.variable.reads) ?? []).filter(
+    (read) => !isAppendedTo(analysis, read) && read.parent?.type !== "Unary",
+  );
   const isJoin = (read: Expression): boolean => libraryUse(analysis, read) === "table.concat";
-  return uses.every(isJoin) ? uses.find((read) => read.id > loop.id)?.parent : undefined;
+  return uses.every(isJoin) ? uses.find((read) => mayFollow(analysis, loop, read))?.parent : undefined;
 }
 
 function outputOf(analysis: Analysis, node: CallNode | Expression, loop: GenericForNode): Output | undefined {
@@ -64,7 +63,8 @@ function growingText(read: Node, loop: GenericForNode): Node | undefined {
 export function unorderedOutput(analysis: Analysis, loop: GenericForNode, walk: Walk): Output | undefined {
   if (!tablesOf(analysis, walk.table).some((table) => hasSeveralKeys(analysis, table))) return undefined;
   const variables = loop.variables.map(({ variable }) => variable);
-  const runsOnEachPass = (node: Node): boolean => statementOf(node)?.parent === loop && goesOn(analysis, node, loop);
+  const runsOnEachPass = (node: Node): boolean =>
+    alwaysRunsIn(analysis, loop, node) === true && loopsOf(node)[0] === loop && goesOn(analysis, node, loop);
   const isShown = (node: Expression): boolean => {
     const value = node.type === "Index" ? assignedValue(node) : node;
     return value !== undefined && runsOnEachPass(node) && dependsOn(analysis, value, variables);
@@ -74,7 +74,7 @@ export function unorderedOutput(analysis: Analysis, loop: GenericForNode, walk: 
     const found = outputOf(analysis, node, loop);
     if (found && isShown(node)) output ??= found;
   }
-  for (const read of variables.flatMap(({ reads }) => reads.slice(0, MAX_SCANNED))) {
+  for (const read of variables.flatMap(({ reads }) => reads)) {
     const text = output ? undefined : growingText(read, loop);
     if (text && runsOnEachPass(text)) output = { node: text, how: "joined" };
   }
@@ -85,5 +85,5 @@ export function unorderedOutput(analysis: Analysis, loop: GenericForNode, walk: 
 export function earlierSort(analysis: Analysis, list: Expression): Node | undefined {
   const isSorted = (other: Expression): boolean =>
     libraryUse(analysis, other) === "table.sort" && alwaysPrecedes(analysis, other, list);
-  return libraryCalls(analysis).has("table.sort") ? sameSpellings(list).find(isSorted)?.parent : undefined;
+  return libraryCalls(analysis).has("table.sort") ? sameExpressions(list)?.find(isSorted)?.parent : undefined;
 }

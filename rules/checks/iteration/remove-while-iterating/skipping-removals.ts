@@ -1,5 +1,7 @@
 import type { Place } from "../../../finding";
 import { MAX_STEPS } from "../../../flow/bounds";
+import type { Fact } from "../../../flow/conditions";
+import { guardFactsOf } from "../../../flow/guards";
 import {
   dependsOn,
   iterationOf,
@@ -10,9 +12,8 @@ import {
   walkOfItem,
 } from "../../../flow/loops";
 import { goesOn } from "../../../flow/passes";
-import { isSameTable, throughLocals } from "../../../flow/paths";
-import { lengthIn, offsetOf } from "../../../flow/positions";
-import { libraryFunction } from "../../../model/calls";
+import { isSame, isSameTable, pathOf, throughLocals } from "../../../flow/paths";
+import { offsetOf } from "../../../flow/positions";
 import {
   actionsIn,
   type Change,
@@ -21,22 +22,14 @@ import {
   isSteadyIn,
   removalsByIdentity,
   removesAnything,
-} from "../../../model/changes";
-import { handOffsOf } from "../../../model/hand-offs";
+} from "../../../model/effects/changes";
+import { handOffsOf } from "../../../model/effects/hand-offs";
+import { suggests } from "../../../model/guesses";
 import { isAppend } from "../../../model/uses";
 import { mayBe, tablesOf } from "../../../model/values";
-import type { ClauseNode, Expression, Loop, Node, Variable } from "../../../syntax/ast";
+import type { Expression, Loop, NameNode, Node, Variable } from "../../../syntax/ast";
 import { firstAtOrAfter } from "../../../syntax/spans";
-import {
-  argumentsOf,
-  bodyOf,
-  descendants,
-  fieldName,
-  functionOf,
-  isAssigned,
-  loopsOf,
-  statementOf,
-} from "../../../syntax/walk";
+import { argumentsOf, bodyOf, fieldName, isAssigned, lastName, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Write } from "../../../values/graph/objects";
 import { NUMBER, STRING } from "../../../values/kinds";
@@ -51,7 +44,7 @@ export interface SkippingRemoval {
   readonly collected?: Place;
 }
 
-/** How far the position is from the loop's own, where it is spelt that way. */
+/** How far the position is from the loop's own, where that shows. */
 function distance(position: Expression | undefined, counter: Variable): number | undefined {
   if (!position) return undefined;
   const { base, by } = offsetOf(throughLocals(position));
@@ -85,18 +78,22 @@ function judge(
 
 function removalsFrom(analysis: Analysis, list: Expression, loop: Loop): Change[] {
   const changes = analysis.once(removesAnything) ? changesTo(analysis, list, loop) : [];
-  const spelt = changes.filter(({ kind }) => kind === "remove");
-  return spelt.length > 0 ? spelt : removalsByIdentity(analysis, list, loop);
+  const direct = changes.filter(({ kind }) => kind === "remove");
+  return direct.length > 0 ? direct : removalsByIdentity(analysis, list, loop);
+}
+
+/** The list of a removal that the loop makes itself. */
+function removedFrom({ kind, node, inside }: Change): Expression | undefined {
+  return kind === "remove" && !inside && node.type === "Call" ? argumentsOf(node)[0] : undefined;
 }
 
 /** Removals at the counter itself, from any list that stays the same: the loop's limit does not matter. */
 function removalsAtCounter(analysis: Analysis, loop: Loop, counter: Variable): SkippingRemoval[] {
-  const isPosition =
-    analysis.once(removesAnything) && nodesWithin(counter.reads, loop).some(({ parent }) => parent?.type === "Call");
-  return (isPosition ? changesIn(analysis, loop) : []).flatMap((change) => {
-    const { kind, node, key, inside } = change;
-    const list = kind === "remove" && !inside && node.type === "Call" ? argumentsOf(node)[0] : undefined;
-    return list && distance(key, counter) === 0 && isSteadyIn(list, loop) ? [{ change, list, isCurrent: true }] : [];
+  return changesIn(analysis, loop).flatMap((change) => {
+    const list = removedFrom(change);
+    return list && distance(change.key, counter) === 0 && isSteadyIn(list, loop)
+      ? [{ change, list, isCurrent: true }]
+      : [];
   });
 }
 
@@ -119,48 +116,41 @@ function risingPositions(analysis: Analysis, positions: Expression, list: Expres
 /** `for _, i in ipairs(doomed) do table.remove(list, i) end` spoils the later positions just as a direct walk does. */
 function removalsAtSavedPositions(analysis: Analysis, loop: Loop): SkippingRemoval[] {
   const isForward =
-    loop.type === "GenericFor" || (loop.type === "NumericFor" && iterationOf(analysis, loop)?.step === 1);
-  return (isForward && analysis.once(removesAnything) ? actionsIn(analysis, loop) : []).flatMap((node) => {
-    const [list, key] =
-      node.type === "Call" && libraryFunction(analysis, node) === "table.remove" ? argumentsOf(node) : [];
+    analysis.once(removesAnything) && (loop.type === "GenericFor" || iterationOf(analysis, loop)?.step === 1);
+  return (isForward ? changesIn(analysis, loop) : []).flatMap((change) => {
+    const { key } = change;
+    const list = removedFrom(change);
     if (!list || !key) return [];
     const saved = throughLocals(key);
     const isCounted = saved.type === "Index" && iterationOfIndex(analysis, saved.key)?.loop === loop;
     const walk = walkOfItem(analysis, saved);
-    const positions = isCounted ? saved.base : walk?.index.parent === loop ? walk.table : undefined;
+    const positions = isCounted ? saved.base : walk?.loop === loop ? walk.table : undefined;
     const collected = positions && isSteadyIn(list, loop) ? risingPositions(analysis, positions, list) : undefined;
-    return collected
-      ? [{ change: { kind: "remove", path: [], node, key } as const, list, isCurrent: true, collected }]
-      : [];
+    return collected ? [{ change, list, isCurrent: true, collected }] : [];
   });
 }
 
 function candidates(analysis: Analysis, loop: Loop): SkippingRemoval[] {
-  if (loop.type === "GenericFor") {
-    const list = walkOf(analysis, loop)?.table;
-    const variables = loop.variables.map(({ variable }) => variable);
-    return list ? removalsFrom(analysis, list, loop).flatMap((change) => judge(analysis, change, list, variables)) : [];
-  }
-  if (loop.type !== "NumericFor") {
-    const counter = iterationOf(analysis, loop)?.index.variable;
-    const found = counter ? removalsAtCounter(analysis, loop, counter) : [];
-    return found.filter(({ list }) => counter && readsItem(counter, list, loop));
-  }
-  const counter = loop.variable.variable;
-  if (iterationOf(analysis, loop)?.step !== 1) return [];
-  const list = lengthIn(analysis, loop.limit)?.base;
-  const atCounter = removalsAtCounter(analysis, loop, counter);
-  if (!list || atCounter.length > 0 || !readsItem(counter, list, loop)) return atCounter;
-  return removalsFrom(analysis, list, loop).flatMap((change) => judge(analysis, change, list, [counter]));
+  const removes = analysis.once(removesAnything) && changesIn(analysis, loop).some(({ kind }) => kind === "remove");
+  const iteration =
+    removes || loop.type === "GenericFor" || loop.type === "NumericFor" ? iterationOf(analysis, loop) : undefined;
+  if (!iteration || (iteration.by === "count" && iteration.step !== 1)) return [];
+  const { by, table, index, item } = iteration;
+  const counter = index.variable;
+  const atCounter = removes && (by === "count" || by === "counter") ? removalsAtCounter(analysis, loop, counter) : [];
+  if (by === "counter") return atCounter.filter(({ list }) => readsItem(counter, list, loop));
+  if (!table || atCounter.length > 0 || (by === "count" && !readsItem(counter, table, loop))) return atCounter;
+  const variables = item ? [counter, item.variable] : [counter];
+  return removalsFrom(analysis, table, loop).flatMap((change) => judge(analysis, change, table, variables));
 }
 
 /** Whether an item goes back in at the same place or before it, so that later items stay where they were. */
-function isPutBack(analysis: Analysis, { change, list }: SkippingRemoval, loop: Loop): boolean {
-  return actionsIn(analysis, loop).some((node) => {
-    if (node.type !== "Call" || libraryFunction(analysis, node) !== "table.insert") return false;
-    const [table, , value] = argumentsOf(node);
-    return table && value && isSameTable(table, list) && loopsOf(node).includes(loopsOf(change.node)[0] as Loop);
-  });
+function isPutBack(analysis: Analysis, { change }: SkippingRemoval, loop: Loop): boolean {
+  const isInsertion = ({ kind, path, node }: Change): boolean =>
+    kind === "append" && path === change.path && node.type === "Call" && node.args.length > 2;
+  return changesIn(analysis, loop).some(
+    (other) => isInsertion(other) && loopsOf(other.node).includes(loopsOf(change.node)[0] as Loop),
+  );
 }
 
 /** Whether the removal is repeated until the position holds an item that stays: `while bad(t[i]) do remove(t, i) end`. */
@@ -176,20 +166,17 @@ function isRetried({ change }: SkippingRemoval, loop: Loop): boolean {
   );
 }
 
-/** Whether the callee first tests a flag that is set just before the loop, and so can put the removal off. */
-function isLockedOut({ tree }: Analysis, { change: { inside } }: SkippingRemoval, loop: Loop): boolean {
+/** Whether the callee removes only under a test of a flag that is set before the loop, and so can put the removal off. */
+function isLockedOut(analysis: Analysis, { change: { inside } }: SkippingRemoval, loop: Loop): boolean {
   if (!inside || !("type" in inside)) return false;
-  const lastName = (node: Node): string | undefined => (node.type === "Name" ? node.name : fieldName(node));
   const block = bodyOf(loop.parent) ?? [];
   const position = firstAtOrAfter(block, loop.range[0]);
   const flags = block
     .slice(Math.max(0, position - MAX_STEPS), position)
-    .flatMap((statement) => (statement.type === "Assign" ? statement.targets.map(lastName) : []));
-  const isFlag = (node: Node): boolean => lastName(node) !== undefined && flags.includes(lastName(node));
-  const testsFlag = ({ condition }: ClauseNode): boolean => !!condition && descendants(tree, condition).some(isFlag);
-  return functionOf(inside as Node)
-    .body.slice(0, MAX_STEPS)
-    .some((node) => node.type === "If" && node.range[0] < inside.range[0] && node.clauses.slice(0, 2).some(testsFlag));
+    .flatMap((statement) =>
+      statement.type === "Assign" ? statement.targets.flatMap((target) => lastName(target) ?? []) : [],
+    );
+  return guardFactsOf(analysis, inside as Node)?.some(({ subject }) => flags.includes(lastName(subject) ?? "")) ?? true;
 }
 
 export function skippingRemovals(analysis: Analysis, loop: Loop): SkippingRemoval[] {
@@ -204,19 +191,12 @@ export function skippingRemovals(analysis: Analysis, loop: Loop): SkippingRemova
     );
 }
 
-const IDENTIFYING_FIELD = /(?:^|_)(?:id|guid|uid|uuid|key|handle|port|portno)$|[a-z](?:Id|ID)$/;
-
-function identifies(analysis: Analysis, test: Expression, item: Variable, depth: number = 0): boolean {
-  if (test.type === "Logical" && test.operator === "and" && depth < MAX_STEPS)
-    return [test.left, test.right].some((side) => identifies(analysis, side, item, depth + 1));
-  if (test.type !== "Binary" || test.operator !== "==") return false;
-  const sides = [test.left, test.right];
-  const isItem = (side: Expression): boolean => side.type === "Name" && side.variable === item;
-  const isObject = (side: Expression): boolean => side.type !== "Boolean" && !mayBe(analysis, side, STRING | NUMBER);
-  const isIdentity = (side: Expression): boolean =>
-    side.type === "Index" && isItem(side.base) && IDENTIFYING_FIELD.test(fieldName(side) ?? "");
-  const isLiteral = sides.some(({ type }) => type === "String" || type === "Number");
-  return (sides.some(isItem) && sides.every(isObject)) || (sides.some(isIdentity) && !isLiteral);
+function identifies(analysis: Analysis, fact: Fact, item: NameNode): boolean {
+  if (fact.relation !== "==" || !pathOf(fact.other)) return false;
+  const { subject, other } = fact;
+  const isObject = (side: Expression): boolean => !mayBe(analysis, side, STRING | NUMBER);
+  if (isSame(subject, item)) return isObject(subject) && isObject(other);
+  return subject.type === "Index" && isSame(subject.base, item) && suggests(fieldName(subject), "identity");
 }
 
 /**
@@ -224,11 +204,9 @@ function identifies(analysis: Analysis, test: Expression, item: Variable, depth:
  * object twice in a row, and otherwise the skipped item does not matter.
  */
 export function isSearchForObject(analysis: Analysis, { change }: SkippingRemoval, loop: Loop): boolean {
-  const item = walkOf(analysis, loop)?.item?.variable;
-  const [only, more] = loop.body;
-  const [clause, otherwise] = only?.type === "If" && !more ? only.clauses : [];
-  const isWholeBody = !otherwise && statementOf(change.node)?.parent === clause;
-  return (
-    isWholeBody && item !== undefined && clause?.condition !== undefined && identifies(analysis, clause.condition, item)
-  );
+  const item = walkOf(analysis, loop)?.item;
+  const isForIt = (node: Node): boolean =>
+    item !== undefined &&
+    (guardFactsOf(analysis, node, loop)?.some((fact) => identifies(analysis, fact, item)) ?? false);
+  return isForIt(change.node) && actionsIn(analysis, loop).every(isForIt);
 }

@@ -1,5 +1,5 @@
 import type { Edit, Fix } from "../../../finding";
-import { countOfValues } from "../../../model/results";
+import { countOfValues } from "../../../model/effects/results";
 import { isOnly, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode, Tree } from "../../../syntax/ast";
 import { hasComment, nameOf, outerRange, skipForward } from "../../../syntax/source";

@@ -5,7 +5,7 @@ import { walkOfItem } from "../../../flow/loops";
 import { throughLocals } from "../../../flow/paths";
 import { isHandedOffBefore, usesOfName } from "../../../model/absent";
 import { libraryOf } from "../../../model/calls";
-import { handOffsOf } from "../../../model/hand-offs";
+import { handOffsOf } from "../../../model/effects/hand-offs";
 import {
   hasField,
   hasMetamethod,

@@ -3,7 +3,7 @@ import { remembered } from "../../../flow/context";
 import { throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
-import { handOffsOf } from "../../../model/hand-offs";
+import { handOffsOf } from "../../../model/effects/hand-offs";
 import { kindsOfWriteKey } from "../../../model/keys";
 import { intendedMetamethod } from "../../../model/metamethods";
 import { hasOwnField, isWhollyKnown, writesNamed } from "../../../model/metatables";

@@ -2,7 +2,7 @@ import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import { alwaysPrecedes } from "../../../flow/order";
 import { measuredList } from "../../../flow/positions";
-import { handOffsOf } from "../../../model/hand-offs";
+import { handOffsOf } from "../../../model/effects/hand-offs";
 import { occurrencesOf } from "../../../model/occurrences";
 import { receivedAt } from "../../../model/redis/received";
 import { shapeOf } from "../../../model/shapes";

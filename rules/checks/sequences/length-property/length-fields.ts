@@ -1,9 +1,9 @@
 import { closuresOf, libraryFunction, passingOf } from "../../../model/calls";
-import { handOffsOf } from "../../../model/hand-offs";
+import { handOffsOf } from "../../../model/effects/hand-offs";
+import { parameterOf } from "../../../model/effects/parameters";
 import { hasOwnField, isPlain } from "../../../model/metatables";
 import { sameSpellings } from "../../../model/occurrences";
 import { hasItems, shapeOf } from "../../../model/shapes";
-import { parameterOf } from "../../../model/signatures";
 import { libraryUse } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
 import type { Expression, IndexNode } from "../../../syntax/ast";

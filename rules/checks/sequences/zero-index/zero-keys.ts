@@ -4,7 +4,7 @@ import { iterationOf, iterationOfIndex } from "../../../flow/loops";
 import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
 import { amountAdded, measuredList, offsetOf } from "../../../flow/positions";
 import { libraryFunction } from "../../../model/calls";
-import { handOffsOf } from "../../../model/hand-offs";
+import { handOffsOf } from "../../../model/effects/hand-offs";
 import { kindsOfKey } from "../../../model/keys";
 import { hasMetamethod } from "../../../model/metatables";
 import { occurrencesOf, sameSpellings } from "../../../model/occurrences";

@@ -1,17 +1,14 @@
-import { remembered } from "../flow/context";
-import type { CallNode, Expression } from "../syntax/ast";
-import { fieldName } from "../syntax/walk";
-import type { Analysis } from "../values/analysis";
-import type { Table } from "../values/graph/objects";
-import { OPEN } from "../values/kinds";
-import { closuresOf, libraryFunction, passingOf } from "./calls";
-import { occurrencesOf } from "./occurrences";
-import { parameterOf } from "./signatures";
-import { mayBe } from "./values";
-
-/** By their names, these look at a table and leave it alone. */
-const READER_NAME =
-  /print|log|debug|trace|warn|info|err|dump|inspect|encode|seriali[sz]e|tostring|format|json|copy|clone|count|size|keys|values|contains|empty|equal|same/i;
+import { remembered } from "../../flow/context";
+import type { CallNode, Expression } from "../../syntax/ast";
+import { lastName } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import type { Table } from "../../values/graph/objects";
+import { OPEN } from "../../values/kinds";
+import { closuresOf, libraryFunction, passingOf } from "../calls";
+import { suggests } from "../guesses";
+import { occurrencesOf } from "../occurrences";
+import { mayBe } from "../values";
+import { parameterOf } from "./parameters";
 
 function mayChangeArgument(analysis: Analysis, node: Expression): CallNode | undefined {
   const passing = passingOf(node);
@@ -25,8 +22,9 @@ function mayChangeArgument(analysis: Analysis, node: Expression): CallNode | und
     return closures.some((closure) => closure.foreign && parameterOf(analysis, closure, position)?.mayChange !== false)
       ? call
       : undefined;
-  const name = callee.type === "Name" ? callee.name : (fieldName(callee) ?? "");
-  return READER_NAME.test(name) && !(position === 0 && /copy/i.test(name) && call.args.length > 1) ? undefined : call;
+  // `copy(target, source)` fills its first argument.
+  const isTarget = position === 0 && call.args.length > 1 && suggests(lastName(callee), "copier");
+  return !isTarget && (suggests(lastName(callee), "reader") || suggests(lastName(callee), "copier")) ? undefined : call;
 }
 
 /** The calls that hand the table itself to code which we cannot see and which may well change it. */

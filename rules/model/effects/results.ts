@@ -1,13 +1,13 @@
-import type { Place } from "../finding";
-import { MAX_STEPS } from "../flow/bounds";
-import { isSame } from "../flow/paths";
-import { capturesOf } from "../hosts/patterns";
-import type { CallNode, Expression } from "../syntax/ast";
-import { argumentsOf, isMultiple } from "../syntax/walk";
-import type { Analysis } from "../values/analysis";
-import type { Count } from "../values/foreign";
-import type { Closure } from "../values/graph/objects";
-import { closuresOf, libraryFunction } from "./calls";
+import type { Place } from "../../finding";
+import { MAX_STEPS } from "../../flow/bounds";
+import { isSame } from "../../flow/paths";
+import { capturesOf } from "../../hosts/patterns";
+import type { CallNode, Expression } from "../../syntax/ast";
+import { argumentsOf, isMultiple } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
+import type { Count } from "../../values/foreign";
+import type { Closure } from "../../values/graph/objects";
+import { closuresOf, libraryFunction } from "../calls";
 
 const UNKNOWN_COUNT: Count = { least: 0, most: Number.POSITIVE_INFINITY };
 const ONE: Count = { least: 1, most: 1 };
