@@ -1,8 +1,25 @@
 /** A LuaLS type. What is not understood is the name `any`. */
 export type AnnotatedType =
-  | { readonly form: "name"; readonly name: string }
+  | NamedType
   | { readonly form: "union"; readonly members: readonly AnnotatedType[] }
   | { readonly form: "table"; readonly entries: readonly Entry[] };
+
+export interface NamedType {
+  readonly form: "name";
+  readonly name: string;
+  /** The `A, B` of `Name<A, B>`. */
+  readonly arguments?: readonly AnnotatedType[];
+  /** The value of an `integer` that is spelt as a number. */
+  readonly literal?: number;
+  /** What `fun(...)` says of a `function`. */
+  readonly signature?: Signature;
+}
+
+export interface Signature {
+  /** The last may have the name `...`. */
+  readonly parameters: readonly { readonly name: string; readonly type: AnnotatedType }[];
+  readonly results: readonly AnnotatedType[];
+}
 
 export interface Entry {
   /** A field's name, or the type of its keys. */
@@ -12,9 +29,10 @@ export interface Entry {
 
 export const ANY_TYPE: AnnotatedType = { form: "name", name: "any" };
 export const NIL_TYPE: AnnotatedType = { form: "name", name: "nil" };
-const INTEGER: AnnotatedType = { form: "name", name: "integer" };
+const INTEGER: NamedType = { form: "name", name: "integer" };
+const FUNCTION: NamedType = { form: "name", name: "function" };
 const MAX_TYPE_DEPTH = 12;
-const TOKEN = /\s*([A-Za-z_][\w.]*|-?\d+|"[^"]*"|'[^']*'|\[\]|\S)/y;
+const TOKEN = /\s*([A-Za-z_]\w*(?:[.-]\w+)*|\.\.\.|-?\d+|"[^"]*"|'[^']*'|\[\]|\S)/y;
 
 export function optional(type: AnnotatedType): AnnotatedType {
   return { form: "union", members: [type, NIL_TYPE] };
@@ -30,6 +48,11 @@ export class TypeReader {
   read(): AnnotatedType {
     const type = this.union(0);
     return this.failed || this.peek() === "or" || this.peek() === "of" ? ANY_TYPE : type;
+  }
+
+  /** Whether all of the text has been read, and understood. */
+  isFinished(): boolean {
+    return !this.failed && this.peek() === "";
   }
 
   take(token: string): boolean {
@@ -92,34 +115,85 @@ export class TypeReader {
       return { form: "table", entries: this.list(depth, "]").map((value) => ({ key: INTEGER, value })) };
     if (token === "fun") return this.functionType(depth);
     if (/^["']./.test(token)) return { form: "name", name: "string" };
-    if (/^-?\d/.test(token)) return INTEGER;
+    if (/^-?\d/.test(token)) return { ...INTEGER, literal: Number(token) };
     if (!/^[A-Za-z_]/.test(token)) this.failed = true;
     if (!this.take("<")) return { form: "name", name: token };
-    const [key, value] = this.list(depth, ">");
-    return token === "table" && key && value ? { form: "table", entries: [{ key, value }] } : ANY_TYPE;
+    const types = this.list(depth, ">");
+    const [key, value] = types;
+    if (token === "table" && key && value) return { form: "table", entries: [{ key, value }] };
+    return { form: "name", name: token, arguments: types };
   }
 
   private literalTable(depth: number): AnnotatedType {
     const entries: Entry[] = [];
     while (!this.failed && !this.take("}")) {
       const key = this.take("[") ? (this.list(depth, "]")[0] as AnnotatedType) : this.next();
-      this.take("?");
+      const isOptional = this.take("?");
       this.expect(":");
-      entries.push({ key, value: this.union(depth + 1) });
+      const value = this.union(depth + 1);
+      entries.push({ key, value: isOptional ? optional(value) : value });
       if (!this.take(",")) this.take(";");
     }
     return entries.length > 0 ? { form: "table", entries } : ANY_TYPE;
   }
 
+  /** Goes back to where it began, and gives nothing, if `read` fails. */
+  private attempt<T>(read: () => T): T | undefined {
+    if (this.failed) return undefined;
+    const start = this.offset;
+    const result = read();
+    if (!this.failed) return result;
+    this.offset = start;
+    this.failed = false;
+    return undefined;
+  }
+
+  /** A function whose parameters cannot be read is a function all the same. */
   private functionType(depth: number): AnnotatedType {
     this.expect("(");
+    const parameters = this.attempt(() => this.parameters(depth));
+    if (!parameters) this.skipParentheses();
+    const results = this.take(":") ? this.results(depth) : [];
+    return parameters ? { ...FUNCTION, signature: { parameters, results } } : FUNCTION;
+  }
+
+  private parameters(depth: number): Signature["parameters"] {
+    const parameters: Signature["parameters"][number][] = [];
+    while (!this.failed && !this.take(")")) {
+      if (parameters.length > 0) this.expect(",");
+      const name = this.next();
+      if (!/^[A-Za-z_]|^\.\.\./.test(name)) this.failed = true;
+      const isOptional = this.take("?");
+      const type = this.take(":") ? this.union(depth + 1) : ANY_TYPE;
+      parameters.push({ name, type: isOptional ? optional(type) : type });
+    }
+    return parameters;
+  }
+
+  private skipParentheses(): void {
     for (let open = 1; open > 0 && !this.failed; ) {
       const token = this.next();
       if (token === "") this.failed = true;
       else if (token === "(") open++;
       else if (token === ")") open--;
     }
-    if (this.take(":")) this.union(depth + 1);
-    return { form: "name", name: "function" };
+  }
+
+  /** Inside another type, a comma belongs to that type. */
+  private results(depth: number): AnnotatedType[] {
+    const results = [this.result(depth)];
+    while (depth === 0 && this.peek() === ",") {
+      const result = this.attempt(() => this.take(",") && this.result(depth));
+      if (!result) break;
+      results.push(result);
+    }
+    return results;
+  }
+
+  private result(depth: number): AnnotatedType {
+    if (this.take("...")) return ANY_TYPE;
+    const type = this.union(depth + 1);
+    this.take("...");
+    return type;
   }
 }
