@@ -31,8 +31,25 @@ export const GUESSES = {
   identity: guess("last", "id guid uid uuid key handle"),
 
   // Objects and receivers.
+  self: guess("whole", "self this me cls"),
+  receiver: guess("whole", "self this me cls class klass obj object instance inst o"),
+  factory: guess("whole", "new create"),
+  initialiser: guess("any", "new create init initialize constructor"),
+  classMaker: guess("last", "class subclass newclass middleclass extend"),
+  privateMember: guess("whole", "close call add sub len mode gc concat pairs"),
+  key: guess("whole", "k key i idx index field prop property"),
+  value: guess("any", "v val value data item"),
 
   // Shared tables.
+  classWide: guess(
+    "any",
+    "all instances registry registered cache pool shared static global classes memo assets fonts images quads sounds sprites textures",
+  ),
+  common: guess("any", "ctx context parent owner shared common root world manager registry cache total totals pool"),
+  template: guess("any", "default defaults empty template initial blank zero origin"),
+  startingContents: guess("any", "empty defaults"),
+  empty: guess("first", "empty"),
+  reset: guess("any", "clear empty"),
 
   // Tests and errors.
 
@@ -50,4 +67,19 @@ export function suggests(name: string | undefined, what: keyof typeof GUESSES): 
   const parts = wordsOf(name ?? "");
   if (place === "any") return parts.some((word) => words.has(word));
   return words.has((place === "whole" ? parts.join("_") : parts.at(place === "first" ? 0 : -1)) ?? "");
+}
+
+/** `Account`, or the `super` of a class library. */
+export function suggestsClass(name: string | undefined): boolean {
+  return /^[A-Z]|^super$/.test(name ?? "");
+}
+
+/** `MAX_SIZE`, as constants are written. */
+export function isInCapitals(name: string): boolean {
+  return /^_*[A-Z][A-Z_]+$/.test(name);
+}
+
+/** `rice` or `Paris`: text that lacks its quotes, where a host's constant would have capitals, digits or several words. */
+export function isPlainWord(name: string): boolean {
+  return /^[A-Za-z][a-z]+$/.test(name);
 }

@@ -1,10 +1,8 @@
 import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
-import { remembered } from "../flow/context";
 import type { Expression, NameNode, TableNode } from "../syntax/ast";
 import { functionOf, onlyValue } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import type { Closure, Table } from "../values/graph/objects";
-import { OPEN } from "../values/kinds";
+import type { Closure } from "../values/graph/objects";
 import { libraryFunction, onlyClosureOf } from "./calls";
 import { listUseOf } from "./uses";
 
@@ -47,17 +45,3 @@ export function freshTableOf(analysis: Analysis, node: Expression, depth: number
   const closure = onlyClosureOf(analysis, node.callee);
   return closure && freshResultOf(analysis, closure, depth);
 }
-
-/** Equal for tables that their constructors fill with the same constants; undefined for any other table. */
-export const fingerprintOf = remembered((_analysis: Analysis, table: Table): string | undefined => {
-  const { writes } = table;
-  if (writes.length === 0 || writes.length > MAX_SCANNED) return undefined;
-  const entries: string[] = [];
-  for (const { operation, constant, value, valueNode } of writes) {
-    const held = valueNode?.type === "Boolean" ? valueNode.value : value.constant;
-    if (operation !== "field" || constant === undefined || held === undefined || held === null || value.kinds & OPEN)
-      return undefined;
-    entries.push(JSON.stringify([constant, held]));
-  }
-  return entries.sort().join();
-});

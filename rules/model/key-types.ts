@@ -1,24 +1,28 @@
-import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { MAX_SCANNED, MAX_STEPS, scannable } from "../flow/bounds";
+import type { Fact } from "../flow/conditions";
+import { asksPresence, isComparison, testsOf, usesOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
-import { isSame, throughLocals } from "../flow/paths";
+import { globalNameOf, isSame, throughLocals } from "../flow/paths";
 import { capturesOf } from "../hosts/patterns";
-import type { Expression, IndexNode } from "../syntax/ast";
+import type { CallNode, Expression, IndexNode } from "../syntax/ast";
 import { argumentsOf, functionOf, isAssigned, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { isPlaceholder, type Table, type Write } from "../values/graph/objects";
-import { NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
+import { NUMBER, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
 import { showsAllKeys } from "./absent";
 import { libraryFunction } from "./calls";
 import { kindsByUse } from "./keys";
 import { namesOf } from "./names";
 import { occurrencesOf } from "./occurrences";
+import type { Origin } from "./origins";
+import { originAt, originsOf, stepsBack } from "./origins";
 import { projectFact } from "./project-facts";
 import { shapeOf } from "./shapes";
 import { isOnly, mayBe, tablesOf, valueAtNode, valueOfCell } from "./values";
 
 /** A lookup whose key is of a type that the table's keys are not. */
 export interface KeyMismatch {
-  /** `digits`: a string that spells a number, into numbers. `number`: the reverse. `item`: one of a list's values. */
+  /** `digits`: a string of digits, into numbers. `number`: the reverse. `item`: one of a list's values. */
   readonly key: "digits" | "number" | "item";
   readonly table: Table;
   /** A write that shows what the keys are. */
@@ -29,35 +33,11 @@ export interface KeyMismatch {
 const DIGITS = /^-?(?:0|[1-9]\d*)$/;
 const DIGIT_PATTERN = /^(?:%?-\?)?(?:(?:%d|\[\d-\d\])[+*?]?)+$/;
 
-/** The call that gives a name its value, and which of its results that is. */
-function sourceCall(node: Expression): [call: Expression | undefined, result: number] {
-  const holder = node.type === "Name" && node.variable.writes.length === 0 ? node.variable.declaration : undefined;
-  const statement = holder?.parent;
-  if (holder && statement?.type === "GenericFor") return [statement.iterators[0], statement.variables.indexOf(holder)];
-  if (holder && statement?.type === "Local")
-    return [statement.values.at(-1), statement.targets.indexOf(holder) - statement.values.length + 1];
-  return [node, 0];
-}
+/** Functions whose callers are asked what they pass, one behind another. */
+const MAX_CALLER_DEPTH = 2;
 
-/** Whether the expression is a number written as a string: `"12"`, `tostring(n)`, a capture of digits, `ARGV[1]`. */
-function spellsNumber(analysis: Analysis, written: Expression, depth: number = 0): boolean {
-  const constant = analysis.constantOf(written);
-  if (constant !== undefined) return typeof constant === "string" && DIGITS.test(constant);
-  const node = throughLocals(written);
-  const parameter = node.type === "Name" && node.variable.writes.length === 0 ? node.variable.declaration : undefined;
-  if (parameter?.parent?.type === "Function") {
-    const position = parameter.parent.parameters.indexOf(parameter);
-    const { callers } = analysis.closureOf(parameter.parent);
-    const passesDigits = ({ argNodes }: (typeof callers)[number]): boolean =>
-      argNodes[position] !== undefined && spellsNumber(analysis, argNodes[position], depth + 1);
-    return depth < 2 && callers.length > 0 && callers.length <= MAX_STEPS && callers.every(passesDigits);
-  }
-  if (node.type === "Binary" && node.operator === "..") {
-    const [text, other] = node.left.type === "String" ? [node.left, node.right] : [node.right, node.left];
-    return text.type === "String" && text.value === "" && isOnly(valueAtNode(analysis, other), NUMBER);
-  }
-  const [call, result] = sourceCall(node);
-  if (call?.type !== "Call") return false;
+/** Whether this result of the call is a number as a string: `tostring(n)`, or a capture of digits. */
+function givesDigits(analysis: Analysis, call: CallNode, result: number): boolean {
   const name = libraryFunction(analysis, call);
   const [first, second] = argumentsOf(call);
   if (name === "tostring") return first !== undefined && isOnly(valueAtNode(analysis, first), NUMBER);
@@ -68,6 +48,42 @@ function spellsNumber(analysis: Analysis, written: Expression, depth: number = 0
   if (count === 0) return result === 0 && DIGIT_PATTERN.test(pattern.replace(/^\^|\$$/g, ""));
   const captures = [...pattern.replace(/%[%()]/g, ".").matchAll(/\(([^()]*)\)/g)];
   return captures.length === count && DIGIT_PATTERN.test(captures[result]?.[1] ?? "");
+}
+
+function isDigitsAt(analysis: Analysis, origin: Origin, depth: number): boolean {
+  const { node, position } = origin;
+  const constant = position === 0 ? analysis.constantOf(node) : undefined;
+  if (constant !== undefined) return typeof constant === "string" && DIGITS.test(constant);
+  if (node.type === "Call") return givesDigits(analysis, node, position);
+  if (node.type === "Binary" && node.operator === "..") {
+    const [text, other] = node.left.type === "String" ? [node.left, node.right] : [node.right, node.left];
+    return text.type === "String" && text.value === "" && isOnly(valueAtNode(analysis, other), NUMBER);
+  }
+  if (node.type !== "Name") return false;
+  if (node.parent?.type === "GenericFor") {
+    const {
+      iterators: [iterator],
+      variables,
+    } = node.parent;
+    return iterator?.type === "Call" && givesDigits(analysis, iterator, variables.indexOf(node));
+  }
+  // The calls that this file makes are enough to go wrong, whatever other files pass.
+  const steps = isParameter(node) && depth < MAX_CALLER_DEPTH ? stepsBack(analysis, origin) : [];
+  const passed = steps.flatMap(({ from }) => (from && from.node !== node.variable.declaration ? from : []));
+  return (
+    passed.length > 0 && passed.length <= MAX_STEPS && passed.every((from) => holdsDigits(analysis, from, depth + 1))
+  );
+}
+
+function isParameter(node: Expression): boolean {
+  return node.type === "Name" && node.variable.kind === "parameter" && node.variable.writes.length === 0;
+}
+
+/** Whether the value is a string of digits, by all its origins. */
+function holdsDigits(analysis: Analysis, value: Origin, depth: number = 0): boolean {
+  if (!mayBe(analysis, value.node, STRING | OPEN)) return false;
+  const origins = originsOf(analysis, value, (node) => isParameter(node) || analysis.constantOf(node) !== undefined);
+  return origins.length > 0 && origins.every((origin) => isDigitsAt(analysis, origin, depth));
 }
 
 /** `t[k] = t[k] + 1` works only for a key that is there already. */
@@ -101,7 +117,9 @@ const keysOf = remembered((analysis: Analysis, table: Table): Keys | undefined =
   const witness = stores[0];
   if (!witness || table.untracked) return undefined;
   const isDigits = ({ constant, keyNode }: Write): boolean =>
-    typeof constant === "string" ? DIGITS.test(constant) : keyNode !== undefined && spellsNumber(analysis, keyNode);
+    typeof constant === "string"
+      ? DIGITS.test(constant)
+      : keyNode !== undefined && holdsDigits(analysis, originAt(keyNode));
   const isNumber = (write: Write): boolean =>
     write.constant === undefined ? isOnly(valueOfCell(analysis, write.key), NUMBER) : !isDigits(write);
   if (typeof witness.constant !== "string" && stores.every(isNumber)) return { are: "numbers", witness };
@@ -134,11 +152,15 @@ const itemsOf = remembered((analysis: Analysis, table: Table): Items => {
 
 /** Whether only the presence of a value matters. */
 function isMembershipTest(lookup: IndexNode): boolean {
-  const { parent } = lookup;
-  if (parent?.type === "Binary") return parent.right.type === "Nil" || parent.right.type === "Boolean";
-  if (parent?.type === "Call")
-    return parent.callee.type === "Name" && parent.callee.name === "assert" && parent.parent?.type === "CallStatement";
-  return isCondition(lookup);
+  let whole: Expression = lookup;
+  while (whole.parent?.type === "Logical") whole = whole.parent;
+  const asksMembership = (fact: Fact): boolean =>
+    asksPresence(fact) || ("other" in fact && fact.other.type === "Boolean");
+  // `assert` and `or` pass the value on.
+  const isDropped = (use: Expression): boolean =>
+    isCondition(use) || isComparison(use.parent) || use.parent?.parent?.type === "CallStatement";
+  const uses = usesOf(whole) ?? [];
+  return uses.length > 0 && uses.every((use) => isDropped(use) && testsOf(use).some(asksMembership));
 }
 
 /** Nothing ever reads an item, so there would be no point in a list. */
@@ -178,17 +200,12 @@ function isAlsoStored({ key }: IndexNode, table: Table): boolean {
   return table.writes.some(({ valueNode }) => valueNode?.type === "Name" && valueNode.variable === key.variable);
 }
 
-/** Text from outside is a string whatever it spells, and a table keyed by numbers wants a number. */
-function isInput(analysis: Analysis, written: Expression): boolean {
-  const node = throughLocals(written);
-  const source = node.type === "Call" ? node.callee : node;
-  if (source.type !== "Index" || source.base.type !== "Name" || source.base.variable.kind !== "global") return false;
-  if (node.type === "Call")
-    return source.base.name === "io" && analysis.constantOf(source.key) === "read" && node.args.length === 0;
-  if (source.style !== "bracket" || source.base.variable.writes.length > 0) return false;
-  return analysis.environment.runtime === "redis"
-    ? source.base.name === "ARGV"
-    : source.base.name === "arg" && functionOf(source).parent === undefined;
+/** Text from outside is a string even when it is all digits. */
+function isInput(analysis: Analysis, key: Expression): boolean {
+  const node = throughLocals(key);
+  const name = globalNameOf(node);
+  if (node.type === "Call") return name === "io.read()" && node.args.length === 0;
+  return analysis.environment.runtime === "redis" ? name === "ARGV[]" : name === "arg[]" && !functionOf(node).parent;
 }
 
 function mismatchIn(analysis: Analysis, lookup: IndexNode, table: Table): KeyMismatch["key"] | undefined {
@@ -202,13 +219,13 @@ function mismatchWith(analysis: Analysis, lookup: IndexNode, table: Table, keys:
   if (keys.are === "numbers" && isConverted(analysis, lookup.key, "tostring") && !itemsOf(analysis, table).hasNames)
     return "digits";
   if (keys.are === "digits") return isOnly(valueAtNode(analysis, lookup.key), NUMBER) ? "number" : undefined;
-  if (spellsNumber(analysis, lookup.key)) return "digits";
+  if (holdsDigits(analysis, originAt(lookup.key))) return "digits";
   const isWanted = !isMembershipTest(lookup) || itemsOf(analysis, table).kinds !== STRING;
   if (isWanted && !itemsOf(analysis, table).hasNames && isInput(analysis, lookup.key)) return "digits";
   return looksUpItem(analysis, lookup, table) ? "item" : undefined;
 }
 
-/** Code that tries both spellings, as in `t[k] or t[tonumber(k)]`, knows what it is doing. */
+/** Code that tries both types, as in `t[k] or t[tonumber(k)]`, is ready for a miss. */
 function triesAnotherKey(lookup: IndexNode): boolean {
   const { parent } = lookup;
   if (parent?.type !== "Logical" || parent.operator !== "or") return false;
@@ -242,14 +259,9 @@ export function keyMismatchAt(analysis: Analysis, lookup: IndexNode): KeyMismatc
 
 /** Whether nothing reads the table as a list, so that it can become a set. */
 export function canBecomeSet(analysis: Analysis, table: Table): boolean {
-  return (
-    itemsOf(analysis, table).isLiteral &&
-    occurrencesOf(analysis, table)
-      .slice(0, MAX_SCANNED)
-      .every((node) => {
-        const { parent } = node;
-        if (parent?.type === "Index") return !mayBe(analysis, parent.key, NUMBER) || isMembershipTest(parent);
-        return parent?.type !== "Call" && parent?.type !== "Unary";
-      })
-  );
+  const suitsSet = ({ parent }: Expression): boolean =>
+    parent?.type === "Index"
+      ? !mayBe(analysis, parent.key, NUMBER) || isMembershipTest(parent)
+      : parent?.type !== "Call" && parent?.type !== "Unary";
+  return itemsOf(analysis, table).isLiteral && scannable(occurrencesOf(analysis, table))?.every(suitsSet) === true;
 }

@@ -1,9 +1,8 @@
 import { distance } from "fastest-levenshtein";
-import type { Expression, FieldNode, IndexNode, Node } from "../syntax/ast";
+import type { FieldNode, IndexNode, Node } from "../syntax/ast";
 import { fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
-import { libraryCalls } from "./calls";
 
 const METAMETHODS = new Set(
   `index newindex call tostring len eq lt le concat add sub mul div mod pow unm idiv band bor bxor bnot shl shr
@@ -51,22 +50,6 @@ export function intendedMetamethod(name: string): string | undefined {
   if (!name.startsWith("__")) return undefined;
   const meant = OTHER_NAMES.get(word) ?? [...METAMETHODS].find((known) => isSlipOf(word, known));
   return meant && `__${meant}`;
-}
-
-function findMetatables(analysis: Analysis): Map<Table, Expression> {
-  const metatables = new Map<Table, Expression>();
-  for (const { args } of libraryCalls(analysis).get("setmetatable") ?? []) {
-    const metatable = args[1];
-    if (!metatable) continue;
-    for (const object of analysis.cellOf(metatable).objects)
-      if (object.kind === "table" && !metatables.has(object)) metatables.set(object, metatable);
-  }
-  return metatables;
-}
-
-/** The first argument by which this file makes the table a metatable. */
-export function useAsMetatable(analysis: Analysis, table: Table): Expression | undefined {
-  return analysis.once(findMetatables).get(table);
 }
 
 /** The tables that a constructor's field or an assigned target belongs to. */

@@ -1,5 +1,5 @@
 import type { Fix } from "../../finding";
-import { throughLocals } from "../../flow/paths";
+import { globalNameOf, throughLocals } from "../../flow/paths";
 import { keyMismatchAt } from "../../model/key-types";
 import { hasMetamethod } from "../../model/metatables";
 import { possibleNil } from "../../model/nils";
@@ -18,7 +18,7 @@ import { code } from "../wording";
 /** The `tostring` of `tostring(id)`, or the `tonumber` of `tonumber(id)`. */
 function otherConversion(key: Expression): Expression | undefined {
   const callee = key.type === "Call" && key.args.length === 1 ? key.callee : undefined;
-  return callee?.type === "Name" && /^to(?:string|number)$/.test(callee.name) ? callee : undefined;
+  return callee && /^to(?:string|number)$/.test(globalNameOf(callee) ?? "") ? callee : undefined;
 }
 
 function rightKey(tree: Tree, key: Expression, converter: string): string {

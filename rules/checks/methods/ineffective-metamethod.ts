@@ -1,6 +1,8 @@
 import { OPENRESTY } from "../../hosts/hosts";
 import { usesOfName } from "../../model/absent";
-import { intendedMetamethod, ownersOf, specialStores, useAsMetatable } from "../../model/metamethods";
+import { libraryCalls } from "../../model/calls";
+import { suggests } from "../../model/guesses";
+import { intendedMetamethod, ownersOf, specialStores } from "../../model/metamethods";
 import { writesNamed } from "../../model/metatables";
 import { hostFacts } from "../../model/project-facts";
 import { note } from "../../model/trail";
@@ -37,6 +39,22 @@ const DERIVED: ReadonlyMap<string, string> = new Map([
 ]);
 const RUNTIME_NAMES: Partial<Record<Runtime, string>> = { redis: "Redis's Lua", luajit: "LuaJIT" };
 
+function findMetatables(analysis: Analysis): Map<Table, Expression> {
+  const metatables = new Map<Table, Expression>();
+  for (const { args } of libraryCalls(analysis).get("setmetatable") ?? []) {
+    const metatable = args[1];
+    if (!metatable) continue;
+    for (const object of analysis.cellOf(metatable).objects)
+      if (object.kind === "table" && !metatables.has(object)) metatables.set(object, metatable);
+  }
+  return metatables;
+}
+
+/** The first argument by which this file makes the table a metatable. */
+function useAsMetatable(analysis: Analysis, table: Table): Expression | undefined {
+  return analysis.once(findMetatables).get(table);
+}
+
 function countStrings({ tree }: Analysis): Map<string, number> {
   const counts = new Map<string, number>();
   for (const node of tree.nodes)
@@ -69,8 +87,7 @@ function isMisspelling(analysis: Analysis, store: Store, name: string, meant: st
   const kinds = meant === "__mode" ? STRING : meant.endsWith("index") ? FUNCTION | TABLE : FUNCTION;
   const value = store.type === "Field" ? store.value : store;
   // One underscore also marks private members, which other files may call.
-  const mayBePrivate =
-    !name.startsWith("__") && /^_(?:close|call|add|sub|len|mode|gc|concat|pairs)$/.test(name) && metatable.escaped;
+  const mayBePrivate = !name.startsWith("__") && suggests(name, "privateMember") && metatable.escaped;
   return mayBe(analysis, value, kinds) && !mayBePrivate;
 }
 
@@ -93,11 +110,11 @@ function checkStore(store: Store, context: Context): void {
     const unless = !advice && dependsOnBuild(analysis, name) ? hostFacts(OPENRESTY) : [];
     if (message && !hasBasis) context.report({ ...finding, message, unless });
   } else if (isMisspelling(analysis, store, name, meant, metatable)) {
-    const spelt = store.style === "bracket" ? quoted(analysis.tree, meant) : meant;
+    const text = store.style === "bracket" ? quoted(analysis.tree, meant) : meant;
     context.report({
       ...finding,
       message: `Lua has no metamethod \`${shorten(name)}\`, so it ignores this field. Write \`${meant}\`.`,
-      fixes: [suggestion(`Rename it to \`${meant}\``, replace(key.range, spelt))],
+      fixes: [suggestion(`Rename it to \`${meant}\``, replace(key.range, text))],
     });
   }
 }

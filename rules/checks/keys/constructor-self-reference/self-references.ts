@@ -1,11 +1,13 @@
+import { testsOf } from "../../../flow/conditions";
 import { nodesWithin } from "../../../flow/loops";
+import { alwaysRunsIn } from "../../../flow/order";
 import { isSame } from "../../../flow/paths";
 import { isUndefinedGlobal, showsAllKeys } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { writesNamed } from "../../../model/metatables";
 import { isNil, tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, FunctionNode, IndexNode, NameNode, TableNode } from "../../../syntax/ast";
-import { controlOf, fieldName, functionOf, isAssigned, isCondition, onlyValue } from "../../../syntax/walk";
+import { accessOf, fieldName, functionOf, isAssigned, isCallee, onlyValue, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -27,22 +29,16 @@ function wholeValue(analysis: Analysis, made: TableNode): Expression {
 }
 
 function fieldReadBy(read: Expression): string | undefined {
-  return read.parent?.type === "Index" && read.parent.base === read ? fieldName(read.parent) : undefined;
-}
-
-function isFirstThingDone(node: Expression): boolean {
-  const owner = functionOf(node);
-  return controlOf(node) === owner && owner.returns.every(({ range }) => range[1] > node.range[0]);
+  return fieldName(accessOf(read));
 }
 
 /** `local ngx = { log = ngx.log }` copies from a global of the host, and `old and old.n` expects one that may be missing. */
-function expectsGlobal(read: Expression): boolean {
+function expectsGlobal(analysis: Analysis, read: Expression): boolean {
   const name = fieldReadBy(read);
-  if (name === undefined) return isCondition(read) || read.parent?.type === "Logical";
+  if (name === undefined) return testsOf(read).length > 0;
   let value: Expression = read.parent as Expression;
   // A function that always called itself would never end, so it wraps the global's function of its name.
-  if (value.parent?.type === "Call" && value.parent.callee === value && isFirstThingDone(value))
-    value = functionOf(value);
+  if (isCallee(value) && alwaysRunsIn(analysis, functionOf(value), value)) value = functionOf(value);
   while (value.parent?.type === "Logical" || value.parent?.type === "Binary") value = value.parent;
   return value.parent?.type === "Field" && fieldName(value.parent) === name;
 }
@@ -88,9 +84,8 @@ export function selfReferenceIn(analysis: Analysis, table: Table): SelfReference
     return { read, inside: owner === functionOf(made) ? undefined : owner, target };
   };
   const readsOwnField = (read: Expression): boolean => writesNamed(table, fieldReadBy(read) ?? "").length > 0;
-  const statement = value.parent;
-  const isStatement = statement?.type === "Local" || statement?.type === "Assign";
-  const target = isStatement ? statement.targets[statement.values.indexOf(value)] : undefined;
+  const meansGlobal = (read: Expression): boolean => expectsGlobal(analysis, read);
+  const target = targetOf(value);
   if (target) {
     const reads: (NameNode | IndexNode)[] =
       target.type === "Name" ? readsOfOwnName(analysis, target, value) : readsOfOwnPath(analysis, target, value);
@@ -98,13 +93,13 @@ export function selfReferenceIn(analysis: Analysis, table: Table): SelfReference
       readsOwnField(read) ||
       fieldName(read.parent) === "__index" ||
       (functionOf(read) !== functionOf(made) && isAssigned(read.parent ?? read));
-    const read = reads.some(expectsGlobal) ? undefined : reads.find(meansItself);
+    const read = reads.some(meansGlobal) ? undefined : reads.find(meansItself);
     if (read) return found(read, target);
   }
   for (const name of ["self", "this"]) {
     const global = analysis.tree.globals.get(name);
     const reads = global ? nodesWithin(global.reads, made) : [];
-    const read = reads.some(expectsGlobal) ? undefined : reads.find(readsOwnField);
+    const read = reads.some(meansGlobal) ? undefined : reads.find(readsOwnField);
     if (read && isUndefinedGlobal(analysis, read)) return found(read);
   }
   return undefined;

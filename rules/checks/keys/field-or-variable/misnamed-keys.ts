@@ -1,9 +1,9 @@
 import type { Place } from "../../../finding";
-import { MAX_SCANNED } from "../../../flow/bounds";
-import { nodesWithin, walkOf } from "../../../flow/loops";
+import { scannable } from "../../../flow/bounds";
+import { iterationOf, nodesWithin } from "../../../flow/loops";
 import { isSame } from "../../../flow/paths";
-import { lengthIn } from "../../../flow/positions";
 import { isUndefinedGlobal, showsAllKeys, usesOfName } from "../../../model/absent";
+import { isPlainWord, suggests } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, NameNode, TableNode, Variable } from "../../../syntax/ast";
@@ -11,40 +11,31 @@ import { assignedValue, fieldName, isAssigned, rootOf } from "../../../syntax/wa
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
-const KEY_NAME = /^(?:k|key|i|idx|index|field|prop|property)$/;
-
 /** For `t[name]` or `{ [name] = v }` with a `name` that is defined nowhere: where `t.name` is stored or used. */
 export function fieldMeantBy(analysis: Analysis, table: Expression, key: NameNode): Place | undefined {
   // A name that the file uses as anything but a key is the host's.
   const isKey = ({ parent, id }: NameNode): boolean =>
     (parent?.type === "Index" || parent?.type === "Field") && parent.key?.id === id;
-  if (!isUndefinedGlobal(analysis, key) || !key.variable.reads.slice(0, MAX_SCANNED).every(isKey)) return undefined;
+  if (!isUndefinedGlobal(analysis, key) || !scannable(key.variable.reads)?.every(isKey)) return undefined;
   const { tables } = valueAtNode(analysis, table);
   const [write] = tables.flatMap((each) => writesNamed(each, key.name).slice(0, 1));
   const { stores, reads } = usesOfName(analysis, key.name);
   const isThisTable = (base: Expression): boolean =>
     isSame(base, table) || analysis.cellOf(base).objects.some((object) => object === tables[0]);
-  const spelt = [...stores.slice(0, MAX_SCANNED), ...reads.slice(0, MAX_SCANNED)];
-  return write?.place ?? spelt.find((other) => other.type === "Index" && isThisTable(other.base));
+  const uses = [stores, reads].flatMap((nodes) => scannable(nodes) ?? []);
+  return write?.place ?? uses.find((other) => other.type === "Index" && isThisTable(other.base));
 }
 
 /** Whether the variable counts or walks the keys of this very table. */
 function walksKeysOf(analysis: Analysis, { declaration }: Variable, base: Expression): boolean {
-  const loop = declaration?.parent;
-  const walk = walkOf(analysis, loop);
-  const walked =
-    loop?.type === "NumericFor"
-      ? lengthIn(analysis, loop.limit)?.base
-      : walk?.index === declaration
-        ? walk?.table
-        : undefined;
-  return walked !== undefined && isSame(walked, base);
+  const iteration = iterationOf(analysis, declaration?.parent);
+  return iteration?.table !== undefined && iteration.index === declaration && isSame(iteration.table, base);
 }
 
-function isKeyOf(variable: Variable, base: Expression): boolean {
-  return variable.reads
-    .slice(0, MAX_SCANNED)
-    .some((read) => read.parent?.type === "Index" && read.parent.key === read && isSame(read.parent.base, base));
+function isKeyOf({ reads }: Variable, base: Expression): boolean {
+  return reads.some(
+    (read) => read.parent?.type === "Index" && read.parent.key === read && isSame(read.parent.base, base),
+  );
 }
 
 function holdsKeyOf(analysis: Analysis, { declaration }: Variable, table: Table): boolean {
@@ -69,7 +60,7 @@ function isOlderThan({ base }: IndexNode, declaration: NameNode): boolean {
 function storesUnderUnusedKey(analysis: Analysis, target: IndexNode, { declaration, reads, name }: Variable): boolean {
   const owner = declaration?.parent;
   const value = assignedValue(target);
-  const isKey = KEY_NAME.test(name) || (owner?.type === "GenericFor" && owner.variables[0] === declaration);
+  const isKey = suggests(name, "key") || (owner?.type === "GenericFor" && owner.variables[0] === declaration);
   if (!value || !declaration || !isKey || !isOlderThan(target, declaration)) return false;
   if (owner?.type === "NumericFor") {
     const isOnlyField = tablesOf(analysis, target.base)[0]?.writes.length === 1;
@@ -79,7 +70,7 @@ function storesUnderUnusedKey(analysis: Analysis, target: IndexNode, { declarati
   const siblings = owner?.type === "GenericFor" ? owner.variables : owner?.type === "Function" ? owner.parameters : [];
   const next = siblings[siblings.indexOf(declaration) + 1];
   // A callback's parameters are the host's choice, so an unused one says nothing unless the next is its value.
-  if (owner?.type === "Function" && !/^v$|val|data|item/i.test(next?.name ?? "")) return false;
+  if (owner?.type === "Function" && !suggests(next?.name, "value")) return false;
   return reads.length === 0 && next !== undefined && nodesWithin(next.variable.reads, value).length > 0;
 }
 
@@ -90,9 +81,9 @@ function unusedLoopKeys({ tree }: Analysis): Set<string> {
 
 /** A quick test, before the variable is looked for: most fields are stored under their name. */
 export function mayMeanVariable(analysis: Analysis, access: IndexNode, name: string): boolean {
-  if (isAssigned(access)) return KEY_NAME.test(name) || analysis.once(unusedLoopKeys).has(name);
+  if (isAssigned(access)) return suggests(name, "key") || analysis.once(unusedLoopKeys).has(name);
   const table = analysis.cellOf(access.base).objects[0];
-  if (table?.kind !== "table" || table.origin !== "constructor") return KEY_NAME.test(name);
+  if (table?.kind !== "table" || table.origin !== "constructor") return suggests(name, "key");
   return writesNamed(table, name).length === 0;
 }
 
@@ -110,17 +101,17 @@ export function meansVariable(analysis: Analysis, access: IndexNode, variable: V
   if (tables.length === 0 || !tables.every(lacksField)) return false;
   // `if t.side then side = t.side end`: an optional field, and the variable that gets it.
   const setsVariable = (write: NameNode): boolean => fieldName(assignedValue(write)) === name;
-  if (variable.writes.slice(0, MAX_SCANNED).some(setsVariable)) return false;
+  if (scannable(variable.writes)?.some(setsVariable) ?? true) return false;
   if (isWalked || tables.some((table) => holdsKeyOf(analysis, variable, table))) return true;
   if (!isNeverStored()) return false;
-  if (declaration?.parent?.type === "NumericFor" || isKeyOf(variable, base)) return true;
+  if (declaration?.parent?.type === "NumericFor" || (scannable(reads) && isKeyOf(variable, base))) return true;
   return reads.length === 0 && kind !== "local" && tables.every((table) => table.writes.length > 0 && !table.escaped);
 }
 
 /** The items of a constructor that holds nothing but lower-case words which are defined and used nowhere else. */
 export function bareWordsIn(analysis: Analysis, { fields }: TableNode): NameNode[] {
   const isBareWord = (value: Expression): value is NameNode =>
-    isUndefinedGlobal(analysis, value) && value.variable.reads.length === 1 && /^[A-Za-z][a-z]+$/.test(value.name);
+    isUndefinedGlobal(analysis, value) && value.variable.reads.length === 1 && isPlainWord(value.name);
   if (fields.length < 2 || !fields.every(({ key, value }) => !key && isBareWord(value))) return [];
   return fields.map(({ value }) => value as NameNode);
 }

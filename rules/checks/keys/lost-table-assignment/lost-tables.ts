@@ -1,4 +1,7 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { MAX_SCANNED, scannable } from "../../../flow/bounds";
+import type { Fact } from "../../../flow/conditions";
+import { mentionedFacts } from "../../../flow/conditions";
+import { guardsOf } from "../../../flow/guards";
 import { nodesWithin, walkOf } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
 import { usesOfName } from "../../../model/absent";
@@ -7,14 +10,15 @@ import { isAppendedTo, isWalkedByKey, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
 import type { Expression, NameNode, Node, Variable } from "../../../syntax/ast";
 import {
+  accessOf,
   assignedValue,
   contains,
   fieldName,
   functionOf,
   isAssigned,
-  isCondition,
   loopsOf,
   onlyValue,
+  targetOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { OPEN, TABLE } from "../../../values/kinds";
@@ -26,16 +30,18 @@ export interface Holder {
   readonly node: Expression;
 }
 
-/** Whether a test of the variable decides that it gets a table, as in `if not t then t = {} end`. */
-function isDefault(target: NameNode): boolean {
-  const isTest = (read: NameNode): boolean =>
-    isCondition(read) || read.parent?.type === "Binary" || read.parent?.type === "Call";
-  for (let node: Node | undefined = target; node && node.type !== "Function"; node = node.parent) {
-    if (node.type !== "If") continue;
-    const conditions = node.clauses.slice(0, MAX_SCANNED).flatMap(({ condition }) => condition ?? []);
-    if (conditions.some((condition) => nodesWithin(target.variable.reads, condition).some(isTest))) return true;
-  }
-  return false;
+/** Whether a guard has found the variable to hold no table, or no fit one, as in `if not t then t = {} end`. */
+function isDefault(analysis: Analysis, target: NameNode): boolean {
+  const isTarget = (node: Expression): boolean => node.type === "Name" && node.variable === target.variable;
+  const rejects = (fact: Fact): boolean => {
+    if (fact.subject.type === "Call") return fact.subject.args.some(isTarget);
+    const showsTable =
+      "type" in fact ? fact.type === (fact.relation === "is" ? "table" : "nil") : fact.relation === "truthy";
+    return isTarget(fact.subject) && !showsTable;
+  };
+  return (
+    guardsOf(analysis, target)?.some(({ condition, holds }) => mentionedFacts(condition, holds).some(rejects)) ?? true
+  );
 }
 
 /** Whether the new table is at most filled, and then dropped. */
@@ -45,7 +51,7 @@ function isNeverRead(analysis: Analysis, target: NameNode): boolean {
   const onlyFills = (read: NameNode): boolean => {
     const { parent } = read;
     if (parent?.type === "Unary" && parent.parent?.parent?.type === "Index") return isAssigned(parent.parent.parent);
-    return (parent?.type === "Index" && parent.base === read && isAssigned(parent)) || isAppendedTo(analysis, read);
+    return isAssigned(accessOf(read) ?? read) || isAppendedTo(analysis, read);
   };
   const fresh = declaration?.parent?.type === "GenericFor" ? declaration.parent.body[0] : declaration;
   return reads.every((read) => onlyFills(read) || !mayFollow(analysis, target.parent as Node, read, fresh));
@@ -63,9 +69,8 @@ function firstHolder(analysis: Analysis, { declaration, kind, writes }: Variable
 /** The named field that a read is stored in, if nothing else is ever stored under that name. */
 function keptIn(analysis: Analysis, read: NameNode): Node | undefined {
   const { parent } = read;
-  const store = parent?.type === "Assign" ? parent.targets[parent.values.indexOf(read)] : parent;
-  const isValue = store?.type === "Field" ? store.value === read : parent?.type === "Assign";
-  const name = isValue ? fieldName(store) : undefined;
+  const store = parent?.type === "Field" && parent.value === read ? parent : targetOf(read);
+  const name = fieldName(store);
   return name !== undefined && (name === "__index" || usesOfName(analysis, name).stores.length === 1)
     ? store
     : undefined;
@@ -75,7 +80,7 @@ function isKeptByCallee(analysis: Analysis, read: NameNode): boolean {
   const passing = passingOf(read);
   const [closure] = passing ? closuresOf(analysis, passing.call.callee) : [];
   const parameter = passing && closure?.node?.parameters[passing.position]?.variable;
-  return (parameter?.reads ?? []).slice(0, MAX_SCANNED).some((inner) => keptIn(analysis, inner) !== undefined);
+  return scannable(parameter?.reads ?? [])?.some((inner) => keptIn(analysis, inner)) ?? false;
 }
 
 /** A table handed out once at set-up, and replaced later by a function that does not hand out the new one. */
@@ -103,21 +108,22 @@ export function holderOfOldTable(analysis: Analysis, target: NameNode): Holder |
   const { variable } = target;
   if (variable.reads.length > MAX_SCANNED || variable.writes.length > MAX_SCANNED || variable.name === "_ENV")
     return undefined;
-  if (isDefault(target)) return undefined;
-  const holder = firstHolder(analysis, variable);
-  if (!holder) return earlierReceiver(analysis, target);
-  const mayHoldTable = mayBe(analysis, variable.declaration as NameNode, TABLE | OPEN) || holder.role === "caller";
-  return mayHoldTable && isNeverRead(analysis, target) ? holder : undefined;
+  const first = firstHolder(analysis, variable);
+  const mayHoldTable =
+    first?.role === "caller" || (first && mayBe(analysis, variable.declaration as NameNode, TABLE | OPEN));
+  if (first && !(mayHoldTable && isNeverRead(analysis, target))) return undefined;
+  const holder = first ?? earlierReceiver(analysis, target);
+  return holder && !isDefault(analysis, target) ? holder : undefined;
 }
 
-/** For `list = kept` as a function's last statement, where it has made `kept` from its parameter `list`, and drops both. */
+/** For `list = kept`, where a function has made `kept` from its parameter `list`, and uses neither again. */
 export function callerLeftOut(analysis: Analysis, target: NameNode, value: Expression): Holder | undefined {
-  const { kind, declaration, owner, reads, readInClosure } = target.variable;
-  if (kind !== "parameter" || !declaration || readInClosure || owner.body.at(-1) !== target.parent) return undefined;
-  const made = value.type === "Name" && value.variable.owner === owner ? onlyValue(value) : undefined;
+  const { kind, declaration, owner, reads } = target.variable;
+  if (kind !== "parameter" || !declaration || value.type !== "Name" || value.variable.owner !== owner) return undefined;
+  const uses = onlyValue(value)?.type === "Table" ? scannable([...reads, ...value.variable.reads]) : undefined;
   const isWalked = (read: NameNode): boolean =>
     isWalkedByKey(analysis, read) || listUseOf(analysis, read) !== undefined;
-  return made?.type === "Table" && reads.slice(0, MAX_SCANNED).some(isWalked)
-    ? { role: "caller", node: declaration }
-    : undefined;
+  const isDropped =
+    uses && reads.some(isWalked) && !uses.some((read) => mayFollow(analysis, target.parent as Node, read));
+  return isDropped ? { role: "caller", node: declaration } : undefined;
 }

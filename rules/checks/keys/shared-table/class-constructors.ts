@@ -1,49 +1,45 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
+import { alwaysRunsIn, runTogether } from "../../../flow/order";
 import { isSame } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
+import { suggests } from "../../../model/guesses";
 import { functionName } from "../../../model/names";
 import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, FunctionNode, IndexNode, NameNode } from "../../../syntax/ast";
-import { assignedValue, descendants, fieldName, functionOf, isAssigned, loopsOf } from "../../../syntax/walk";
+import { accessesOf, assignedValue, descendants, fieldName, functionOf, loopsOf, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { SHARED_NAME } from "./class-tables";
+import { isMeantToBeShared } from "./class-tables";
+
 /** The fields that a constructor stores in the class, and the variable that holds the object which it makes. */
 export interface MisplacedFields {
   readonly targets: readonly IndexNode[];
   readonly object: NameNode | undefined;
 }
 
-/** For `setmetatable(object, self)`: each `self.name = value` beside it whose value is each object's own. */
+/** For `setmetatable(object, self)`: each `self.name = value` beside it whose value is made from the arguments. */
 export function misplacedFieldsOf(analysis: Analysis, call: CallNode): MisplacedFields | undefined {
   const owner = functionOf(call);
   const [made, self] = call.args;
   if (!made || self?.type !== "Name" || self.name !== "self" || self.variable.writes.length > 0) return undefined;
   if (self.variable.declaration !== owner.parameters[0]) return undefined;
-  const holder = made.type === "Name" ? made : call.parent?.type === "Local" ? call.parent.targets[0] : undefined;
-  const inputs = owner.parameters.slice(1).flatMap(({ variable }) => (variable === holder?.variable ? [] : variable));
+  const object = made.type === "Name" ? made : call.parent?.type === "Local" ? call.parent.targets[0] : undefined;
   const isOwn = (target: IndexNode): boolean => {
-    const name = fieldName(target) ?? "__";
+    const name = fieldName(target);
     const value = assignedValue(target);
-    if (!value || name.startsWith("__") || SHARED_NAME.test(name) || target.parent?.parent !== owner) return false;
-    const names = descendants(analysis.tree, value).filter((part) => part.type === "Name");
-    if (
-      value.type === "Function" ||
-      names.some(({ variable }) => variable === self.variable || variable === holder?.variable)
-    )
-      return false;
-    const { reads } = usesOfName(analysis, name);
-    const isForOtherFiles = reads.length === 0 && names.some((part) => part.name === name);
-    const isReadByObjects =
-      isForOtherFiles ||
-      reads.some(({ base }) => base.type === "Name" && functionOf(base) !== owner && !analysis.cellOf(base).fixed);
+    if (!name || !value || value.type === "Function" || isMeantToBeShared(name)) return false;
+    const used = descendants(analysis.tree, value).flatMap((part) => (part.type === "Name" ? part.variable : []));
+    if (used.some((variable) => variable === self.variable || variable === object?.variable)) return false;
+    if (!owner.parameters.some(({ variable }) => used.includes(variable))) return false;
     // A table that is made here and changed later is reported where it is changed.
-    const isChanged = value.type === "Table" && tablesOf(analysis, value)[0]?.writes.some(({ baseNode }) => baseNode);
-    return isReadByObjects && !isChanged && names.some(({ variable }) => inputs.includes(variable));
+    if (value.type === "Table" && tablesOf(analysis, value)[0]?.writes.some(({ baseNode }) => baseNode)) return false;
+    const { reads } = usesOfName(analysis, name);
+    const isReadByObjects =
+      reads.length === 0
+        ? used.some((variable) => variable.name === name)
+        : reads.some(({ base }) => base.type === "Name" && functionOf(base) !== owner && !analysis.cellOf(base).fixed);
+    return isReadByObjects && (alwaysRunsIn(analysis, owner, target) || runTogether(analysis, target, call));
   };
-  const targets = self.variable.reads
-    .slice(0, MAX_SCANNED)
-    .flatMap(({ parent }) => (parent?.type === "Index" && isAssigned(parent) && isOwn(parent) ? parent : []));
-  return { targets, object: holder };
+  return { targets: accessesOf(scannable(self.variable.reads) ?? []).filter(isOwn), object };
 }
 
 /** The `return self` of a `Class:new(...)` that makes no table, where the file wants several objects of it. */
@@ -51,18 +47,13 @@ export function returnedClassOf(analysis: Analysis, node: FunctionNode): Express
   const result = node.returns.length === 1 ? node.returns[0]?.values[0] : undefined;
   const self = node.parameters[0]?.variable;
   if (result?.type !== "Name" || result.variable !== self || !node.isMethod || self.writes.length > 0) return undefined;
-  if (!/^(?:new|create)$/i.test(functionName(node) ?? "") || !self.hasFieldWrites) return undefined;
-  const owner = node.parent?.type === "Assign" ? node.parent.targets[0] : undefined;
+  if (!suggests(functionName(node), "factory") || !self.hasFieldWrites) return undefined;
+  const target = targetOf(node);
+  if (target?.type !== "Index") return undefined;
   const calls = analysis
     .closureOf(node)
     .callers.flatMap(({ node: call, argNodes: [receiver] }) =>
-      call &&
-      receiver &&
-      owner?.type === "Index" &&
-      isSame(receiver, owner.base) &&
-      call.parent?.type !== "CallStatement"
-        ? call
-        : [],
+      call && receiver && isSame(receiver, target.base) && call.parent?.type !== "CallStatement" ? call : [],
     );
   return calls.length > 1 || calls.some((call) => loopsOf(call).length > 0) ? result : undefined;
 }

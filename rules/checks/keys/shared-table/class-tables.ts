@@ -1,28 +1,28 @@
-import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { MAX_SCANNED, MAX_STEPS, scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
-import { isSame, throughLocals } from "../../../flow/paths";
+import { isSame, sameExpressions, throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { passingOf } from "../../../model/calls";
-import { writesNamed } from "../../../model/metatables";
+import { isInCapitals, suggests } from "../../../model/guesses";
 import { functionName } from "../../../model/names";
-import { sameSpellings } from "../../../model/occurrences";
 import type { Expression, Node, TableNode } from "../../../syntax/ast";
 import {
+  accessesOf,
   assignedValue,
   descendants,
   fieldName,
   functionOf,
   isAssigned,
+  lastName,
   loopsOf,
   onlyValue,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 
-/** Fields that a class is meant to share. */
-export const SHARED_NAME =
-  /instances|regist|cache|pool|shared|static|global|class|memo|asset|font|image|quad|sound|sprite|texture|^_*all|^_*[A-Z][A-Z_]+$/;
-const INITIALISER_NAMES = ["new", "init", "initialize", "_init", "__init", "constructor"];
+export function isMeantToBeShared(field: string): boolean {
+  return field.startsWith("__") || isInCapitals(field) || suggests(field, "classWide");
+}
 
 /** A table that belongs to a class and is changed as if each object had its own. */
 export interface ClassTable {
@@ -53,30 +53,29 @@ const severalObjectsOf = remembered((_analysis: Analysis, owner: Table): TableNo
   );
   if (objects.length > 1 || objects.some((object) => isMadeOften(object, owner.node))) return objects;
   if (isEntity(owner)) return [];
-  const hasInitialiser = INITIALISER_NAMES.some((name) => writesNamed(owner, name).length > 0);
-  return owner.origin === "stand-in" && owner.instances && hasInitialiser && isMadeByClassCall(owner) ? [] : undefined;
+  const isLibraryClass = owner.origin === "stand-in" && owner.instances && isMadeByClassCall(owner);
+  return isLibraryClass && owner.writes.some(({ constant }) => suggests(`${constant}`, "initialiser")) ? [] : undefined;
 });
 
 /** `local Cart = class()` or `Object:extend()`. */
 function isMadeByClassCall({ place }: Table): boolean {
   const declared = "type" in place ? (place as Node) : undefined;
   const value = declared?.type === "Name" ? onlyValue(declared) : undefined;
-  if (value?.type !== "Call") return false;
-  return /class$|^extend$/i.test(value.callee.type === "Name" ? value.callee.name : (fieldName(value.callee) ?? ""));
+  return value?.type === "Call" && suggests(lastName(value.callee), "classMaker");
 }
 
 function isThroughObject(analysis: Analysis, base: Expression, owner: Table): boolean {
-  const { objects } = analysis.cellOf(base);
-  const isInstance = (object: (typeof objects)[number]): boolean =>
-    object.kind === "table" && object !== owner && !object.users && (object.prototypes?.includes(owner) ?? false);
-  return objects.some(isInstance);
+  return analysis
+    .cellOf(base)
+    .objects.some(
+      (object) => object.kind === "table" && object !== owner && !object.users && object.prototypes?.includes(owner),
+    );
 }
 
 /** For a write that stores a constructor under a name in `owner`. */
 export function classTableOf(analysis: Analysis, owner: Table, field: Write): ClassTable | undefined {
   const { constant: name, valueNode: made } = field;
-  if (typeof name !== "string" || made?.type !== "Table" || name.startsWith("__") || SHARED_NAME.test(name))
-    return undefined;
+  if (typeof name !== "string" || made?.type !== "Table" || isMeantToBeShared(name)) return undefined;
   const [table] = field.value.objects;
   // What a method stores in `self` is the object's, unless that `self` is only ever the class.
   if (field.baseNode && isThroughObject(analysis, field.baseNode, owner)) return undefined;
@@ -88,7 +87,7 @@ export function classTableOf(analysis: Analysis, owner: Table, field: Write): Cl
   if (!objects) return undefined;
   const { stores, reads } = usesOfName(analysis, name);
   if (stores.length > MAX_STEPS || reads.length > MAX_SCANNED) return undefined;
-  // Whoever gives an object its own, or names the class to reach this one, knows that it is shared.
+  // Code that gives an object its own table, or reaches this one by the class's name, knows that it is shared.
   const givesObjectItsOwn = (store: Node): boolean =>
     store !== field.node && (store.type === "Field" || (store.type === "Index" && !isLaterReset(analysis, store)));
   if (stores.some(givesObjectItsOwn)) return undefined;
@@ -114,19 +113,17 @@ function isMemo(analysis: Analysis, { baseNode, keyNode, valueNode }: Write): bo
   const made = value?.type === "Name" ? (assignedValue(value.variable.writes[0] ?? value) ?? onlyValue(value)) : value;
   if (!baseNode || keyNode?.type !== "Name" || made?.type !== "Call") return false;
   const names = descendants(analysis.tree, made).filter((part) => part.type === "Name");
-  const isLookup = ({ parent }: Expression): boolean =>
-    parent?.type === "Index" && !isAssigned(parent) && isSame(parent.key, keyNode);
+  const uses = sameExpressions(baseNode);
   return (
     names.some(({ variable }) => variable === keyNode.variable) &&
     names.every(({ name }) => name !== "self") &&
-    sameSpellings(baseNode).some(isLookup)
+    (!uses || accessesOf(uses).some((access) => !isAssigned(access) && isSame(access.key, keyNode)))
   );
 }
 
 /** `self.items = {}` in a method that empties the object: until it runs, the class's table is the one in use. */
 function isLaterReset(analysis: Analysis, store: Node): boolean {
   const name = functionName(functionOf(store)) ?? "";
-  const isInInitialiser = (read: Node): boolean =>
-    /new|init|create|construct/i.test(functionName(functionOf(read)) ?? "");
-  return /clear|empty/i.test(name) && !usesOfName(analysis, name).reads.slice(0, MAX_SCANNED).some(isInInitialiser);
+  const isInInitialiser = (read: Node): boolean => suggests(functionName(functionOf(read)), "initialiser");
+  return suggests(name, "reset") && scannable(usesOfName(analysis, name).reads)?.some(isInInitialiser) === false;
 }

@@ -1,9 +1,10 @@
 import type { Fix } from "../../../finding";
+import { alwaysPrecedes, mayFollow } from "../../../flow/order";
 import { projectFact } from "../../../model/project-facts";
 import { note } from "../../../model/trail";
 import { isForeign } from "../../../summary/facts";
 import type { CallNode, Expression, FunctionNode, TableNode, Tree } from "../../../syntax/ast";
-import { hasComment, shorten, textOf } from "../../../syntax/source";
+import { hasComment, shorten, skipForward, textOf } from "../../../syntax/source";
 import { contains, descendants } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
@@ -33,7 +34,7 @@ function makeInLoop({ tree }: Analysis, { table, stored, loop, isRefilled }: Rep
   const isAlone =
     old?.type === "Local" &&
     old.targets.length === 1 &&
-    !/^\s*[;(]/.test(tree.text.slice(old.range[1], old.range[1] + 80));
+    !/[;(]/.test(tree.text.charAt(skipForward(tree, old.range[1])));
   const removal = isAlone && !hasComment(tree, old.range) ? [removeCode(tree, ...old.range)] : [];
   const made =
     isRefilled || reads.length > 1
@@ -73,12 +74,15 @@ function checkReuse(held: HeldTable, context: Context): void {
 }
 
 function checkConstructor(call: CallNode, context: Context): void {
-  const { tree } = context.analysis;
-  const { targets = [], object } = misplacedFieldsOf(context.analysis, call) ?? {};
+  const { analysis } = context;
+  const { tree } = analysis;
+  const { targets = [], object } = misplacedFieldsOf(analysis, call) ?? {};
   const [target] = targets;
   if (!target) return;
   const isMadeFirst =
-    object && [object.variable.declaration ?? object, ...object.variable.writes].every(({ id }) => id < target.id);
+    object &&
+    alwaysPrecedes(analysis, object.variable.declaration ?? object, target) &&
+    !object.variable.writes.some((write) => mayFollow(analysis, target, write));
   context.report({
     range: target.range,
     message: `Here \`self\` is the class, not the new object, so all objects share ${code(tree, target)}, and each new one overwrites it. Store it in the object.`,

@@ -1,21 +1,24 @@
 import { MAX_SCANNED } from "../../../flow/bounds";
+import { guardsOf } from "../../../flow/guards";
 import { nodesWithin, variesIn, walkOfItem } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
+import { goesOn } from "../../../flow/passes";
 import { isSame, throughLocals } from "../../../flow/paths";
 import { libraryFunction } from "../../../model/calls";
+import { suggests } from "../../../model/guesses";
 import { kindsOfKey } from "../../../model/keys";
 import { isAppendedTo } from "../../../model/uses";
 import type { Expression, Loop, NameNode, Node, TableNode, Variable } from "../../../syntax/ast";
 import {
+  accessOf,
   argumentsOf,
-  bodyOf,
   contains,
-  controlOf,
   descendants,
   fieldName,
   functionOf,
   loopsOf,
   onlyValue,
+  targetOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
@@ -40,10 +43,6 @@ interface Store {
   readonly key: Expression | undefined;
 }
 
-/** What the members of a group call the table that they have in common. */
-export const COMMON_PROPERTY =
-  /ctx|context|parent|owner|shared|common|root|world|manager|registry|cache|total|pool|team|channel|logger/i;
-
 function dependsOnPass(analysis: Analysis, node: Expression, loop: Loop): boolean {
   return descendants(analysis.tree, node).some((part) => part.type === "Name" && variesIn(part.variable, loop));
 }
@@ -58,9 +57,19 @@ export function storeOf(analysis: Analysis, read: NameNode): Store | undefined {
       container !== value && node.args.at(-1) === value && libraryFunction(analysis, node) === "table.insert";
     return container && isInsert ? { node, container, key: undefined } : undefined;
   }
-  const target = node?.type === "Assign" ? node.targets[node.values.indexOf(value)] : undefined;
+  const target = targetOf(value);
   if (target?.type !== "Index" || target.key.type === "String") return undefined;
   return { node: target, container: target.base, key: isAppendedTo(analysis, target.base) ? undefined : target.key };
+}
+
+/** Whether each has a guard that the other lacks. Then some passes fill one record in, and another stores it. */
+function areGuardedApart(analysis: Analysis, a: Node, b: Node, loop: Loop): boolean {
+  const [first, second] = [guardsOf(analysis, a, loop), guardsOf(analysis, b, loop)];
+  return (
+    !first ||
+    !second ||
+    (first.some((guard) => !second.includes(guard)) && second.some((guard) => !first.includes(guard)))
+  );
 }
 
 function refillIn(analysis: Analysis, table: Table, name: NameNode, loop: Loop, { key }: Store): Write | undefined {
@@ -69,19 +78,11 @@ function refillIn(analysis: Analysis, table: Table, name: NameNode, loop: Loop, 
     if (!node || !baseNode || !valueNode || !isSame(baseNode, name) || !contains(loop.range, node.range)) return false;
     // `t.n = t.n + 1` gathers something from all passes, which is what one shared table is for.
     if (functionOf(node) !== functionOf(name) || nodesWithin(name.variable.reads, valueNode).length > 0) return false;
-    // One that other passes fill in, under other tests, is a single thing being put together.
-    const clause = controlOf(node);
-    if (
-      clause.type === "Clause" &&
-      controlOf(name).type === "Clause" &&
-      !contains(clause.range, name.range) &&
-      !contains(controlOf(name).range, node.range)
-    )
-      return false;
     // The same goes for `t.n = n` beside `t[n] = item`.
     if (table.writes.some((other) => other.keyNode && isSame(other.keyNode, valueNode))) return false;
+    if (areGuardedApart(analysis, node, name, loop)) return false;
     if (constant !== undefined) return dependsOnPass(analysis, valueNode, loop);
-    // A row that an inner loop fills. Keys that follow the outer loop fill one table bit by bit, as a group is.
+    // An inner loop refills a row. Keys that follow the outer loop only add to the table.
     const [inner] = loopsOf(node);
     if (!isPositional || !inner || contains(inner.range, name.range)) return false;
     return isAppendedTo(analysis, baseNode) || (keyNode !== undefined && dependsOnPass(analysis, keyNode, inner));
@@ -94,10 +95,10 @@ export function changeThroughStore(analysis: Analysis, table: Table, name: NameN
     (read) =>
       read === name ||
       (read.parent?.parent === name.parent?.parent && read.parent?.type === "Field") ||
-      (read.parent?.type === "Index" && read.parent.base === read) ||
+      accessOf(read) ||
       isAppendedTo(analysis, read),
   );
-  if (!isTemplate || COMMON_PROPERTY.test(`${fieldName(name.parent)} ${name.name}`)) return undefined;
+  if (!isTemplate || suggests(fieldName(name.parent), "common") || suggests(name.name, "common")) return undefined;
   return table.writes.find(({ baseNode, node }) => {
     if (!baseNode || !node || analysis.cellOf(baseNode).objects.length !== 1) return false;
     const path = throughLocals(baseNode);
@@ -122,17 +123,6 @@ function coversSeveralKeys(
   return key !== undefined && (givesSize || (outer !== undefined && dependsOnPass(analysis, made, outer)));
 }
 
-/** Whether its branch sets a flag that the same `if` tests. */
-function runsOnce(store: Node): boolean {
-  const clause = controlOf(store);
-  const test = clause.parent?.type === "If" ? clause.parent.clauses[0]?.condition : undefined;
-  const setsFlag = (node: Node): boolean => {
-    const flag = node.type === "Assign" && node.values[0]?.type === "Boolean" ? node.targets[0] : undefined;
-    return flag?.type === "Name" && test !== undefined && nodesWithin(flag.variable.reads, test).length > 0;
-  };
-  return bodyOf(clause)?.slice(0, MAX_SCANNED).some(setsFlag) ?? false;
-}
-
 /** A variable that is only ever given one constructor, whose table is changed afterwards. */
 export interface HeldTable {
   readonly variable: Variable;
@@ -143,9 +133,8 @@ export interface HeldTable {
 export function heldTables(analysis: Analysis): HeldTable[] {
   const held: HeldTable[] = [];
   for (const { node: made } of analysis.tables) {
-    const statement = made?.parent;
-    if (made?.type !== "Table" || (statement?.type !== "Local" && statement?.type !== "Assign")) continue;
-    const target = statement.targets[statement.values.indexOf(made)];
+    if (made?.type !== "Table") continue;
+    const target = targetOf(made);
     if (target?.type !== "Name" || onlyValue(target) !== made || target.variable.reads.length > MAX_SCANNED) continue;
     const table = analysis.cellOf(made).objects[0];
     if (table?.kind === "table" && table.writes.length <= MAX_SCANNED && table.writes.some(({ baseNode }) => baseNode))
@@ -163,10 +152,11 @@ export function repeatedStoreOf(analysis: Analysis, { variable, made, table }: H
     for (const loop of loopsOf(node)) {
       if (contains(loop.range, made.range) || coversSeveralKeys(analysis, made, stored, loop, key)) break;
       const movesOn = key ? dependsOnPass(analysis, key, loop) : !dependsOnPass(analysis, container, loop);
-      if (!movesOn || !mayFollow(analysis, node, node) || runsOnce(node)) continue;
+      if (!movesOn) continue;
       const refill = stored.parent?.type === "Field" ? undefined : refillIn(analysis, table, stored, loop, store);
       const change = refill ?? changeThroughStore(analysis, table, stored);
-      if (change) return { table, stored, loop, change, isRefilled: refill !== undefined };
+      if (change && goesOn(analysis, node, loop))
+        return { table, stored, loop, change, isRefilled: refill !== undefined };
     }
   }
   return undefined;

@@ -1,15 +1,16 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
-import { alwaysPrecedes } from "../../../flow/order";
-import { isSame, throughLocals } from "../../../flow/paths";
-import { sameSpellings } from "../../../model/occurrences";
+import { MAX_SCANNED, scannable } from "../../../flow/bounds";
+import { isComparison } from "../../../flow/conditions";
+import { alwaysFollows, alwaysPrecedes, mayFollow } from "../../../flow/order";
+import { assignmentsTo, isSame, pathOf, throughLocals } from "../../../flow/paths";
+import { suggests } from "../../../model/guesses";
 import { libraryUse } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
 import type { Expression, NameNode, Node, TableNode, Variable } from "../../../syntax/ast";
-import { controlOf, descendants, fieldName, functionOf, isAssigned, loopsOf, rootOf } from "../../../syntax/walk";
+import { descendants, fieldName, functionOf, loopsOf, rootOf, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { isPlaceholder } from "../../../values/graph/objects";
-import { COMMON_PROPERTY, changeThroughStore, type HeldTable, storeOf } from "./repeated-stores";
+import { changeThroughStore, type HeldTable, storeOf } from "./repeated-stores";
 
 /** One table that is used for several things, with no loop, and is changed as if each use had its own. */
 export interface ReusedTable {
@@ -22,12 +23,11 @@ export interface ReusedTable {
 
 type Reuse = Omit<ReusedTable, "made">;
 
-const TEMPLATE_NAME = /default|empty|template|initial|blank|zero|^origin$/i;
-
 function isChangedByName({ baseNode }: Write, variable: Variable): boolean {
   return baseNode?.type === "Name" && baseNode.variable === variable;
 }
 
+/** Whether the text between two stores has a call or a `nil`, either of which may take the first entry out. */
 function mayRemoveBetween({ tree }: Analysis, first: Node, second: Node): boolean {
   const mayRemove = ({ type }: Node): boolean => type === "Call" || type === "Nil";
   return second.id - first.id > MAX_SCANNED || tree.nodes.slice(first.id + 1, second.id).some(mayRemove);
@@ -53,11 +53,12 @@ function refilledByCall(analysis: Analysis, table: Table, variable: Variable, ma
       (write) =>
         write.constant !== undefined &&
         isChangedByName(write, variable) &&
-        alwaysPrecedes(analysis, write.node as Node, use) &&
         write.valueNode !== undefined &&
-        dependsOnCall(analysis, write.valueNode),
+        dependsOnCall(analysis, write.valueNode) &&
+        alwaysPrecedes(analysis, write.node as Node, use) &&
+        alwaysFollows(analysis, write.node as Node, use),
     );
-    if (change && controlOf(use) === functionOf(use)) return { how: "default", use, change };
+    if (change) return { how: "default", use, change };
   }
   return undefined;
 }
@@ -70,22 +71,19 @@ function storedAgain(analysis: Analysis, table: Table, variable: Variable): Reus
   for (const [position, second] of stores.entries()) {
     const first = stores[position - 1];
     if (!first || !isSame(first.container, second.container)) continue;
-    if (
-      (first.key && second.key && isSame(first.key, second.key)) ||
-      mayRemoveBetween(analysis, first.node, second.node)
-    )
-      continue;
+    if (first.key && second.key && isSame(first.key, second.key)) continue;
+    if (mayRemoveBetween(analysis, first.node, second.node)) continue;
+    // Only a field that the first entry had is lost.
+    const overwrites = (write: Write): boolean =>
+      write.constant !== undefined &&
+      table.writes.some(
+        ({ constant, node }) =>
+          constant === write.constant && node && node !== write.node && mayFollow(analysis, node, first.read),
+      );
+    const isBetween = (node: Node): boolean =>
+      alwaysPrecedes(analysis, first.read, node) && alwaysPrecedes(analysis, node, second.read);
     const change = table.writes.find(
-      (write) =>
-        write.node &&
-        isChangedByName(write, variable) &&
-        // Only a field that the first entry had is lost.
-        table.writes.some(
-          ({ constant, node }) =>
-            constant !== undefined && constant === write.constant && node && node.id < first.read.id,
-        ) &&
-        alwaysPrecedes(analysis, first.read, write.node) &&
-        alwaysPrecedes(analysis, write.node, second.read),
+      (write) => write.node && isChangedByName(write, variable) && isBetween(write.node) && overwrites(write),
     );
     if (change) return { how: "again", use: second.read, change };
   }
@@ -103,13 +101,11 @@ function dependsOnCall(analysis: Analysis, node: Expression): boolean {
 function isHandedOut(analysis: Analysis, read: NameNode): boolean {
   const value: Expression = read.parent?.type === "Logical" && read.parent.right === read ? read.parent : read;
   const holder = value.parent as Node;
-  // `options.pool or default_pool` picks a thing to work with, and makes no claim to own it.
-  const slot = holder.type === "Assign" ? holder.targets[0] : undefined;
-  if (value.type === "Logical" && !/empty|defaults/i.test(read.name) && !(slot && isSame(slot, value.left)))
+  const target = targetOf(value);
+  // `options.pool or default_pool` picks an object to share, not contents to start from.
+  if (value.type === "Logical" && !suggests(read.name, "startingContents") && !(target && isSame(target, value.left)))
     return false;
   if (holder.type === "Field") return holder.key !== undefined && fieldName(holder) !== "__index";
-  if (holder.type !== "Assign" && holder.type !== "Local") return false;
-  const target = holder.targets[holder.values.indexOf(value)];
   if (target?.type === "Name") {
     const isResult = (other: NameNode): boolean =>
       other.parent?.type === "Return" || libraryUse(analysis, other) === "setmetatable";
@@ -128,25 +124,24 @@ function isHandedOut(analysis: Analysis, read: NameNode): boolean {
 }
 
 /** Whether the function that changes a holder's table gives the holder another one first. */
-function isReplacedFirst(analysis: Analysis, path: Expression): boolean {
-  const isReplacement = (other: Expression): boolean =>
-    isAssigned(other) &&
-    functionOf(other) === functionOf(path) &&
-    other.id < path.id &&
-    mayBe(analysis, other, analysis.unknown);
-  return sameSpellings(throughLocals(path)).some(isReplacement);
+function isReplacedFirst(analysis: Analysis, holder: Expression): boolean {
+  const isReplacement = (target: Expression): boolean =>
+    functionOf(target) === functionOf(holder) &&
+    mayBe(analysis, target, analysis.unknown) &&
+    mayFollow(analysis, target, holder);
+  return scannable(assignmentsTo(pathOf(throughLocals(holder))))?.some(isReplacement) ?? true;
 }
 
 function handedOutDefault(analysis: Analysis, table: Table, variable: Variable): Reuse | undefined {
   const isInFunction = (node: Node): boolean => functionOf(node).parent !== undefined;
-  // Whoever changes it by name at run time means all its holders to see that.
+  // A function that changes it by its own name means all holders to see the change.
   if (
     table.metatableSets ||
     table.writes.some((write) => write.node && isChangedByName(write, variable) && isInFunction(write.node))
   )
     return undefined;
-  // Whoever asks if a holder still has it makes a copy before the first change.
-  if (variable.reads.some(({ parent }) => parent?.type === "Binary")) return undefined;
+  // Code that compares a holder's table with it copies on write.
+  if (variable.reads.some(({ parent }) => isComparison(parent))) return undefined;
   const use = variable.reads.find((read) => isInFunction(read) && isHandedOut(analysis, read));
   const isThroughHolder = (write: Write): boolean =>
     write.baseNode !== undefined &&
@@ -160,8 +155,8 @@ function handedOutDefault(analysis: Analysis, table: Table, variable: Variable):
 
 export function reusedTableOf(analysis: Analysis, { variable, made, table }: HeldTable): ReusedTable | undefined {
   const isMadeOnce =
-    TEMPLATE_NAME.test(variable.name) &&
-    !COMMON_PROPERTY.test(variable.name) &&
+    suggests(variable.name, "template") &&
+    !suggests(variable.name, "common") &&
     !functionOf(made).parent &&
     loopsOf(made).length === 0;
   const found =

@@ -1,10 +1,10 @@
 import type { Place } from "../../../finding";
 import { MAX_SCANNED } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
-import { mayFollow } from "../../../flow/order";
+import { alwaysPrecedes, mayFollow } from "../../../flow/order";
 import { isSame } from "../../../flow/paths";
 import { showsAllKeys } from "../../../model/absent";
-import { fingerprintOf, freshTableOf, keepsToItself } from "../../../model/identity";
+import { freshTableOf, keepsToItself } from "../../../model/identity";
 import { hasMetamethod } from "../../../model/metatables";
 import { shapeOf } from "../../../model/shapes";
 import { tablesOf, valueAtNode } from "../../../model/values";
@@ -12,6 +12,7 @@ import type { Expression, IndexNode, NameNode } from "../../../syntax/ast";
 import { isAssigned, onlyValue } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
+import { OPEN } from "../../../values/kinds";
 
 /** Why a lookup by a table cannot find what it is meant to. */
 export interface UnstoredKey {
@@ -51,9 +52,23 @@ const storedKeysOf = remembered((analysis: Analysis, table: Table): Map<Table, W
   return stored;
 });
 
+/** Equal for tables that their constructors fill with the same constants; undefined for any other table. */
+const fingerprintOf = remembered((_analysis: Analysis, table: Table): string | undefined => {
+  const { writes } = table;
+  if (writes.length === 0 || writes.length > MAX_SCANNED) return undefined;
+  const entries: string[] = [];
+  for (const { operation, constant, value, valueNode } of writes) {
+    const held = valueNode?.type === "Boolean" ? valueNode.value : value.constant;
+    if (operation !== "field" || constant === undefined || held === undefined || held === null || value.kinds & OPEN)
+      return undefined;
+    entries.push(JSON.stringify([constant, held]));
+  }
+  return entries.sort().join();
+});
+
 /** `if not seen[row] then seen[row] = true end`, over rows of which two are equal. */
 function twinsAt(analysis: Analysis, key: Expression, keys: readonly Table[], store: Write): UnstoredKey | undefined {
-  if (!store.keyNode || !isSame(store.keyNode, key) || store.keyNode.id < key.id) return undefined;
+  if (!store.keyNode || !isSame(store.keyNode, key) || !alwaysPrecedes(analysis, key, store.keyNode)) return undefined;
   if (store.valueNode?.type !== "Boolean" || key.type !== "Name" || key.variable.kind !== "loop") return undefined;
   const byContents = new Map<string | undefined, Table>();
   for (const table of keys) {

@@ -1,7 +1,7 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import { isHandedOffBefore } from "../../../model/absent";
 import { assertedTruth } from "../../../model/expectations";
+import { suggests } from "../../../model/guesses";
 import { freshTableOf } from "../../../model/identity";
 import { hasMetamethod, isPlain } from "../../../model/metatables";
 import { tablesOf, valueAtNode } from "../../../model/values";
@@ -29,7 +29,7 @@ export function comparesWithNewTable(analysis: Analysis, node: BinaryNode): Expr
 
 /** What kind of data it holds: its field names, and whether it has items. */
 const layoutOf = remembered((_analysis: Analysis, table: Table): string => {
-  const keys = table.writes.slice(0, MAX_SCANNED).map(({ constant }) => (typeof constant === "string" ? constant : ""));
+  const keys = table.writes.map(({ constant }) => (typeof constant === "string" ? constant : ""));
   return JSON.stringify([...new Set(keys)].sort());
 });
 
@@ -52,6 +52,6 @@ export function areNeverSame(analysis: Analysis, node: BinaryNode): boolean {
     return false;
   const isEmpty = (table: Table): boolean => table.writes.length === 0;
   if (left.every(isEmpty) || right.every(isEmpty))
-    return [node.left, node.right].some((side) => side.type === "Name" && /^empty/.test(side.name));
+    return [node.left, node.right].some((side) => side.type === "Name" && suggests(side.name, "empty"));
   return left.some((one) => right.some((other) => layoutOf(analysis, one) === layoutOf(analysis, other)));
 }

@@ -2,12 +2,12 @@ import type { Fix } from "../../../finding";
 import { isSame } from "../../../flow/paths";
 import type { CallNode, IndexNode } from "../../../syntax/ast";
 import { shorten } from "../../../syntax/source";
-import { fieldName } from "../../../syntax/walk";
+import { fieldName, lastName } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { isStandardName, suggestion, wrap } from "../../edits";
 import type { Rule } from "../../rule";
 import { code, errorIf } from "../../wording";
-import { advisedSpelling, isLibraryMethod, rewriteMethodCall } from "./method-rewrites";
+import { advisedCall, isLibraryMethod, rewriteMethodCall } from "./method-rewrites";
 import { type MissingMethod, missingListFunctionAt, missingMethodAt } from "./missing-methods";
 
 const DESCRIPTIONS: Readonly<Record<MissingMethod["evidence"], string>> = {
@@ -38,8 +38,8 @@ function dotCallOnList(analysis: Analysis, call: CallNode, callee: IndexNode): M
   const { base } = callee;
   const [first] = call.args;
   const isOtherMistake =
-    advisedSpelling(analysis, call, base, fieldName(callee) ?? "")?.startsWith("#") ||
-    (base.type === "Name" ? base.name : fieldName(base)) === "table" ||
+    advisedCall(analysis, call, base, fieldName(callee) ?? "")?.startsWith("#") ||
+    lastName(base) === "table" ||
     (first !== undefined && isSame(first, base));
   return isOtherMistake ? undefined : missing;
 }
@@ -77,7 +77,7 @@ print(names[1])`,
       if (!missing) return;
       const { evidence } = missing;
       const name = fieldName(callee) as string;
-      const advised = advisedSpelling(analysis, call, callee.base, name);
+      const advised = advisedCall(analysis, call, callee.base, name);
       const remedy = advised ? `Write \`${advised}\`.` : "Check the name, or define the method before it is called.";
       context.report({
         range: callee.range,

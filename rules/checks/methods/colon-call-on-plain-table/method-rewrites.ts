@@ -9,8 +9,8 @@ import { FUNCTION, NUMBER, STRING } from "../../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../../edits";
 import { isMap, measureMap } from "../../sequences/map-fixes";
 
-/** How Lua spells what a list method does. */
-interface Spelling {
+/** What Lua has in place of a list method. */
+interface Equivalent {
   /** A function of `table`, or `#`. */
   readonly use: string;
   /** The numbers of arguments for which that is the same thing. */
@@ -19,9 +19,9 @@ interface Spelling {
   readonly position?: string;
 }
 
-const APPEND: Spelling = { use: "insert", counts: [1] };
-const LENGTH: Spelling = { use: "#", counts: [0] };
-const SPELLINGS: ReadonlyMap<string, Spelling> = new Map([
+const APPEND: Equivalent = { use: "insert", counts: [1] };
+const LENGTH: Equivalent = { use: "#", counts: [0] };
+const EQUIVALENTS: ReadonlyMap<string, Equivalent> = new Map([
   ["insert", { use: "insert", counts: [1, 2] }],
   ["remove", { use: "remove", counts: [0, 1] }],
   ["concat", { use: "concat", counts: [0, 1, 2, 3] }],
@@ -42,8 +42,13 @@ const SPELLINGS: ReadonlyMap<string, Spelling> = new Map([
   ["count", LENGTH],
 ]);
 
+/** Whether people expect lists to have a method of this name. */
+export function isListMethod(name: string): boolean {
+  return EQUIVALENTS.has(name);
+}
+
 export function isLibraryMethod(name: string): boolean {
-  return SPELLINGS.get(name)?.use === name;
+  return EQUIVALENTS.get(name)?.use === name;
 }
 
 function functionFor({ environment }: Analysis, use: string): string {
@@ -52,17 +57,17 @@ function functionFor({ environment }: Analysis, use: string): string {
 }
 
 /** What to write instead, for a message: `table.insert(list, ...)`. */
-export function advisedSpelling(
+export function advisedCall(
   analysis: Analysis,
   call: CallNode,
   receiver: Expression,
   name: string,
 ): string | undefined {
-  const spelling = SPELLINGS.get(name);
+  const equivalent = EQUIVALENTS.get(name);
   const list = nameOf(analysis.tree, receiver);
-  if (!spelling || spelling.use === "#") return spelling && `#${list}`;
-  const passed = [list, spelling.position, call.args.length > 0 ? "..." : undefined];
-  return `${functionFor(analysis, spelling.use)}(${passed.filter((part) => part !== undefined).join(", ")})`;
+  if (!equivalent || equivalent.use === "#") return equivalent && `#${list}`;
+  const passed = [list, equivalent.position, call.args.length > 0 ? "..." : undefined];
+  return `${functionFor(analysis, equivalent.use)}(${passed.filter((part) => part !== undefined).join(", ")})`;
 }
 
 /** `return(t):concat()` must not become `returntable.concat(t)`. */
@@ -70,21 +75,21 @@ function opening(tree: Tree, offset: number, text: string): string {
   return /\w/.test(tree.text[offset - 1] ?? "") ? ` ${text}` : text;
 }
 
-function asLibraryCall(analysis: Analysis, call: CallNode, callee: IndexNode, spelling: Spelling): Edit[] {
+function asLibraryCall(analysis: Analysis, call: CallNode, callee: IndexNode, equivalent: Equivalent): Edit[] {
   const { tree } = analysis;
   const { base, key } = callee;
   const outer = outerRange(tree, base);
   const argumentsStart = skipForward(tree, key.range[1]);
   const hasParentheses = call.style === "parentheses";
   const gap = [outer[1], hasParentheses ? argumentsStart + 1 : argumentsStart] as const;
-  const startsLine = /^[ \t]*[\r\n]/.test(tree.text.slice(gap[1], gap[1] + 80));
+  const startsLine = /^[ \t]*[\r\n]/.test(tree.text.slice(gap[1], skipForward(tree, gap[1])));
   const comma = call.args.length === 0 ? "" : startsLine || tree.text[gap[1]] === " " ? "," : ", ";
-  const between = (spelling.position ? `, ${spelling.position}` : "") + comma;
+  const between = (equivalent.position ? `, ${equivalent.position}` : "") + comma;
   const mustStayOne = base.type === "Call" && between === "";
   const isBare = outer === base.range;
   const dropsParentheses = !isBare && !mustStayOne && !hasComment(tree, outer);
   const [open, close] = mustStayOne && isBare ? ["(", ")"] : ["", ""];
-  const head = opening(tree, outer[0], `${functionFor(analysis, spelling.use)}(${open}`);
+  const head = opening(tree, outer[0], `${functionFor(analysis, equivalent.use)}(${open}`);
   const edits = [dropsParentheses ? replace([outer[0], base.range[0]], head) : insert(outer[0], head)];
   if (dropsParentheses) edits.push(replace([base.range[1], outer[1]], ""));
   if (hasComment(tree, gap)) {
@@ -93,7 +98,7 @@ function asLibraryCall(analysis: Analysis, call: CallNode, callee: IndexNode, sp
     if (hasParentheses) edits.push(replace([argumentsStart, gap[1]], ""));
   } else edits.push(replace(gap, close + between));
   const last = call.args.at(-1);
-  if (last && spelling.use === "insert" && isMultiple(tree, last) && countOfValues(analysis, last).several)
+  if (last && equivalent.use === "insert" && isMultiple(tree, last) && countOfValues(analysis, last).several)
     edits.push(...wrap(last.range, "(", ")"));
   if (!hasParentheses) edits.push(insert(call.range[1], ")"));
   return edits;
@@ -130,15 +135,15 @@ function isZero(node: Expression | undefined): boolean {
 export function rewriteMethodCall(analysis: Analysis, call: CallNode, name: string): Fix | undefined {
   const { tree } = analysis;
   const callee = call.callee as IndexNode;
-  const spelling = SPELLINGS.get(name);
-  if (!spelling?.counts.includes(call.args.length)) return undefined;
-  if (spelling.use === "#") {
+  const equivalent = EQUIVALENTS.get(name);
+  if (!equivalent?.counts.includes(call.args.length)) return undefined;
+  if (equivalent.use === "#") {
     if (isMap(analysis, callee.base)) return measureMap(analysis, call, callee.base);
     const edits = asLength(tree, call, callee);
     return edits && suggestion("Use `#`", ...edits);
   }
-  const spelt = functionFor(analysis, spelling.use);
-  if (!isStandardName(tree, spelt.split(".")[0] as string, call.range[0])) return undefined;
+  const replacement = functionFor(analysis, equivalent.use);
+  if (!isStandardName(tree, replacement.split(".")[0] as string, call.range[0])) return undefined;
   const make = meansLibraryFunction(analysis, call, name) ? onlyMeaning : suggestion;
-  return make(`Use \`${spelt}\``, ...asLibraryCall(analysis, call, callee, spelling));
+  return make(`Use \`${replacement}\``, ...asLibraryCall(analysis, call, callee, equivalent));
 }

@@ -1,10 +1,12 @@
 import type { Related } from "../../../finding";
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
+import { testsOf } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
 import { walkOfItem } from "../../../flow/loops";
-import { throughLocals } from "../../../flow/paths";
+import { mayFollow } from "../../../flow/order";
+import { sameExpressions, throughLocals } from "../../../flow/paths";
 import { isHandedOffBefore, usesOfName } from "../../../model/absent";
-import { libraryOf } from "../../../model/calls";
+import { libraryOf, passingOf } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
 import {
   hasField,
@@ -16,18 +18,18 @@ import {
   writesNamed,
 } from "../../../model/metatables";
 import { namesOf } from "../../../model/names";
-import { sameSpellings } from "../../../model/occurrences";
 import { projectFact } from "../../../model/project-facts";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, type Value, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
-import { assignedValue, fieldName, functionOf, isCondition } from "../../../syntax/walk";
+import { accessesOf, assignedValue, fieldName, functionOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, TABLE } from "../../../values/kinds";
 import { isHostOption } from "../../../values/library/host-paths";
+import { isListMethod } from "./method-rewrites";
 
 export interface MissingMethod {
   /** `sometimes`: one of the things that it can be is a plain table. `used`: only its other uses show what it is. */
@@ -39,18 +41,12 @@ export interface MissingMethod {
 
 /** A call of one of these says that the author takes the receiver for a list, so less evidence will do. */
 const LIST_ONLY_NAMES = new Set(["insert", "remove", "concat", "sort", "unpack", "getn", "push", "append"]);
-/** People expect lists to have these too, but so do many objects. */
-const LIST_NAMES = new Set(["add", "pop", "shift", "unshift", "join", "len", "length", "size", "count", "push_back"]);
 
 /** Whether the file asks for a field of this name without calling it, as in `if t.close then t:close() end`. */
 const isProbed = remembered((analysis: Analysis, name: string): boolean =>
   usesOfName(analysis, name).reads.some(
     (read) =>
-      read.style !== "colon" &&
-      !mayBe(analysis, read, FUNCTION) &&
-      (isCondition(read) ||
-        read.parent?.type === "Binary" ||
-        (read.parent?.type === "Call" && read.parent.callee !== read)),
+      read.style !== "colon" && !mayBe(analysis, read, FUNCTION) && (testsOf(read).length > 0 || passingOf(read)),
   ),
 );
 
@@ -98,7 +94,10 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
       ? path.type !== "Index" && !(path.type === "Name" && path.variable.kind !== "global")
       : plainStoreOf(analysis, field);
   // A list is no object, so a method of that name elsewhere in the project is no excuse for it.
-  const isList = LIST_NAMES.has(name) && tables.every((table) => shapeOf(analysis, table).named.length === 0);
+  const isList =
+    isListMethod(name) &&
+    !LIST_ONLY_NAMES.has(name) &&
+    tables.every((table) => shapeOf(analysis, table).named.length === 0);
   const elsewhere = isList ? [] : [projectFact.method(name), projectFact.field(name)];
   const isPlaceholder = field !== undefined && !isList && tables.every((table) => table.writes.length === 0);
   if (!isDirect || isPlaceholder) return undefined;
@@ -107,21 +106,23 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
 
 /** Whether the same path has methods that lists are not expected to have, or known ones: then it is an object. */
 function isUsedAsObject(analysis: Analysis, receiver: Expression, name: string): boolean {
-  return sameSpellings(receiver).some(({ parent }) => {
-    if (parent?.type !== "Index" || parent.style !== "colon" || fieldName(parent) === name) return false;
-    return !LIST_ONLY_NAMES.has(fieldName(parent) ?? "") || mayBe(analysis, parent, FUNCTION);
-  });
+  const isOtherMethod = (access: IndexNode): boolean =>
+    access.style === "colon" &&
+    fieldName(access) !== name &&
+    (!LIST_ONLY_NAMES.has(fieldName(access) ?? "") || mayBe(analysis, access, FUNCTION));
+  const uses = sameExpressions(receiver);
+  return !uses || accessesOf(uses).some(isOtherMethod);
 }
 
 /** A statement such as `mixIn(object)`, for a table that has no items, may be there to give it methods. */
-function mayGetMethods(analysis: Analysis, table: Table, use: Expression): boolean {
+function mayGetMethods(analysis: Analysis, table: Table, use?: Expression): boolean {
   const givesMethods = (call: CallNode): boolean =>
     call.parent?.type === "CallStatement" &&
     call.args.length <= 2 &&
     call.args.some((argument) => analysis.cellOf(argument).objects.includes(table)) &&
-    call.id < use.id &&
-    functionOf(call) === functionOf(table.node ?? call);
-  return !hasItems(analysis, table) && handOffsOf(analysis, table).slice(0, MAX_SCANNED).some(givesMethods);
+    functionOf(call) === functionOf(table.node ?? call) &&
+    (!use || mayFollow(analysis, call, use));
+  return !hasItems(analysis, table) && (scannable(handOffsOf(analysis, table))?.some(givesMethods) ?? true);
 }
 
 /** Whether a function that is stored under a computed name may be the method. */
@@ -146,9 +147,11 @@ const isPlainList = remembered(
 function isReplacedByUnknown(analysis: Analysis, receiver: Expression): boolean {
   const path = throughLocals(receiver);
   const stores = path.type === "Name" ? path.variable.writes : usesOfName(analysis, fieldName(path) ?? "").stores;
-  return stores
-    .slice(0, MAX_SCANNED)
-    .some((store) => assignedValue(store)?.type === "Call" && mayBe(analysis, store, analysis.unknown));
+  return (
+    scannable(stores)?.some(
+      (store) => assignedValue(store)?.type === "Call" && mayBe(analysis, store, analysis.unknown),
+    ) ?? true
+  );
 }
 
 function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value: Value): MissingMethod | undefined {
@@ -180,8 +183,8 @@ function isPlainConstructor(analysis: Analysis, node: Expression | undefined): b
   return (
     table?.kind === "table" &&
     isPlainList(analysis, table) &&
-    !table.writes.slice(0, MAX_SCANNED).some(hasFunction) &&
-    !mayGetMethods(analysis, table, analysis.tree.main)
+    !table.writes.some(hasFunction) &&
+    !mayGetMethods(analysis, table)
   );
 }
 
@@ -201,10 +204,10 @@ function byStores(analysis: Analysis, base: Expression): MissingMethod | undefin
   return causes && { evidence: "used", tables: [], causes, unless: [projectFact.metatable(field as string)] };
 }
 
-/** Who has a list with methods does not hand it to the functions of `table`. Pandoc's filters are the exception. */
+/** A list that is handed to the functions of `table` has no methods of its own, except in Pandoc's filters. */
 function byLibraryCalls(analysis: Analysis, base: Expression, name: string): MissingMethod | undefined {
   if (usesOfName(analysis, name).stores.length > 0 || analysis.tree.globals.has("pandoc")) return undefined;
-  const use = sameSpellings(base).find((other) => {
+  const use = sameExpressions(base)?.find((other) => {
     const how = listUseOf(analysis, other);
     return isAppendedTo(analysis, other) || (how !== undefined && how !== "length" && how !== "ipairs");
   });
@@ -221,14 +224,14 @@ function listMethodAt(analysis: Analysis, callee: IndexNode, name: string): Miss
   if (value.tables.some(hasIt) || isUsedAsObject(analysis, base, name)) return undefined;
   if (found) return found;
   const isUnknown = value.tables.length === 0 && !mayBe(analysis, callee, FUNCTION);
-  const isSpeltAsLibrary = name !== "push" && name !== "append";
-  return byStores(analysis, base) ?? (isUnknown && isSpeltAsLibrary ? byLibraryCalls(analysis, base, name) : undefined);
+  const isLibraryName = name !== "push" && name !== "append";
+  return byStores(analysis, base) ?? (isUnknown && isLibraryName ? byLibraryCalls(analysis, base, name) : undefined);
 }
 
-/** Evidence that `base.push(x)`, as other languages spell it, is called on a list that has no such function. */
+/** Evidence that `base.push(x)`, as other languages write it, is called on a list that has no such function. */
 export function missingListFunctionAt(analysis: Analysis, callee: IndexNode): MissingMethod | undefined {
   const name = fieldName(callee) ?? "";
-  if (!LIST_ONLY_NAMES.has(name) && !LIST_NAMES.has(name)) return undefined;
+  if (!isListMethod(name)) return undefined;
   if (!mayBe(analysis, callee.base, TABLE) || mayBe(analysis, callee, FUNCTION)) return undefined;
   const found = onKnownTables(analysis, callee, name, valueAtNode(analysis, callee.base));
   // A table with names in it, or one of another file, may be a module that gets the function elsewhere.

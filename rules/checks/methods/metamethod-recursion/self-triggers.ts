@@ -1,14 +1,25 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
+import type { Fact } from "../../../flow/conditions";
+import { showsPresent } from "../../../flow/conditions";
+import { guardFactsOf } from "../../../flow/guards";
 import { nodesWithin } from "../../../flow/loops";
-import { mayFollow } from "../../../flow/order";
-import { isSame } from "../../../flow/paths";
+import { alwaysRunsIn, mayFollow } from "../../../flow/order";
+import { isSame, throughLocals } from "../../../flow/paths";
 import { offsetOf } from "../../../flow/positions";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { hasOwnField } from "../../../model/metatables";
-import { occurrencesOf } from "../../../model/occurrences";
+import { libraryUse } from "../../../model/uses";
 import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
-import { assignedValue, controlOf, fieldName, functionOf, isAssigned } from "../../../syntax/walk";
+import {
+  accessesOf,
+  assignedValue,
+  descendants,
+  fieldName,
+  functionOf,
+  isAssigned,
+  targetOf,
+} from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -28,16 +39,14 @@ interface Handler {
   /** The expressions in it that are the table itself. */
   readonly tables: readonly Expression[];
   readonly users: readonly Table[];
+  /** Its stores to `__index` and `__newindex`: a handler that loads a table on first use takes itself out. */
+  readonly removals: readonly Node[];
 }
 
 const ONLY_LOOKS = /^(?:rawget|print|type|tostring|getmetatable|string\.format)$/;
 
-function isVariable(node: Expression | undefined, variable: Variable | undefined): boolean {
+function isVariable(node: Node | undefined, variable: Variable | undefined): boolean {
   return node?.type === "Name" && node.variable === variable;
-}
-
-function runsOnEveryCall(node: Node, owner: FunctionNode): boolean {
-  return controlOf(node) === owner && owner.returns.every((statement) => statement.range[1] > node.range[0]);
 }
 
 /** Stores into the table, and calls that are given it, either of which may end the recursion. */
@@ -48,30 +57,23 @@ function changesOf({ analysis, tables }: Handler, countsAssignments: boolean): N
   });
 }
 
-/** `if rawget(t, k) ~= nil then t[k] = v end` and its kin never reach the metamethod. */
+/** Under `if rawget(t, k) ~= nil then`, the access does not reach the metamethod. */
 function isBehindRawTest({ analysis, tables }: Handler, access: IndexNode): boolean {
-  return tables.some(
-    ({ parent }) =>
-      parent?.type === "Call" &&
-      parent.id < access.id &&
-      libraryFunction(analysis, parent) === "rawget" &&
-      controlOf(access).type !== "Function",
-  );
-}
-
-/** The stores by which a handler takes itself out of the metatable, as one does that loads a table on first use. */
-function unhookings({ analysis, node }: Handler): Node[] {
-  return ["__index", "__newindex"]
-    .flatMap((name) => usesOfName(analysis, name).stores.slice(0, MAX_SCANNED))
-    .filter((store) => store.type === "Index" && functionOf(store) === node);
+  const findsKey = (fact: Fact): boolean => {
+    const call = throughLocals(fact.subject);
+    return (
+      showsPresent(fact) && tables.some((table) => table.parent === call && libraryUse(analysis, table) === "rawget")
+    );
+  };
+  return guardFactsOf(analysis, access)?.some(findsKey) ?? true;
 }
 
 function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined {
   const { analysis, node, key, users } = handler;
   const isStore = isAssigned(access);
   const changes = changesOf(handler, !isStore);
-  if ([...changes, ...unhookings(handler)].some((change) => mayFollow(analysis, change, access))) return undefined;
-  const always = runsOnEveryCall(access, node);
+  if ([...changes, ...handler.removals].some((change) => mayFollow(analysis, change, access))) return undefined;
+  const always = alwaysRunsIn(analysis, node, access) === true;
   if (isVariable(access.key, key)) {
     const passesValueOn = !isStore || isVariable(assignedValue(access), node.parameters[2]?.variable);
     const mayEnd =
@@ -99,7 +101,7 @@ function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined
 function isInMetatable(store: Node, handler: FunctionNode): boolean {
   const holder = handler.parent;
   if (store.type === "Field") return holder?.type === "Field" && store.parent === holder.parent;
-  const [target] = holder?.type === "Assign" ? holder.targets : [];
+  const target = targetOf(handler);
   return store.type === "Index" && target?.type === "Index" && isSame(store.base, target.base);
 }
 
@@ -111,18 +113,18 @@ export function selfTriggersIn(
   isNewIndex: boolean,
 ): SelfTrigger[] {
   const [table, key] = node.parameters.map((parameter) => parameter.variable);
-  if (!table || table.writes.length > 0 || key?.writes.length || table.reads.length > MAX_SCANNED) return [];
+  if (!table || table.writes.length > 0 || key?.writes.length) return [];
   const users = [...new Set(metatables.flatMap((metatable) => metatable.users ?? []))];
   const [user, another] = users;
   const isOnlyUser = user?.node && !another && functionOf(user.node) === functionOf(node);
-  const byName = isOnlyUser ? occurrencesOf(analysis, user).slice(0, MAX_SCANNED) : [];
-  const tables = [...new Set([...table.reads, ...byName.filter((name) => analysis.cellOf(name).fixed)])].filter(
-    (read) => functionOf(read) === node,
+  const inside = descendants(analysis.tree, node).filter((part) => functionOf(part) === node);
+  const isTable = (part: Node): part is Expression =>
+    isVariable(part, table) ||
+    (!!isOnlyUser && analysis.cellOf(part).fixed && analysis.cellOf(part).objects[0] === user);
+  const tables = inside.filter(isTable);
+  const removals = inside.filter((part) => isAssigned(part) && /^__(?:new)?index$/.test(fieldName(part) ?? ""));
+  const handler = { analysis, node, key, tables, users, removals };
+  return accessesOf(scannable(tables) ?? []).flatMap(
+    (access) => (isAssigned(access) === isNewIndex && triggerAt(handler, access)) || [],
   );
-  const handler = { analysis, node, key, tables, users };
-  return tables.flatMap((read) => {
-    const { parent } = read;
-    const isAccess = parent?.type === "Index" && parent.base === read && isAssigned(parent) === isNewIndex;
-    return (isAccess && triggerAt(handler, parent)) || [];
-  });
 }

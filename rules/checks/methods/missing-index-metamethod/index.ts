@@ -6,7 +6,7 @@ import { note } from "../../../model/trail";
 import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, Node } from "../../../syntax/ast";
 import { nameOf, shorten, sourceOf, textOf } from "../../../syntax/source";
-import { fieldName, functionOf, isRunOnceByStatement } from "../../../syntax/walk";
+import { fieldName, functionOf, isRunOnceByStatement, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 import { FUNCTION } from "../../../values/kinds";
@@ -23,9 +23,7 @@ function newReported(): Set<Table> {
 /** The name that a class is given where it is made, as in `local Class = {}` or `M.Class = setmetatable({}, Base)`. */
 function declaredName(made: Node | undefined): Expression | undefined {
   const value = made?.parent?.type === "Call" && made.parent.args[0] === made ? made.parent : made;
-  const statement = value?.parent;
-  if (statement?.type !== "Local" && statement?.type !== "Assign") return undefined;
-  return statement.targets[statement.values.indexOf(value as Expression)];
+  return value && targetOf(value as Expression);
 }
 
 function addIndex({ tree }: Analysis, call: CallNode, { metatable, write }: UnreachableMember): Fix | undefined {

@@ -1,19 +1,19 @@
-import { MAX_SCANNED } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
-import { throughLocals } from "../../../flow/paths";
+import { sameExpressions, throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
 import { kindsOfWriteKey } from "../../../model/keys";
 import { intendedMetamethod } from "../../../model/metamethods";
 import { hasOwnField, isWhollyKnown, writesNamed } from "../../../model/metatables";
-import { occurrencesOf, sameSpellings } from "../../../model/occurrences";
+import { occurrencesOf } from "../../../model/occurrences";
 import { takesSelf } from "../../../model/receivers";
 import { shapeOf } from "../../../model/shapes";
 import { libraryUse } from "../../../model/uses";
 import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
-import { contains, fieldName, isAssigned } from "../../../syntax/walk";
+import { accessesOf, contains, fieldName, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure, Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, STRING, TABLE } from "../../../values/kinds";
@@ -84,21 +84,10 @@ const isOnlyMetatable = remembered((analysis: Analysis, metatable: Table): boole
 
 /** `Class.name(object)`, `Class:name()` and `getmetatable(object).name` need no `__index`. */
 function isReadFromClass(analysis: Analysis, metatable: Table, name: string): boolean {
-  return usesOfName(analysis, name)
-    .reads.slice(0, MAX_SCANNED)
-    .some(
-      (read) =>
-        read.style !== "colon" ||
-        (analysis.cellOf(read.base).objects.every((object) => object === metatable) &&
-          mayBe(analysis, read.base, TABLE)),
-    );
-}
-
-function lookupsIn(nodes: readonly Expression[]): IndexNode[] {
-  return nodes.slice(0, MAX_SCANNED).flatMap((node) => {
-    const { parent } = node;
-    return parent?.type === "Index" && parent.base === node && !isAssigned(parent) ? [parent] : [];
-  });
+  const isFromClass = ({ style, base }: IndexNode): boolean =>
+    style !== "colon" ||
+    (mayBe(analysis, base, TABLE) && analysis.cellOf(base).objects.every((object) => object === metatable));
+  return scannable(usesOfName(analysis, name).reads)?.some(isFromClass) ?? true;
 }
 
 function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): UnreachableMember | undefined {
@@ -109,18 +98,17 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
   // A table may swap its metatable for a while. One that a parent's constructor has just made keeps the new one.
   const isFresh =
     throughLocals(object).type === "Call" &&
-    sameSpellings(object).filter((other) => libraryUse(analysis, other) === "setmetatable").length === 1;
+    sameExpressions(object)?.filter((other) => libraryUse(analysis, other) === "setmetatable").length === 1;
   const hasAnother = (table: Table): boolean =>
     (table.metatableSets?.length ?? 0) > 1 && table.prototypes !== undefined;
   if (tables.includes(metatable) || (!isFresh && tables.some(hasAnother))) return undefined;
   const isLacking = (name: string): boolean => tables.every((table) => writesNamed(table, name).length === 0);
-  const lookups = lookupsIn(
-    tables.length > 0
-      ? tables.flatMap((table) => occurrencesOf(analysis, table).slice(0, MAX_SCANNED))
-      : sameSpellings(object),
-  );
-  const missing = lookups.filter(
-    (lookup) => analysis.cellOf(lookup).objects.length === 0 && isLacking(fieldName(lookup) ?? ""),
+  const uses =
+    tables.length > 0 ? tables.map((table) => scannable(occurrencesOf(analysis, table))) : [sameExpressions(object)];
+  // Uses that are too many to read show nothing, which leaves only the weaker evidence below.
+  const missing = accessesOf(uses.flatMap((nodes) => nodes ?? [])).filter(
+    (lookup) =>
+      !isAssigned(lookup) && analysis.cellOf(lookup).objects.length === 0 && isLacking(fieldName(lookup) ?? ""),
   );
   const use = missing.find((lookup) => offers.has(fieldName(lookup) ?? ""));
   if (use) {
@@ -137,14 +125,9 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
   const misnamed = called && writesNamed(metatable, "__call").find(looksUpItsArgument);
   if (misnamed) return { metatable, write: misnamed, use: called, certain: false };
   // Methods that are copied into each object need no `__index`.
-  if (
-    tables.some(
-      (table) =>
-        table.hasComputedKeys &&
-        table.writes.some((write) => write.constant === undefined && write.value.kinds & FUNCTION),
-    )
-  )
-    return undefined;
+  const isCopiedMethod = ({ constant, value }: Write): boolean =>
+    constant === undefined && (value.kinds & FUNCTION) !== 0;
+  if (tables.some((table) => table.hasComputedKeys && table.writes.some(isCopiedMethod))) return undefined;
   for (const [name, write] of offers) {
     const closures = closuresIn(write);
     // The method that makes the objects is called on the class itself.

@@ -1,35 +1,26 @@
-import type { Fix, Place, Related } from "../../finding";
-import { isSame } from "../../flow/paths";
-import { usesOfName } from "../../model/absent";
-import { isCertainCallee, libraryFunction, libraryOf } from "../../model/calls";
-import { projectFact } from "../../model/project-facts";
-import { extraReceiverAt, isAmongMethods, isMeantForSelf, missingReceiverAt, straySelfIn } from "../../model/receivers";
-import { note } from "../../model/trail";
-import { isCertainly, isOnly, mayBe, valueAtNode } from "../../model/values";
-import type { AssignNode, CallNode, IndexNode, Tree } from "../../syntax/ast";
-import { nameOf, outerRange, shorten, skipForward } from "../../syntax/source";
-import { fieldName, onlyValue } from "../../syntax/walk";
-import type { Analysis } from "../../values/analysis";
-import { NUMBER, STRING, TABLE } from "../../values/kinds";
-import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../edits";
-import type { Context, Rule } from "../rule";
-import { code } from "../wording";
+import type { Fix, Place, Related } from "../../../finding";
+import { globalNameOf, isSame } from "../../../flow/paths";
+import { usesOfName } from "../../../model/absent";
+import { isCertainCallee, libraryFunction, libraryOf } from "../../../model/calls";
+import { projectFact } from "../../../model/project-facts";
+import { extraReceiverAt, straySelfIn } from "../../../model/receivers";
+import { note } from "../../../model/trail";
+import { isCertainly, isOnly, mayBe, valueAtNode } from "../../../model/values";
+import type { AssignNode, CallNode, IndexNode, Tree } from "../../../syntax/ast";
+import { nameOf, outerRange, shorten, skipForward } from "../../../syntax/source";
+import { fieldName, onlyValue } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { NUMBER, STRING, TABLE } from "../../../values/kinds";
+import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../../edits";
+import type { Context, Rule } from "../../rule";
+import { code } from "../../wording";
+import { isAmongMethods, isMeantForSelf, missingReceiverAt } from "./missing-receivers";
 
 /** How many arguments each string function needs, the string included. */
 const STRING_ARGUMENTS: ReadonlyMap<string, number> = new Map(
-  Object.entries({
-    byte: 1,
-    len: 1,
-    lower: 1,
-    upper: 1,
-    reverse: 1,
-    find: 2,
-    gmatch: 2,
-    match: 2,
-    rep: 2,
-    sub: 2,
-    gsub: 3,
-  }),
+  ["byte len lower upper reverse", "find gmatch match rep sub", "gsub"].flatMap((names, index) =>
+    names.split(" ").map((name) => [name, index + 1]),
+  ),
 );
 
 const FILE_METHODS = new Set(["close", "flush", "lines", "read", "seek", "write"]);
@@ -40,7 +31,7 @@ function swap(tree: Tree, callee: IndexNode, make: typeof suggestion): Fix {
   return make(`Use a ${word}`, replace([at, at + 1], mark));
 }
 
-function respelt(tree: Tree, callee: IndexNode): string {
+function corrected(tree: Tree, callee: IndexNode): string {
   const mark = callee.style === "colon" ? "." : ":";
   return `\`${nameOf(tree, callee.base)}${mark}${shorten(fieldName(callee) ?? "")}(...)\``;
 }
@@ -62,12 +53,9 @@ function lacksItsString(analysis: Analysis, call: CallNode, callee: IndexNode): 
 function lacksItsFile(call: CallNode, { base, key }: IndexNode): boolean {
   if (base.type !== "Name" || key.type !== "String" || !FILE_METHODS.has(key.value)) return false;
   const given = onlyValue(base);
-  const isAsserted = given?.type === "Call" && given.callee.type === "Name" && given.callee.name === "assert";
-  const opening = isAsserted ? given.args[0] : given;
-  const opener = opening?.type === "Call" ? opening.callee : undefined;
-  if (opener?.type !== "Index" || opener.base.type !== "Name" || opener.base.name !== "io") return false;
+  const opening = given?.type === "Call" && globalNameOf(given.callee) === "assert" ? given.args[0] : given;
   const [first] = call.args;
-  return /^p?open$/.test(fieldName(opener) ?? "") && !(first && isSame(first, base));
+  return /^io\.p?open\(\)$/.test((opening && globalNameOf(opening)) ?? "") && !(first && isSame(first, base));
 }
 
 /** `text.rep(0, 3)` and `file.write(io.stdout)` work, and on Lua 5.1 `file.close()` closes the default output. */
@@ -94,7 +82,7 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
   if ((mayBe(analysis, callee.base, STRING) && lacksItsString(analysis, call, callee)) || lacksItsFile(call, callee)) {
     context.report({
       range: callee.range,
-      message: `With a dot, ${code(tree, callee.key)} is not given ${code(tree, callee.base)} to work on. Write ${respelt(tree, callee)}.`,
+      message: `With a dot, ${code(tree, callee.key)} is not given ${code(tree, callee.base)} to work on. Write ${corrected(tree, callee)}.`,
       raises: failsWithoutReceiver(analysis, call, callee),
       fixes: [swap(tree, callee, onlyMeaning)],
     });
@@ -109,7 +97,7 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
   const effect = first ? `gets ${code(tree, first)} in its place` : "is nil";
   context.report({
     range: callee.range,
-    message: `${code(tree, callee.key)} is a method, but a dot does not pass it ${isForSelf ? "the object" : code(tree, callee.base)}, so its \`${shorten(parameter)}\` ${effect}. Write ${isForSelf ? `\`${nameOf(tree, callee)}(self, ...)\`` : respelt(tree, callee)}.`,
+    message: `${code(tree, callee.key)} is a method, but a dot does not pass it ${isForSelf ? "the object" : code(tree, callee.base)}, so its \`${shorten(parameter)}\` ${effect}. Write ${isForSelf ? `\`${nameOf(tree, callee)}(self, ...)\`` : corrected(tree, callee)}.`,
     related: [
       mismatch.parameter ? definedAt(place, "The method is defined here.") : note(place, "It is a method here."),
     ],
@@ -127,7 +115,7 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
     if (!name || name === "os.clock" || analysis.cellOf(callee.base).objects.length > 1) return;
     context.report({
       range: callee.range,
-      message: `The colon passes the \`${library}\` library itself to ${code(tree, callee.key)} as its first argument. Write ${respelt(tree, callee)}.`,
+      message: `The colon passes the \`${library}\` library itself to ${code(tree, callee.key)} as its first argument. Write ${corrected(tree, callee)}.`,
       raises: refusesLibrary(analysis, call, name),
       fixes: [swap(tree, callee, call.args.length > (name === "table.insert" ? 1 : 0) ? onlyMeaning : suggestion)],
     });
@@ -137,7 +125,7 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
   if (!mismatch) return;
   context.report({
     range: callee.range,
-    message: `${code(tree, callee.key)} has no \`self\`, so the colon passes ${code(tree, callee.base)} as its \`${shorten(mismatch.parameter ?? "")}\`${call.args.length > 0 ? " and moves each argument one place on" : ""}. Write ${respelt(tree, callee)}.`,
+    message: `${code(tree, callee.key)} has no \`self\`, so the colon passes ${code(tree, callee.base)} as its \`${shorten(mismatch.parameter ?? "")}\`${call.args.length > 0 ? " and moves each argument one place on" : ""}. Write ${corrected(tree, callee)}.`,
     related: [definedAt(mismatch.place, "The function is defined here.")],
     fixes: [swap(tree, callee, suggestion)],
   });

@@ -1,31 +1,32 @@
-import type { Fix } from "../../finding";
-import { MAX_STEPS } from "../../flow/bounds";
-import { note } from "../../model/trail";
-import type { Expression, FieldNode, Tree } from "../../syntax/ast";
-import { textOf } from "../../syntax/source";
-import { descendants, fieldName, rootOf } from "../../syntax/walk";
-import type { Analysis } from "../../values/analysis";
-import { suggestion } from "../edits";
-import type { Context, Rule } from "../rule";
-import { silencing } from "../silencing";
-import { removeField } from "../statement-edits";
-import { code } from "../wording";
+import type { Fix } from "../../../finding";
+import type { Operand } from "../../../flow/paths";
+import { operandOf } from "../../../flow/paths";
+import { note } from "../../../model/trail";
+import type { Expression, FieldNode, Tree } from "../../../syntax/ast";
+import { textOf } from "../../../syntax/source";
+import { descendants, fieldName, lastName, rootOf } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { suggestion } from "../../edits";
+import type { Context, Rule } from "../../rule";
+import { silencing } from "../../silencing";
+import { removeField } from "../../statement-edits";
+import { code } from "../../wording";
 import { correctKey } from "./meant-keys";
 
-type Identity = string | number | boolean;
+/** The fields that one fix removes. */
+const MAX_REMOVED = 8;
 
-/** Equal for keys that are certainly the same. Strings are marked, so that a path cannot be taken for one. */
-function identityOf(analysis: Analysis, key: Expression): Identity | undefined {
-  if (key.type === "Boolean") return key.value;
-  const constant = key.type === "String" ? key.value : analysis.constantOf(key);
-  if (constant !== undefined) return typeof constant === "string" ? `"${constant}` : constant;
+/** Equal for keys that are the same constant or access path. */
+function identityOf(analysis: Analysis, key: Expression): Operand | undefined {
   if (key.type === "Unary" && key.operator === "-" && key.operand.type === "Number")
     return key.operand.value === undefined ? undefined : -key.operand.value;
-  const root = rootOf(key);
-  if (root.type !== "Name") return undefined;
-  const steps: unknown[] = [root.variable.id];
-  for (let path: Expression = key; path.type === "Index"; path = path.base) steps.push(fieldName(path));
-  return steps.includes(undefined) ? undefined : JSON.stringify(steps);
+  const identity = analysis.constantOf(key) ?? operandOf(key);
+  return typeof identity !== "object" || (!identity.hasCall && lastName(key)) ? identity : undefined;
+}
+
+/** Two locals that were read from one field differ if a call changed it in between. */
+function startAlike(a: FieldNode, b: FieldNode): boolean {
+  return lastName(a.key && rootOf(a.key)) === lastName(b.key && rootOf(b.key));
 }
 
 function hasNoCall(tree: Tree, value: Expression): boolean {
@@ -73,7 +74,7 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
       ? `The key ${key} is given twice, with the same value. Remove one, or correct the key if another was meant.`
       : `The key ${key} is given twice, so this value replaces the earlier one, ${code(tree, earlier.value)}. Change the key, or remove one of them.`,
     fixes:
-      overwritten.length > MAX_STEPS
+      overwritten.length > MAX_REMOVED
         ? []
         : [
             ...correctKey(context.analysis, earlier, later),
@@ -106,7 +107,7 @@ print(speeds.wolf, speeds.snail)`,
   nodes: {
     Table({ fields }, context) {
       if (fields.length < 2 || !fields.some((field) => field.key)) return;
-      const given = new Map<Identity, FieldNode[]>();
+      const given = new Map<Operand, FieldNode[]>();
       const hasBrackets = fields.some((field) => field.style === "bracket");
       let position = 0;
       for (const field of fields) {
@@ -114,7 +115,7 @@ print(speeds.wolf, speeds.snail)`,
         const identity = !key ? ++position : hasBrackets ? identityOf(context.analysis, key) : fieldName(field);
         if (identity === undefined) continue;
         const earlier = given.get(identity);
-        if (earlier) {
+        if (earlier && (typeof identity !== "object" || startAlike(earlier[0] as FieldNode, field))) {
           reportRepeat(earlier, field, context);
           earlier.push(field);
         } else given.set(identity, [field]);

@@ -1,14 +1,15 @@
-import type { Fix } from "../../finding";
-import { MAX_STEPS } from "../../flow/bounds";
-import { leadsToStore, missingSubtableAt, pathInKey } from "../../model/subtables";
-import { trailOfTable } from "../../model/trail";
-import { tablesOf } from "../../model/values";
-import type { Expression, IndexNode, Tree } from "../../syntax/ast";
-import { hasComment, nameOf, outerRange, textOf } from "../../syntax/source";
-import { fieldName, isAssigned } from "../../syntax/walk";
-import { insertStatementBefore, isIdentifier, isRepeatable, replace, statementGap, suggestion } from "../edits";
-import type { Context, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import type { Fix } from "../../../finding";
+import { MAX_STEPS } from "../../../flow/bounds";
+import { leadsToStore } from "../../../model/subtables";
+import { trailOfTable } from "../../../model/trail";
+import { tablesOf } from "../../../model/values";
+import type { Expression, IndexNode, Tree } from "../../../syntax/ast";
+import { hasComment, nameOf, outerRange, textOf } from "../../../syntax/source";
+import { fieldName, isAssigned } from "../../../syntax/walk";
+import { insertStatementBefore, isIdentifier, isRepeatable, replace, statementGap, suggestion } from "../../edits";
+import type { Context, Rule } from "../../rule";
+import { code, errorIf } from "../../wording";
+import { missingSubtableAt, pathInKey } from "./unmade-tables";
 
 function newReported(): Set<string> {
   return new Set();

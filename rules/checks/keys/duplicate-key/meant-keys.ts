@@ -1,13 +1,13 @@
 import { distance } from "fastest-levenshtein";
-import type { Fix } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
-import { occurrencesOf } from "../../model/occurrences";
-import { tablesOf } from "../../model/values";
-import type { FieldNode, TableNode } from "../../syntax/ast";
-import { shorten } from "../../syntax/source";
-import { fieldName, isAssigned } from "../../syntax/walk";
-import type { Analysis } from "../../values/analysis";
-import { isIdentifier, quoted, replace, suggestion } from "../edits";
+import type { Fix } from "../../../finding";
+import { MAX_SCANNED, scannable } from "../../../flow/bounds";
+import { occurrencesOf } from "../../../model/occurrences";
+import { tablesOf } from "../../../model/values";
+import type { FieldNode, TableNode } from "../../../syntax/ast";
+import { shorten } from "../../../syntax/source";
+import { accessesOf, fieldName, isAssigned } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { isIdentifier, quoted, replace, suggestion } from "../../edits";
 
 const MAX_NAMES = 2;
 
@@ -16,13 +16,10 @@ function missedNames(analysis: Analysis, node: TableNode): string[] {
   const [table] = tablesOf(analysis, node);
   if (!table || table.prototypes || table.writes.length > MAX_SCANNED) return [];
   const stored = new Set(table.writes.map(({ constant }) => constant));
-  const names = occurrencesOf(analysis, table)
-    .slice(0, MAX_SCANNED)
-    .flatMap((use) => {
-      const lookup = use.parent;
-      const name = lookup?.type === "Index" && lookup.base === use && !isAssigned(lookup) && fieldName(lookup);
-      return name && isIdentifier(name) && !stored.has(name) ? [name] : [];
-    });
+  const names = accessesOf(scannable(occurrencesOf(analysis, table)) ?? []).flatMap((access) => {
+    const name = !isAssigned(access) && fieldName(access);
+    return name && isIdentifier(name) && !stored.has(name) ? name : [];
+  });
   return [...new Set(names)];
 }
 
