@@ -11,10 +11,10 @@ import type { Cell } from "../values/graph/cell";
 import type { Closure, HeapObject, Table, Write } from "../values/graph/objects";
 import { FUNCTION, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
 import { isUndefinedGlobal } from "./absent";
+import { parameterOf } from "./effects/parameters";
 import { suggests, suggestsClass, wordsOf } from "./guesses";
 import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
-import { parameterOf } from "./effects/parameters";
 import { mayBe, tablesOf } from "./values";
 
 /** With one of these, an object can stand where a string or a number is wanted. */

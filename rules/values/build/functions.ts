@@ -1,3 +1,4 @@
+import { globalNameOf } from "../../flow/paths";
 import type { FunctionNode, NameNode } from "../../syntax/ast";
 import type { Receiver } from "../graph/access";
 import { Cell, objectCell } from "../graph/cell";
@@ -10,12 +11,7 @@ function isUsedAsMetatable(read: NameNode): boolean {
   const { parent } = read;
   if (parent?.type === "Index") return parent.key.type === "String" && parent.key.value === "__index";
   if (parent?.type === "Field") return parent.key?.type === "String" && parent.key.value === "__index";
-  return (
-    parent?.type === "Call" &&
-    parent.args[1] === read &&
-    parent.callee.type === "Name" &&
-    parent.callee.name === "setmetatable"
-  );
+  return parent?.type === "Call" && parent.args[1] === read && globalNameOf(parent.callee) === "setmetatable";
 }
 
 /** The `self` of the function that the cell is known to be. */

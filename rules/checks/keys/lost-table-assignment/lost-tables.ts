@@ -53,8 +53,7 @@ function isNeverRead(analysis: Analysis, target: NameNode): boolean {
     if (parent?.type === "Unary" && parent.parent?.parent?.type === "Index") return isAssigned(parent.parent.parent);
     return isAssigned(accessOf(read) ?? read) || isAppendedTo(analysis, read);
   };
-  const fresh = declaration?.parent?.type === "GenericFor" ? declaration.parent.body[0] : declaration;
-  return reads.every((read) => onlyFills(read) || !mayFollow(analysis, target.parent as Node, read, fresh));
+  return reads.every((read) => onlyFills(read) || !mayFollow(analysis, target.parent as Node, read, declaration));
 }
 
 function firstHolder(analysis: Analysis, { declaration, kind, writes }: Variable): Holder | undefined {

@@ -23,7 +23,7 @@ import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, type Value, valueAtNode } from "../../../model/values";
-import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
+import type { CallNode, Expression, IndexNode, Node } from "../../../syntax/ast";
 import { accessesOf, assignedValue, fieldName, functionOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
@@ -116,12 +116,15 @@ function isUsedAsObject(analysis: Analysis, receiver: Expression, name: string):
 
 /** A statement such as `mixIn(object)`, for a table that has no items, may be there to give it methods. */
 function mayGetMethods(analysis: Analysis, table: Table, use?: Expression): boolean {
+  // A use inside a closure counts from where the closure is made.
+  let moment: Node | undefined = use;
+  while (table.node && moment?.parent && functionOf(moment) !== functionOf(table.node)) moment = functionOf(moment);
   const givesMethods = (call: CallNode): boolean =>
     call.parent?.type === "CallStatement" &&
     call.args.length <= 2 &&
     call.args.some((argument) => analysis.cellOf(argument).objects.includes(table)) &&
     functionOf(call) === functionOf(table.node ?? call) &&
-    (!use || mayFollow(analysis, call, use));
+    (!moment?.parent || mayFollow(analysis, call, moment));
   return !hasItems(analysis, table) && (scannable(handOffsOf(analysis, table))?.some(givesMethods) ?? true);
 }
 
