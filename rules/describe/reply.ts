@@ -1,6 +1,7 @@
 import { examples } from "../checks/wording";
 import type { Description } from "../describe";
 import type { ReplyShape } from "../hosts/redis/reply-shapes";
+import { runsInRedis } from "../hosts/runtimes";
 import { countOfValues } from "../model/effects/results";
 import { fractionIn } from "../model/redis/fractions";
 import { droppedFrom, holeInReply } from "../model/redis/losses";
@@ -146,7 +147,7 @@ function lossesOf(analysis: Analysis, statement: ReturnNode, { tables, values }:
 
 /** The reply that the client gets, where the offset is on the word `return` of a Redis script. */
 export function describeReplyAt(analysis: Analysis, offset: number): Description | undefined {
-  if (analysis.environment.runtime !== "redis") return undefined;
+  if (!runsInRedis(analysis.environment.runtime)) return undefined;
   const statement = analysis.tree.nodes.find(
     (node): node is ReturnNode =>
       node.type === "Return" && node.range[0] <= offset && offset <= node.range[0] + "return".length,

@@ -1,7 +1,7 @@
 import { describeHole } from "../checks/sequences/hole-report";
 import { code, examples } from "../checks/wording";
 import type { Place } from "../finding";
-import { MAX_SCANNED } from "../flow/bounds";
+import { ignoresLenMetamethod } from "../hosts/runtimes";
 import { contentsAt } from "../model/contents";
 import { holesAt } from "../model/holes/holes";
 import { kindsOfWriteKey } from "../model/keys";
@@ -45,7 +45,7 @@ function at(place: Place | undefined): Place | undefined {
 }
 
 function keyFacts(analysis: Analysis, shapes: readonly Shape[]): Fact[] {
-  const all = (part: keyof Shape): Write[] => shapes.flatMap((shape) => shape[part].slice(0, MAX_SCANNED));
+  const all = (part: keyof Shape): Write[] => shapes.flatMap((shape) => shape[part]);
   const distinct = (writes: Write[]): (string | number)[] => [
     ...new Set(writes.map((write) => write.constant as string | number)),
   ];
@@ -95,14 +95,15 @@ function lengthFact(
   hasHoles: boolean,
 ): string | undefined {
   const answers = tables.filter((table) => table.metatableSets).map((table) => hasMetamethod(analysis, table, "__len"));
-  const ignoresLen = ["5.1", "redis"].includes(analysis.environment.runtime);
+  const ignoresLen = ignoresLenMetamethod(analysis.environment.runtime);
   if (!ignoresLen && answers.includes("yes")) return "`#` calls its `__len`, from Lua 5.2 on";
   if (!ignoresLen && answers.includes("maybe")) return undefined;
   if (hasHoles) return "`#` may stop at a hole or count past it";
   const contents = contentsAt(analysis, node);
   const isExact =
     contents &&
-    Array.from({ length: Math.min(contents.top, MAX_SCANNED + 1) }).every((_unused, i) => contents.slots.has(i + 1));
+    contents.top <= contents.slots.size &&
+    Array.from({ length: contents.top }).every((_unused, i) => contents.slots.has(i + 1));
   if (isExact) return `\`#\` gives ${contents.top} here`;
   const map = mapAt(analysis, node, "length");
   if (map)

@@ -2,7 +2,16 @@ import type { BinaryNode, Expression, Node } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
 import { contains, functionOf, holderOf, isCondition, loopsOf, onlyValue } from "../syntax/walk";
 import { MAX_CONDITION_DEPTH, scannable } from "./bounds";
-import { type AccessPath, assignmentsTo, globalNameOf, isSame, operandOf, pathOf, throughLocals } from "./paths";
+import {
+  type AccessPath,
+  assignmentsTo,
+  globalNameOf,
+  isSame,
+  operandOf,
+  pathOf,
+  sameExpressions,
+  throughLocals,
+} from "./paths";
 
 export type Comparison = "==" | "~=" | "<" | "<=" | ">" | ">=";
 
@@ -161,6 +170,11 @@ export function asksPresence(fact: Fact): boolean {
   return "type" in fact ? fact.type === "nil" : !("other" in fact);
 }
 
+/** Whether it is a test with `<` or one of its kin. */
+export function isOrdering(fact: Fact): boolean {
+  return "other" in fact && fact.relation !== "==" && fact.relation !== "~=";
+}
+
 const ALSO_HOLDS: Readonly<Record<string, readonly string[]>> = {
   "==": ["<=", ">="],
   "<": ["<=", "~="],
@@ -226,4 +240,9 @@ export function isTestedForNil(node: Expression): boolean {
 /** Whether the code asks `type` about this very value. */
 export function isTestedForType(node: Expression): boolean {
   return testsOf(node).some((fact) => "type" in fact && fact.type !== "nil");
+}
+
+/** Whether the code asks `type` about the expression, here or elsewhere, so that it may be of several types. True when not known. */
+export function isTypeTestedAnywhere(node: Expression): boolean {
+  return sameExpressions(node)?.some(isTestedForType) ?? true;
 }

@@ -111,3 +111,11 @@ export function alwaysRunsIn(context: FlowContext, scope: FunctionNode | Loop, .
   const isSkipped = hasPath(startOf(from), startOf(to), { avoiding, within });
   return isSkipped === undefined ? undefined : !isSkipped;
 }
+
+/** Whether a `break`, `return` or `goto` can end the loop in the middle of a pass. */
+export function mayStopEarly(context: FlowContext, loop: Loop): boolean {
+  const { blocks, loops } = graphOf(context, functionOf(loop));
+  const { head, body, end } = loops.get(loop) as LoopBlocks;
+  const isOutside = ({ index }: Block): boolean => index < head.index || index >= end.index;
+  return blocks.slice(body.index, end.index).some((block) => body.dominates(block) && block.successors.some(isOutside));
+}

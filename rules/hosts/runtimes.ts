@@ -38,3 +38,13 @@ export function isStandardTableFunction(name: string): boolean {
 
 /** The library functions that never return. */
 export const EXITS: ReadonlySet<string | undefined> = new Set(["error", "os.exit"]);
+
+/** Whether the file is a script that gets replies from a Redis server and sends one to its client. */
+export function runsInRedis(runtime: Runtime): boolean {
+  return runtime === "redis";
+}
+
+/** Whether `#` never calls a table's `__len`. LuaJIT does if it is built to. */
+export function ignoresLenMetamethod(runtime: Runtime): boolean {
+  return runtime === "5.1" || runtime === "redis";
+}

@@ -1,43 +1,46 @@
+import { addTo } from "../collections";
+import type { Fact } from "../flow/conditions";
+import { factsOf } from "../flow/conditions";
+import { globalNameOf } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, Node, Span } from "../syntax/ast";
 import { textOf } from "../syntax/source";
 import { functionOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { libraryFunction } from "./calls";
+import { suggests, wordsOf } from "./guesses";
 import { specialStores } from "./metamethods";
 
-/** How test libraries spell "this function must raise". */
-const EXPECTS_ERROR =
-  /(?:assert|check|expect|should|must|has|test)\w*?[._]?(?:err|fail|raise|throw)|\b(?:throws|raises|fails|errors)\b|pcall_err/i;
-const EXPECTS_NO_ERROR = /(?:\b|_)(?:no|not|never)(?:\b|_)|No[A-Z]|Not[A-Z]/;
-const ASSERTION = /^(?:\w+\.)?(?:assert|expect)/i;
-const DENIAL = /false|falsy|nil|not/i;
 const MAX_CALLEE_LENGTH = 60;
 
-function spellingOf({ tree }: Analysis, { callee }: CallNode): string {
+function calleeText({ tree }: Analysis, { callee }: CallNode): string {
   return callee.range[1] - callee.range[0] > MAX_CALLEE_LENGTH ? "" : textOf(tree, callee.range);
+}
+
+/** The truth that a call demands of its first argument. */
+function demandedTruth(analysis: Analysis, call: CallNode): boolean | undefined {
+  if (libraryFunction(analysis, call) === "assert") return true;
+  const name = calleeText(analysis, call);
+  if (!suggests(name, "assertion")) return undefined;
+  const denials = wordsOf(name).filter((word) => suggests(word, "denial")).length;
+  return denials > 0 ? denials % 2 === 0 : suggests(name, "truth") || undefined;
 }
 
 /** The truth that an assertion expects of the expression, as `assert(not x)` and `assert.is_nil(x)` expect none. */
 export function assertedTruth(analysis: Analysis, node: Expression): boolean | undefined {
-  let claim: Node = node;
-  while (claim.parent?.type === "Logical" && claim.parent.operator === "and") claim = claim.parent;
+  let claim = node;
+  while (claim.parent?.type === "Logical" || claim.parent?.type === "Unary") claim = claim.parent;
   const { parent } = claim;
-  if (parent?.type === "Unary" && parent.operator === "not") {
-    const truth = parent.parent?.type === "Unary" ? undefined : assertedTruth(analysis, parent);
-    return truth === undefined ? undefined : !truth;
-  }
-  if (parent?.type !== "Call" || parent.args[0] !== claim) return undefined;
-  if (libraryFunction(analysis, parent) === "assert") return true;
-  const spelling = spellingOf(analysis, parent);
-  if (!ASSERTION.test(spelling)) return undefined;
-  const denials = spelling.split(DENIAL).length - 1;
-  return denials > 0 ? denials % 2 === 0 : /true|truthy/i.test(spelling) || undefined;
+  const demanded = parent?.type === "Call" && parent.args[0] === claim ? demandedTruth(analysis, parent) : undefined;
+  const factAbout = (facts: Fact[]): Fact | undefined => facts.find(({ test }) => test === node);
+  const asserted = demanded === undefined ? undefined : factAbout(factsOf(claim, demanded));
+  return asserted && asserted.relation === factAbout(factsOf(node, true))?.relation;
 }
 
 function expectsError(analysis: Analysis, call: CallNode): boolean {
   if (!/^x?pcall$/.test(libraryFunction(analysis, call) ?? "")) {
-    const spelling = spellingOf(analysis, call);
-    return EXPECTS_ERROR.test(spelling) && !EXPECTS_NO_ERROR.test(spelling);
+    const name = calleeText(analysis, call);
+    const isExpected = suggests(name, "raises") || (suggests(name, "expectation") && suggests(name, "failure"));
+    return isExpected && !suggests(name, "negation");
   }
   const status = call.parent?.type === "Local" ? call.parent.targets[0]?.variable.reads[0] : call;
   return status !== undefined && assertedTruth(analysis, status) === false;
@@ -60,7 +63,7 @@ export function caughtErrors(analysis: Analysis): Span[] {
     analysis.cellOf(node).objects.flatMap((object) => (object.kind === "closure" && object.node) || []);
   const catchers = calls.filter(
     (call) =>
-      CATCHERS.test(libraryFunction(analysis, call) ?? spellingOf(analysis, call)) || expectsError(analysis, call),
+      CATCHERS.test(libraryFunction(analysis, call) ?? globalNameOf(call.callee) ?? "") || expectsError(analysis, call),
   );
   const caught = new Set(catchers.flatMap(({ args }) => args.flatMap(functionsAt)));
   if (caught.size === 0) return [];
@@ -68,10 +71,7 @@ export function caughtErrors(analysis: Analysis): Span[] {
   for (const store of specialStores(analysis))
     for (const node of functionsAt(store.type === "Field" ? store.value : store)) caught.add(node);
   const reached = new Map<FunctionNode, FunctionNode[]>();
-  const link = (from: Node, to: FunctionNode): void => {
-    const owner = functionOf(from);
-    if (!reached.get(owner)?.push(to)) reached.set(owner, [to]);
-  };
+  const link = (from: Node, to: FunctionNode): void => addTo(reached, functionOf(from), to);
   for (const node of functions) if (node.parent) link(node.parent, node);
   for (const call of calls) for (const node of [call.callee, ...call.args].flatMap(functionsAt)) link(call, node);
   for (const loop of loops) for (const node of loop.iterators.flatMap(functionsAt)) link(loop, node);

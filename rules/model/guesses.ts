@@ -52,8 +52,19 @@ export const GUESSES = {
   reset: guess("any", "clear empty"),
 
   // Tests and errors.
+  assertion: guess("any", "assert expect"),
+  denial: guess("whole", "false falsy nil not"),
+  truth: guess("any", "true truthy"),
+  // `assert.has_error(f)` and `throws(f)` run `f` to see it raise; `assert.has_no.errors(f)` does not.
+  expectation: guess("any", "assert check expect should must has test pcall"),
+  failure: guess("any", "err error fail failure raise throw"),
+  raises: guess("any", "throws raises fails errors checkerr checkerror"),
+  negation: guess("any", "no not never"),
 
   // Library arguments and Redis replies.
+  looseOrder: guess("last", "le ge leq geq lte gte eq equal most least"),
+  errorResult: guess("any", "err error"),
+  replyLength: guess("whole", "length size count len n"),
 } satisfies Record<string, Guess>;
 
 /** `getHTTPCount2` is `get`, `http` and `count`. */

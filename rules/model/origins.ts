@@ -33,11 +33,11 @@ export interface Origin {
 
 /** One way back from an expression to an earlier one. */
 export interface Step {
-  /** Absent where that is in another file, or is no expression. */
+  /** Absent where that is in another file, is no expression, or stands for too many to list. */
   readonly from: Origin | undefined;
   /** The value may also come by ways that are not seen. */
   readonly isPartial?: boolean;
-  readonly passedBy?: CallSite;
+  readonly passedBy?: Pick<CallSite, "node">;
   readonly returnedBy?: Closure;
   readonly storedBy?: Write;
 }
@@ -47,6 +47,10 @@ export const MAX_VISITS = 4 * MAX_OBJECTS;
 
 export function originAt(node: Expression, frame?: Frame): Origin {
   return { node, position: 0, frame };
+}
+
+export function isDeclaration(node: Expression): boolean {
+  return node.type === "Name" && node.variable.declaration === node;
 }
 
 function fromList(
@@ -61,19 +65,16 @@ function fromList(
 }
 
 function fromParameter(analysis: Analysis, name: NameNode, owner: FunctionNode, frame: Frame | undefined): Step[] {
-  const position = owner.parameters.indexOf(name);
   const itself = originAt(name, frame);
-  const { callers, escaped } = analysis.closureOf(owner);
+  const passed = (values: readonly Expression[], outer?: Frame): Origin =>
+    fromList(analysis, values, owner.parameters.indexOf(name), outer) ?? itself;
   for (let open = frame; open; open = open.outer)
     if (open.callee === owner)
-      return [{ from: fromList(analysis, argumentsOf(open.call), position, open.outer) ?? itself }];
+      return [{ from: passed(argumentsOf(open.call), open.outer), passedBy: { node: open.call } }];
+  const { callers, escaped } = analysis.closureOf(owner);
   const isPartial = escaped || callers.length === 0 || callers.length > MAX_OBJECTS;
-  const passed = (scannable(callers) ?? []).map((passedBy) => ({
-    from: fromList(analysis, passedBy.argNodes, position, undefined) ?? itself,
-    isPartial,
-    passedBy,
-  }));
-  return isPartial ? [{ from: itself }, ...passed] : passed;
+  const steps = scannable(callers)?.map((passedBy) => ({ from: passed(passedBy.argNodes), isPartial, passedBy }));
+  return [...(isPartial ? [{ from: itself }] : []), ...(steps ?? [{ from: undefined }])];
 }
 
 function fromName(analysis: Analysis, read: NameNode, frame: Frame | undefined): Step[] {
@@ -129,16 +130,16 @@ function reachingStores(analysis: Analysis, node: IndexNode): readonly Write[] |
   return reaching.every(({ valueNode }) => valueNode) ? reaching : undefined;
 }
 
-function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined): Step[] {
+function allStores(analysis: Analysis, node: IndexNode): readonly Write[] {
   const name = fieldName(node);
+  const tables = analysis.cellOf(node.base).objects.filter((object) => object.kind === "table");
+  const lists = tables.map((table) => (name === undefined ? table.writes : writesNamed(table, name)));
+  return lists.every(scannable) ? lists.flat() : [];
+}
+
+function fromField(analysis: Analysis, node: IndexNode, frame: Frame | undefined): Step[] {
   const reaching = reachingStores(analysis, node);
-  const writes =
-    reaching ??
-    analysis.cellOf(node.base).objects.flatMap((table) => {
-      if (table.kind !== "table") return [];
-      return scannable(name === undefined ? table.writes : writesNamed(table, name)) ?? [];
-    });
-  return writes.map((storedBy) => ({
+  return (reaching ?? allStores(analysis, node)).map((storedBy) => ({
     from: storedBy.valueNode && originAt(storedBy.valueNode, frame),
     isPartial: !reaching,
     storedBy,

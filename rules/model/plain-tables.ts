@@ -1,13 +1,13 @@
 import type { Related } from "../finding";
+import { isTypeTestedAnywhere } from "../flow/conditions";
 import type { Expression } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
-import { isFirm } from "./firm-values";
 import { hasMetamethod, isPlain } from "./metatables";
 import { namesOf } from "./names";
-import { isTypeTested } from "./position-arguments";
 import { projectFact } from "./project-facts";
 import { holdsStrayReceiver } from "./receivers";
+import { hasReliableType } from "./reliable-types";
 import { trailOfTable } from "./trail";
 import { tablesOf, valueAtNode } from "./values";
 
@@ -29,12 +29,12 @@ export function bareTableAt(analysis: Analysis, node: Expression, metamethod?: s
   const isBare = (table: Table): boolean =>
     isPlain(analysis, table) ||
     (metamethod !== undefined && table.origin === "constructor" && hasMetamethod(analysis, table, metamethod) === "no");
-  if (!tables[0] || !tables.every(isBare) || !isFirm(analysis, node)) return undefined;
+  if (!tables[0] || !tables.every(isBare) || !hasReliableType(analysis, node)) return undefined;
   if (holdsStrayReceiver(analysis, node)) return undefined;
   // Guards narrow locals only.
   if (
     (node.type !== "Name" || node.variable.kind === "global" || node.variable.writtenInClosure) &&
-    isTypeTested(analysis, node)
+    isTypeTestedAnywhere(node)
   )
     return undefined;
   return {

@@ -140,7 +140,7 @@ class Summariser {
       ),
       passesOn: closure.passesOn,
       noReturn: this.analysis.built.noReturn.functions.has(closure.node),
-      allowsTies: closure.node && tieOf(closure.node)?.range,
+      allowsTies: closure.node && tieOf(this.analysis, closure.node)?.range,
       varargsRead: summariseVarargs(this.analysis, closure),
     };
   }

@@ -1,6 +1,6 @@
 import type { Fix } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
-import { testsOf } from "../../flow/conditions";
+import { isTypeTestedAnywhere, testsOf } from "../../flow/conditions";
 import type { Walk } from "../../flow/loops";
 import { walkOf } from "../../flow/loops";
 import { libraryFunction } from "../../model/calls";
@@ -8,7 +8,6 @@ import { suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
 import { mapByLoopKey } from "../../model/maps/spellings";
-import { isTypeTested } from "../../model/position-arguments";
 import { shapeOf } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { isAppend, isWalkedByKey, listUseOf } from "../../model/uses";
@@ -112,7 +111,7 @@ function check(loop: GenericForNode, context: Context): void {
   const misused = writes.length === 0 ? reads.filter((read) => misuse(analysis, read)) : [];
   const first: Expression | undefined =
     misused[0] ?? (writes.length === 0 && isNamedLikeItem(analysis, walk) ? reads[0] : undefined);
-  if (!first || isTypeTested(analysis, first) || !givesPositions(analysis, loop, walk)) return;
+  if (!first || isTypeTestedAnywhere(first) || !givesPositions(analysis, loop, walk)) return;
   const effect = misused[0] ? `, so ${misuse(analysis, misused[0])}` : "";
   const remedy =
     value && value.name !== "_"

@@ -1,11 +1,11 @@
 import type { Fix } from "../../finding";
+import { isTypeTestedAnywhere } from "../../flow/conditions";
 import { sameExpressions } from "../../flow/paths";
 import { ROBLOX } from "../../hosts/hosts";
 import { suggests } from "../../model/guesses";
 import { hostTableAt } from "../../model/host-tables";
 import { areLists } from "../../model/items";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
-import { isTypeTested } from "../../model/position-arguments";
 import { hostFacts } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import { isWalkedByKey, listUseOf } from "../../model/uses";
@@ -31,7 +31,7 @@ function tableByUse(
     return undefined;
   if (node.type === "Name" && node.variable.writes.length > 0) return undefined;
   const use = sameExpressions(node)?.find((other) => other !== node && shows(other));
-  if (!use || valueAtNode(analysis, node).tables.length > 0 || isTypeTested(analysis, node)) return undefined;
+  if (!use || valueAtNode(analysis, node).tables.length > 0 || isTypeTestedAnywhere(node)) return undefined;
   return { tables: [], certain: false, causes: [note(use, "It is used as a table here.")], unless: [] };
 }
 

@@ -1,7 +1,6 @@
 import type { Edit, Fix } from "../../finding";
 import { itemsAt } from "../../model/items";
 import { hasMetamethod } from "../../model/metatables";
-import { nonPosition } from "../../model/position-arguments";
 import { note, trailOfTable } from "../../model/trail";
 import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
@@ -20,6 +19,7 @@ import {
 } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";
+import { nonPosition } from "./position-arguments";
 import { asOperand, canRunFirst, isRewritable, onTableCall, type TableCall } from "./table-call";
 
 /** Builds a new list before the call's statement, from the items of some lists. */

@@ -3,13 +3,6 @@ import { hasIntegers } from "../../hosts/runtimes";
 import { closuresOf, isCertainCallee } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
 import { failedSearchAt } from "../../model/holes/nil-items";
-import {
-  type BadPosition,
-  badPosition,
-  isNamedLikePosition,
-  type NonPosition,
-  nonPosition,
-} from "../../model/position-arguments";
 import { note, trailOf } from "../../model/trail";
 import { isNil, isOnly, tablesOf, valueAtNode } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
@@ -19,6 +12,13 @@ import { NUMBER, PRESENT } from "../../values/kinds";
 import { isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";
+import {
+  type BadPosition,
+  badPosition,
+  isNamedLikePosition,
+  type NonPosition,
+  nonPosition,
+} from "./position-arguments";
 import {
   assignInstead,
   dropArguments,
@@ -124,7 +124,7 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
   const { analysis, tree, call, args } = subject;
   const { range } = position;
   const name = code(tree, list);
-  const spelt = code(tree, position);
+  const written = code(tree, position);
   const previous = call.args[0] === list ? dropArguments(tree, list, position) : undefined;
   const append =
     previous && !isMultiple(tree, args[2] as Expression) ? suggestion("Add it at the end", previous) : undefined;
@@ -141,13 +141,13 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
     case "negative":
       return {
         range,
-        message: `Positions do not count from the end, so inserting into ${name} at ${spelt} ${shifts}. Leave the position out to add at the end.`,
+        message: `Positions do not count from the end, so inserting into ${name} at ${written} ${shifts}. Leave the position out to add at the end.`,
         fixes: [append],
       };
     case "beyond":
       return {
         range,
-        message: `${bad.length === undefined ? `${spelt} is past the end of ${name}, so inserting there` : `${name} has ${items(bad.length)} here, so inserting at ${spelt}`} ${outOfRange(analysis, "leaves a hole")}. Leave the position out to add at the end.`,
+        message: `${bad.length === undefined ? `${written} is past the end of ${name}, so inserting there` : `${name} has ${items(bad.length)} here, so inserting at ${written}`} ${outOfRange(analysis, "leaves a hole")}. Leave the position out to add at the end.`,
         fixes: [append],
       };
     default:

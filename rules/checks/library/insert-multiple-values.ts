@@ -1,11 +1,14 @@
 import type { Fix, Place } from "../../finding";
-import { closuresOf, isCertainCallee, libraryFunction } from "../../model/calls";
+import { showsPresent } from "../../flow/conditions";
+import { factsAt } from "../../flow/guards";
+import { isCertainCallee, libraryFunction, onlyClosureOf } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
+import { suggests } from "../../model/guesses";
 import { note } from "../../model/trail";
 import { isCertainly, isOnly, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
-import { argumentsOf, controlOf, functionOf, isMultiple } from "../../syntax/walk";
+import { argumentsOf, functionOf, isMultiple, lastName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FUNCTION, NUMBER, TABLE } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
@@ -45,21 +48,22 @@ function isInCallback(place: Place, call: CallNode): boolean {
 
 /** Whether the function gives its further results only for an argument that this call leaves out. */
 function isNotAskedFor(analysis: Analysis, place: Place, call: CallNode): boolean {
-  const clause = "type" in place ? controlOf(place as Node) : undefined;
-  const flag = clause?.type === "Clause" ? clause.condition : undefined;
-  const [closure, another] = closuresOf(analysis, call.callee);
   const given = argumentsOf(call);
   const last = given.at(-1);
-  if (flag?.type !== "Name" || flag.variable.writes.length > 0 || another) return false;
-  const position = closure?.node?.parameters.findIndex(({ variable }) => variable === flag.variable) ?? -1;
-  return position >= given.length && !(last && isMultiple(analysis.tree, last));
+  if (!("type" in place) || (last && isMultiple(analysis.tree, last))) return false;
+  const omitted = onlyClosureOf(analysis, call.callee)?.node?.parameters.slice(given.length) ?? [];
+  return omitted.some(
+    (name) => name.variable.writes.length === 0 && factsAt(analysis, place as Node, name).some(showsPresent),
+  );
 }
 
-/** `return n, value`, where the value is the function's own argument. */
-function handsBackValue(place: Place): boolean {
+/** `return position, value`, by the first one's name or because the second is the function's own argument. */
+function givesPositionAndValue(place: Place, call: CallNode): boolean {
   const node = place as Node;
-  const value = node.type === "Return" && node.values.length === 2 ? node.values[1] : undefined;
-  return value?.type === "Name" && value.variable.kind === "parameter";
+  const [first, value, more] = node.type === "Return" ? node.values : [call.callee];
+  return (
+    suggests(lastName(first), "position") || (!more && value?.type === "Name" && value.variable.kind === "parameter")
+  );
 }
 
 function insertInLoop(subject: TableCall, values: CallNode): Fix | undefined {
@@ -83,9 +87,7 @@ function check(subject: TableCall): Problem | undefined {
   const source = SOURCES[library ?? ""];
   const isDirect = several === last;
   const isPosition = args.length === 2 && isOnly(valueAtNode(analysis, last), NUMBER);
-  // A function of the program may be written to give a position and a value.
-  const isMeant = /pos|index/i.test(textOf(tree, several.file ? last.range : several.range)) || handsBackValue(several);
-  if (isPosition && !library && isMeant) return undefined;
+  if (isPosition && !library && givesPositionAndValue(several, last)) return undefined;
   const effect =
     args.length === 3
       ? "gets too many arguments and raises an error"

@@ -1,4 +1,5 @@
 import type { Fix } from "../../finding";
+import { mayFollow } from "../../flow/order";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction } from "../../hosts/runtimes";
 import { changesEnvironment } from "../../model/absent";
 import { libraryOf, passingOf } from "../../model/calls";
@@ -15,7 +16,7 @@ import { freshName, isStandardName, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
 
-/** The `insert` of `table.insert(...)`, where the name is spelt as the library would be. */
+/** The `insert` of `table.insert(...)`, where the variable is used as the library would be. */
 function libraryCall(read: NameNode): string | undefined {
   const member = read.parent;
   if (member?.type !== "Index" || member.base !== read || member.style !== "dot") return undefined;
@@ -94,7 +95,7 @@ function checkGlobal(variable: Variable, context: Context): void {
     return FUNCTIONS_OF_EVERY_TABLE_LIBRARY.every((name) => lacks(analysis, target, name));
   });
   if (!write) return;
-  const call = variable.reads.find((read) => read.id > write.id && libraryCall(read));
+  const call = variable.reads.find((read) => libraryCall(read) && mayFollow(analysis, write, read));
   context.report({
     range: write.range,
     severity: errorIf(isOnly(valueAtNode(analysis, write), TABLE | STRING | NUMBER | FUNCTION)),

@@ -7,7 +7,7 @@ import type { Analysis } from "../../values/analysis";
 import { freshName, insert, isStandardName, quoted, replace, suggestion } from "../edits";
 import { insertHelper } from "../helper-function";
 
-function unpackSpelling({ environment: { runtime } }: Analysis): string {
+function unpackName({ environment: { runtime } }: Analysis): string {
   if (runtime === "auto") return "(table.unpack or unpack)";
   return isLikeLua51(runtime) ? "unpack" : "table.unpack";
 }
@@ -23,7 +23,7 @@ export function joinValues(analysis: Analysis, node: Expression, later: readonly
   const hasSemicolon = ranges.some(([, end], i) => tree.text.slice(end, ranges[i + 1]?.[0] ?? end).includes(";"));
   if (hasSemicolon || hasComment(tree, comma)) return undefined;
   const name = freshName(tree, "join_values");
-  const unpack = unpackSpelling(analysis);
+  const unpack = unpackName(analysis);
   const count = `select(${quoted(tree, "#")}, ...)`;
   const helper = insertHelper(tree, node, [
     `local function ${name}(...)`,

@@ -1,14 +1,15 @@
 import type { Fix, Related } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
-import { isSame } from "../../flow/paths";
-import { sameSpellings } from "../../model/occurrences";
+import { scannable } from "../../flow/bounds";
+import { testsOf } from "../../flow/conditions";
+import { mayFollow } from "../../flow/order";
+import { isSame, sameExpressions } from "../../flow/paths";
 import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";
 import { isOnly, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node, ReturnNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf, textOf } from "../../syntax/source";
-import { functionOf, isCondition, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
+import { functionOf, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { NUMBER, STRING } from "../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
@@ -62,12 +63,7 @@ function isPrivate(analysis: Analysis, list: Expression): boolean {
   if (list.type !== "Name" || onlyValue(list)?.type !== "Table" || list.variable.readInClosure) return false;
   const staysHere = (read: Expression): boolean =>
     (read.parent?.type === "Index" && read.parent.base === read) || listUseOf(analysis, read) !== undefined;
-  return list.variable.kind === "local" && list.variable.reads.slice(0, MAX_SCANNED).every(staysHere);
-}
-
-function isTested(node: Node): boolean {
-  const { parent } = node;
-  return isCondition(node) || (parent?.type === "Binary" && ["Boolean", "Nil"].includes(parent.right.type));
+  return list.variable.kind === "local" && scannable(list.variable.reads)?.every(staysHere) === true;
 }
 
 /** A tail call may only end its function. It is a mistake where a caller wants the result, or nothing else gets the list. */
@@ -79,7 +75,7 @@ function wantedBy(analysis: Analysis, statement: ReturnNode, list: Expression): 
       node && analysis.cellOf(node.callee).objects.every((object) => object === analysis.closureOf(owner));
     if (!isDirect || node.parent?.type === "Return" || isDiscarded(node)) return false;
     // A walk tests its callback's result only to see whether to stop.
-    return !(owner.parent?.type === "Call" && isTested(node));
+    return !(owner.parent?.type === "Call" && testsOf(node).length > 0);
   });
   return user && owner.returns.length === 1 ? [note(user.place, "The result is used here.")] : undefined;
 }
@@ -111,12 +107,15 @@ function wantsListBack({ analysis, call, args }: TableCall, list: Expression): b
   if (list.type !== "Name" || list.variable.kind === "global" || list.variable.owner !== functionOf(call)) return true;
   const readsAsList = (node: Expression): boolean =>
     listUseOf(analysis, node) !== undefined || (node.parent?.type === "Index" && node.parent.key.type === "Number");
-  return !takesAnEnd || sameSpellings(list).some((node) => node.id > call.id && readsAsList(node));
+  return (
+    !takesAnEnd ||
+    (sameExpressions(list) ?? []).some((node) => node !== list && readsAsList(node) && mayFollow(analysis, call, node))
+  );
 }
 
 function isTakenForList(analysis: Analysis, target: Expression): boolean {
   if (target.type !== "Name" || target.variable.writes.length > 0) return false;
-  return sameSpellings(target).some((node) => (listUseOf(analysis, node) ?? "length") !== "length");
+  return (scannable(target.variable.reads) ?? []).some((node) => (listUseOf(analysis, node) ?? "length") !== "length");
 }
 
 function checkRemove(subject: TableCall): Problem | undefined {

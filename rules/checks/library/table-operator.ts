@@ -1,6 +1,6 @@
 import type { Fix } from "../../finding";
-import { isFirm } from "../../model/firm-values";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
+import { hasReliableType } from "../../model/reliable-types";
 import { hasItems, shapeOf } from "../../model/shapes";
 import { isOnly, mayBe, valueAtNode } from "../../model/values";
 import type { BinaryNode, Expression, Tree, UnaryNode } from "../../syntax/ast";
@@ -35,7 +35,7 @@ function isInert(analysis: Analysis, operation: BinaryNode, other: Expression): 
     return (
       (ORDERS.has(operation.operator)
         ? isOnly(value, NUMBER | STRING)
-        : isOnly(value, NUMBER) && isFirm(analysis, other)) || bareTableAt(analysis, other) !== undefined
+        : isOnly(value, NUMBER) && hasReliableType(analysis, other)) || bareTableAt(analysis, other) !== undefined
     );
   }
   const { parent } = operation;

@@ -1,5 +1,5 @@
 import type { Fix } from "../../finding";
-import { libraryFunction } from "../../model/calls";
+import { libraryCalls } from "../../model/calls";
 import { contentsAt } from "../../model/contents";
 import { countOfValues } from "../../model/effects/results";
 import { projectFact } from "../../model/project-facts";
@@ -76,18 +76,17 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
 }
 
 function functionsThatCount(analysis: Analysis): Set<Node> {
-  const reads = analysis.tree.globals.get("select")?.reads ?? [];
-  const counts = reads.filter(
-    ({ parent }) => parent?.type === "Call" && parent.args[0]?.type === "String" && parent.parent?.type === "Binary",
+  const calls = libraryCalls(analysis).get("select") ?? [];
+  return new Set(
+    calls.filter(({ args, parent }) => args[0]?.type === "String" && parent?.type === "Binary").map(functionOf),
   );
-  return new Set(counts.map(functionOf));
 }
 
 /** `error(..., 2)` wants the message alone, and a function that tests how many values it has knows what it passes on. */
 function isTakenForOne(analysis: Analysis, node: VarargNode): boolean {
   const call = node.parent;
   if (call?.type !== "Call") return false;
-  return libraryFunction(analysis, call) === "error" || analysis.once(functionsThatCount).has(functionOf(node));
+  return analysis.neverReturns(call) || analysis.once(functionsThatCount).has(functionOf(node));
 }
 
 function isUnset(field: FieldNode | undefined): field is FieldNode & { value: NameNode } {

@@ -1,3 +1,4 @@
+import type { FlowContext } from "../../flow/context";
 import type { BinaryNode, Expression, FunctionNode, ReturnNode } from "../../syntax/ast";
 import { ITEM, OTHER_SAMPLES, type Outcome, type Sample, type Setting, Stop, Trial, type World } from "./trial";
 
@@ -98,15 +99,22 @@ function isFarFetched(world: World, { ordered, tested }: Trial): boolean {
 
 /** Tries a comparator on all pairs of items that it can tell apart, optionally with some of its operators changed. */
 export function judgeComparator(
+  context: FlowContext,
   comparator: FunctionNode,
   operators: ReadonlyMap<BinaryNode, string> = new Map(),
 ): Verdict {
-  return new Search({ comparator, literals: new Map(), steadyTerms: [new Map(), new Map()], operators }).verdict();
+  return new Search({
+    context,
+    comparator,
+    literals: new Map(),
+    steadyTerms: [new Map(), new Map()],
+    operators,
+  }).verdict();
 }
 
 /** The `a.x <= b.x` that is all that a function returns. */
-export function tieOf(node: FunctionNode): Expression | undefined {
+export function tieOf(context: FlowContext, node: FunctionNode): Expression | undefined {
   const result = node.returns.length === 1 && node.parameters.length === 2 ? node.returns[0]?.values[0] : undefined;
-  const verdict = result?.type === "Binary" && /^[<>]=$/.test(result.operator) && judgeComparator(node);
+  const verdict = result?.type === "Binary" && /^[<>]=$/.test(result.operator) && judgeComparator(context, node);
   return typeof verdict === "object" && verdict.isEqual ? result : undefined;
 }

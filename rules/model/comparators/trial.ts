@@ -1,4 +1,5 @@
 import { MAX_CONDITION_DEPTH } from "../../flow/bounds";
+import type { FlowContext } from "../../flow/context";
 import type {
   BinaryNode,
   CallNode,
@@ -32,7 +33,8 @@ interface Term {
 type Value = Sample | Term;
 
 export const ITEM = "@";
-const BOTH = 3;
+export const BOTH = 3;
+const MAX_TERM_LENGTH = 480;
 
 /** The values that two items have: by a term's `items`, then its text. */
 export type World = ReadonlyMap<string, Sample>;
@@ -52,6 +54,7 @@ export interface Outcome {
 
 /** What the trials of one comparator share. */
 export interface Setting {
+  readonly context: FlowContext;
   readonly comparator: FunctionNode;
   /** The sample for each literal that is met. */
   readonly literals: Map<string | number, number>;
@@ -120,7 +123,7 @@ export class Trial {
       case "Do":
         return this.block(node.body);
       case "CallStatement":
-        if (node.call.callee.type === "Name" && node.call.callee.name === "error") throw new Stop("raises");
+        if (this.setting.context.neverReturns(node.call)) throw new Stop("raises");
         return undefined;
       case "Local":
       case "Assign": {
@@ -159,7 +162,7 @@ export class Trial {
   private joined(label: string, parts: readonly Value[], operands: readonly Expression[] = []): Term {
     const texts = parts.map((part) => (typeof part === "object" ? part.text : part));
     const text = `${label}(${texts.join()})`;
-    if (text.length > 40 * MAX_CONDITION_DEPTH) throw new Stop("unknown");
+    if (text.length > MAX_TERM_LENGTH) throw new Stop("unknown");
     return {
       text,
       mayCompare:
@@ -240,8 +243,9 @@ export class Trial {
     // `a.stop < b.start` is right or wrong by how the two fields go together.
     if (crosses && left.text !== right.text && isComparison) throw new Stop("unknown");
     if (isEquality) {
-      const isFlag = node.right.type === "Boolean" && node.right.value;
-      const equal = isFlag ? this.test(left) !== false : this.test(left, right) === this.test(right, left);
+      const isTrue = (side: Expression): boolean => side.type === "Boolean" && side.value;
+      const flag = isTrue(node.right) ? left : isTrue(node.left) ? right : undefined;
+      const equal = flag !== undefined ? this.test(flag) !== false : this.test(left, right) === this.test(right, left);
       return truth(equal === (operator === "=="));
     }
     if (!order && !(operator === "-" && crosses && left.text === right.text))

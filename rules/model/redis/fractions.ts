@@ -1,4 +1,3 @@
-import { MAX_SCANNED } from "../../flow/bounds";
 import { isSame, throughLocals } from "../../flow/paths";
 import { measuredList } from "../../flow/positions";
 import type { Expression } from "../../syntax/ast";
@@ -6,7 +5,7 @@ import { textOf } from "../../syntax/source";
 import type { Analysis } from "../../values/analysis";
 import { FRACTION, NUMBER } from "../../values/kinds";
 import { libraryFunction } from "../calls";
-import { type Origin, originAt } from "../origins";
+import { MAX_VISITS, type Origin, originAt } from "../origins";
 import { mayBe } from "../values";
 import { receivedFrom, scriptOriginsOf } from "./received";
 
@@ -81,7 +80,7 @@ export function fractionIn(analysis: Analysis, node: Expression, origins: readon
   if (!mayBe(analysis, node, NUMBER)) return undefined;
   const pending = [...origins];
   const seen = new Set<Expression>();
-  for (let next = pending.shift(); next && seen.size < MAX_SCANNED / 8; next = pending.shift()) {
+  for (let next = pending.shift(); next && seen.size < MAX_VISITS; next = pending.shift()) {
     if (seen.has(next.node)) continue;
     seen.add(next.node);
     const found = lookAt(analysis, next);

@@ -1,5 +1,9 @@
-import { MAX_SCANNED } from "../../flow/bounds";
+import { MAX_SCANNED, scannable } from "../../flow/bounds";
 import { remembered } from "../../flow/context";
+import { iterationOfIndex } from "../../flow/loops";
+import { alwaysRunsIn, mayFollow } from "../../flow/order";
+import { sameExpressions } from "../../flow/paths";
+import { runsInRedis } from "../../hosts/runtimes";
 import type { Expression, ReturnNode } from "../../syntax/ast";
 import { fieldName, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -8,7 +12,7 @@ import { NIL_SEEN, NUMBER, PRESENT, STRING } from "../../values/kinds";
 import { libraryFunction } from "../calls";
 import { type Hole, holesAt, holesIn } from "../holes/holes";
 import { possibleNil } from "../nils";
-import { occurrencesOf, sameSpellings } from "../occurrences";
+import { occurrencesOf } from "../occurrences";
 import { hasItems, shapeOf } from "../shapes";
 import { tablesOf } from "../values";
 import { commandAt, mayBeKnownToExist, receivedAt } from "./received";
@@ -29,11 +33,14 @@ export const keysReadBack = remembered((analysis: Analysis, table: Table): Reado
 
 /** `t[i] = v` under `for i = 0, n do`. Where the loop reads another list from 0 too, `zero-index` tells of it. */
 function startsAtZero(analysis: Analysis, { operation, keyNode, node }: Write): boolean {
-  const loop = keyNode?.type === "Name" ? keyNode.variable.declaration?.parent : undefined;
-  if (operation !== "assign" || loop?.type !== "NumericFor" || node?.parent?.parent !== loop) return false;
+  const count = operation === "assign" && keyNode ? iterationOfIndex(analysis, keyNode) : undefined;
+  if (!node || !count?.low || analysis.constantOf(count.low) !== 0) return false;
   const readsList = ({ parent }: Expression): boolean =>
     parent?.type === "Index" && !isAssigned(parent) && tablesOf(analysis, parent.base).length > 0;
-  return analysis.constantOf(loop.start) === 0 && !loop.variable.variable.reads.slice(0, MAX_SCANNED).some(readsList);
+  return (
+    scannable(count.index.variable.reads)?.some(readsList) === false &&
+    alwaysRunsIn(analysis, count.loop, node) === true
+  );
 }
 
 /** The list in `{ set = list }`, of which Redis sends only the positions. */
@@ -41,7 +48,7 @@ export function listSentAsSet(analysis: Analysis, { special }: SentTable): Expre
   const members = special?.constant === "set" ? special.valueNode : undefined;
   const holdsValues = (table: Table): boolean =>
     hasItems(analysis, table) &&
-    table.writes.slice(0, MAX_SCANNED).every(({ value }) => value.kinds & (NUMBER | STRING));
+    scannable(table.writes)?.every(({ value }) => value.kinds & (NUMBER | STRING)) === true;
   const tables = members ? tablesOf(analysis, members) : [];
   return tables.length > 0 && tables.every(holdsValues) ? members : undefined;
 }
@@ -61,8 +68,8 @@ export function decodedField(analysis: Analysis, { node, origins }: SentValue): 
     from.type === "Call" && /^(?:cjson\.decode|cmsgpack\.unpack)$/.test(libraryFunction(analysis, from) ?? "");
   if (node.type !== "Name" || origins.length === 0 || !origins.every(isDecoded)) return undefined;
   const value = analysis.cellOf(node);
-  const names = sameSpellings(node)
-    .filter((read) => analysis.cellOf(read) === value && read.id < node.id)
+  const names = (sameExpressions(node) ?? [])
+    .filter((read) => analysis.cellOf(read) === value && mayFollow(analysis, read, node))
     .map((read) =>
       read.parent?.type === "Index" && read.parent.base === read ? (fieldName(read.parent) ?? "") : undefined,
     )
@@ -95,7 +102,7 @@ function outOfReach(analysis: Analysis, { table, items }: SentTable): Hole | und
 
 /** Values that come from the server go missing one by one, so even the last but one counts. */
 function missingBeforeOptional(analysis: Analysis, { items, isExact }: SentTable): Hole | undefined {
-  for (const [index, write] of items.slice(0, Math.min(items.length - 1, MAX_SCANNED)).entries()) {
+  for (const [index, write] of (scannable(items) ?? []).slice(0, -1).entries()) {
     if (!(write.value.kinds & NIL_SEEN) || !write.valueNode || write.operation !== "field") continue;
     const nil = possibleNil(analysis, write.valueNode);
     const cause = nil?.cause as Expression | undefined;
@@ -139,8 +146,7 @@ export function holeInReply(analysis: Analysis, sent: SentTable, statement: Retu
 /** The tables that cut some reply short. */
 export function tablesSentWithHoles(analysis: Analysis): Set<Table> {
   const tables = new Set<Table>();
-  for (const node of analysis.environment.runtime === "redis" ? analysis.tree.nodes : []) {
-    if (node.type !== "Return") continue;
+  for (const node of runsInRedis(analysis.environment.runtime) ? analysis.tree.ofType.Return : []) {
     for (const sent of replyOf(analysis, node)?.tables ?? [])
       if (holeInReply(analysis, sent, node)) tables.add(sent.table);
   }

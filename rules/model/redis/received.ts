@@ -1,10 +1,18 @@
-import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { addTo } from "../../collections";
+import { scannable } from "../../flow/bounds";
+import type { Fact } from "../../flow/conditions";
+import { testsOf } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
+import { walkOf } from "../../flow/loops";
+import { alwaysPrecedes, mayFollow } from "../../flow/order";
+import type { Operand } from "../../flow/paths";
+import { operandOf } from "../../flow/paths";
 import { isSequence, isText, type ReplyShape, TEXT } from "../../hosts/redis/reply-shapes";
-import type { CallNode, Expression, IndexNode, NameNode } from "../../syntax/ast";
-import { sourceOf } from "../../syntax/source";
-import { fieldName, isCondition } from "../../syntax/walk";
+import { runsInRedis } from "../../hosts/runtimes";
+import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
+import { fieldName, functionOf, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
+import type { Table } from "../../values/graph/objects";
 import { NUMBER, PRESENT, STRING } from "../../values/kinds";
 import { type CommandCall, scriptOf } from "../../values/redis/script";
 import { libraryFunction } from "../calls";
@@ -19,22 +27,21 @@ export interface Received {
   readonly isWhole: boolean;
 }
 
+/** Lists within lists that a part of a reply is followed through. */
+const MAX_REPLY_DEPTH = 4;
+
 export function commandAt(analysis: Analysis, call: CallNode): CommandCall | undefined {
   return scriptOf(analysis.graph).commands.get(call);
 }
 
-/** Whether the script stores into the reply, after which its items can be anything. */
-export const isChanged = remembered((analysis: Analysis, node: Expression): boolean =>
-  analysis
-    .cellOf(node)
-    .objects.some(
-      (table) =>
-        table.kind === "table" &&
-        table.writes
-          .slice(0, MAX_SCANNED)
-          .some(({ node, operation }) => node && operation !== "sort" && operation !== "remove"),
-    ),
+const isStoredInto = remembered((_analysis: Analysis, { writes }: Table): boolean =>
+  writes.some(({ node, operation }) => node && operation !== "sort" && operation !== "remove"),
 );
+
+/** Whether the script stores into the reply, after which its items can be anything. */
+export function isChanged(analysis: Analysis, node: Expression): boolean {
+  return analysis.cellOf(node).objects.some((table) => table.kind === "table" && isStoredInto(analysis, table));
+}
 
 function partOf(
   analysis: Analysis,
@@ -62,11 +69,10 @@ function fromLookup(analysis: Analysis, node: IndexNode, from: Origin, depth: nu
 }
 
 function fromLoop(analysis: Analysis, name: NameNode, from: Origin, depth: number): Received | undefined {
-  const loop = name.parent;
-  const iterator = loop?.type === "GenericFor" && loop.variables[1] === name ? loop.iterators[0] : undefined;
-  if (iterator?.type !== "Call" || !iterator.args[0] || !/^i?pairs$/.test(libraryFunction(analysis, iterator) ?? ""))
-    return undefined;
-  return partOf(analysis, iterator.args[0], from, depth, (shape) => itemOf(shape, undefined));
+  const walk = walkOf(analysis, name.parent);
+  return walk?.item === name
+    ? partOf(analysis, walk.table, from, depth, (shape) => itemOf(shape, undefined))
+    : undefined;
 }
 
 /** Where a value comes from. A call that runs a command is an origin, though it be of a wrapper. */
@@ -92,7 +98,7 @@ function replyAt(analysis: Analysis, from: Origin, depth: number = 0): Received 
 }
 
 export function receivedFrom(analysis: Analysis, start: Origin, depth: number = 0): Received | undefined {
-  if (depth > MAX_STEPS / 2) return undefined;
+  if (depth > MAX_REPLY_DEPTH) return undefined;
   let first: Received | undefined;
   for (const from of scriptOriginsOf(analysis, start)) {
     const next = replyAt(analysis, from, depth);
@@ -115,7 +121,7 @@ function isAlike(a: Received, b: Received): boolean {
 /** The reply that an expression is, when it is nothing else, and every command that may give it gives the same shape. */
 export function receivedAt(analysis: Analysis, node: Expression): Received | undefined {
   const mayBeOne = node.type === "Name" || node.type === "Call" || node.type === "Index";
-  if (!mayBeOne || analysis.environment.runtime !== "redis") return undefined;
+  if (!mayBeOne || !runsInRedis(analysis.environment.runtime)) return undefined;
   return receivedFrom(analysis, originAt(node));
 }
 
@@ -127,30 +133,43 @@ export function textOrDefaultAt(analysis: Analysis, node: Expression): Received 
   return received && isText(received.shape) ? received : undefined;
 }
 
-/** For each spelling of a key, the first command that makes it or asks whether it is there. */
-function firstTouches(analysis: Analysis): Map<string, number> {
-  const first = new Map<string, number>();
+/** What tells one Redis key from another: the expression, and those that it comes from. */
+function identitiesOf(analysis: Analysis, key: Expression): Operand[] {
+  return [key, ...originsOf(analysis, key).map(({ node }) => node)].flatMap((node) => operandOf(node) ?? []);
+}
+
+/** For each key, the commands that make it or ask whether it is there. */
+function touchesByKey(analysis: Analysis): Map<Operand, CallNode[]> {
+  const touches = new Map<Operand, CallNode[]>();
   for (const { node, name, words, answer } of scriptOf(analysis.graph).commands.values()) {
     const shape = answer?.shape;
     const onlyReads = (shape?.optional || shape?.item?.optional) && name !== "SET";
     if (onlyReads || name === "DEL" || name === "UNLINK") continue;
-    for (const key of words.slice(1, name === "RENAME" || name === "MSET" ? undefined : 2)) {
-      const spelling = sourceOf(analysis.tree, key);
-      first.set(spelling, Math.min(node.id, first.get(spelling) ?? node.id));
-    }
+    for (const key of words.slice(1, name === "RENAME" || name === "MSET" ? undefined : 2))
+      for (const identity of new Set(identitiesOf(analysis, key))) addTo(touches, identity, node);
   }
-  return first;
+  return touches;
+}
+
+/** Whether the touch can come before the first run of the read, or of the one call of the helper that has it. */
+function mayComeFirst(analysis: Analysis, touch: Node, read: Node): boolean {
+  const { callers } = analysis.closureOf(functionOf(read));
+  const at = (functionOf(touch) !== functionOf(read) && callers.length === 1 && callers[0]?.node) || read;
+  return touch !== at && !alwaysPrecedes(analysis, at, touch) && mayFollow(analysis, touch, at);
+}
+
+/** Whether the test is a comparison with nil, `true` or `false`. */
+export function comparesWithFlag(fact: Fact): boolean {
+  return "other" in fact ? fact.other.type === "Boolean" : "type" in fact && fact.type === "nil";
 }
 
 /** The commands of whose reply the script tests one item, or which it compares with nil: a mistake of its own. */
 function testedCommands(analysis: Analysis): Set<CommandCall> {
   const tested = new Set<CommandCall>();
   for (const node of analysis.tree.nodes) {
-    const { parent } = node;
-    const isCompared =
-      parent?.type === "Binary" && [parent.left, parent.right].some(({ type }) => type === "Nil" || type === "Boolean");
-    if ((node.type !== "Name" && node.type !== "Index") || !(isCompared || isCondition(node))) continue;
-    const received = receivedAt(analysis, node);
+    if (node.type !== "Name" && node.type !== "Index") continue;
+    const isCompared = testsOf(node).some(comparesWithFlag);
+    const received = isCompared || isCondition(node) ? receivedAt(analysis, node) : undefined;
     if (received && (isCompared || !received.isWhole)) tested.add(received.command);
   }
   return tested;
@@ -160,5 +179,8 @@ function testedCommands(analysis: Analysis): Set<CommandCall> {
 export function mayBeKnownToExist(analysis: Analysis, command: CommandCall): boolean {
   const { node, key } = command;
   if (analysis.once(testedCommands).has(command)) return true;
-  return key !== undefined && (analysis.once(firstTouches).get(sourceOf(analysis.tree, key)) ?? node.id) < node.id;
+  return (key ? identitiesOf(analysis, key) : []).some((identity) => {
+    const touches = scannable(analysis.once(touchesByKey).get(identity) ?? []);
+    return touches?.some((touch) => mayComeFirst(analysis, touch, node)) ?? true;
+  });
 }

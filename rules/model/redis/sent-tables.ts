@@ -1,7 +1,8 @@
-import { MAX_SCANNED } from "../../flow/bounds";
-import { alwaysPrecedes, mayFollow } from "../../flow/order";
-import type { Expression, Node } from "../../syntax/ast";
-import { contains, controlOf, loopsOf } from "../../syntax/walk";
+import { MAX_SCANNED, scannable } from "../../flow/bounds";
+import { iterationOfIndex } from "../../flow/loops";
+import { alwaysPrecedes, mayFollow, runTogether } from "../../flow/order";
+import type { Expression, Loop, Node } from "../../syntax/ast";
+import { contains } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER, OPEN, PRESENT, STRING, TABLE } from "../../values/kinds";
@@ -47,26 +48,25 @@ function momentOf({ node }: Write): Node | undefined {
 }
 
 /** `for i, row in ipairs(rows) do rows[i] = encode(row) end` replaces what was stored before the loop. */
-function rewriteOf({ operation, keyNode, node }: Write): Node | undefined {
-  if (operation !== "assign" || keyNode?.type !== "Name" || keyNode.variable.kind !== "loop") return undefined;
-  return node && loopsOf(node).find((loop) => loop === keyNode.variable.declaration?.parent);
+function rewriteOf(analysis: Analysis, { operation, keyNode }: Write): Loop | undefined {
+  return operation === "assign" && keyNode ? iterationOfIndex(analysis, keyNode)?.loop : undefined;
 }
 
 /** The writes whose value the table may still hold at `at`. Any that a later one may undo are left out. */
 export function standingWrites(analysis: Analysis, table: Table, at: Node): Write[] {
-  const { cleared } = shapeOf(analysis, table);
-  const writes = table.writes.slice(0, MAX_SCANNED).filter((write) => {
+  const writes = (scannable(table.writes) ?? []).filter((write) => {
     const moment = momentOf(write);
     if (write.operation === "remove" || write.operation === "sort" || write.operation === "declare") return false;
     return !moment || moment.type === "Field" || mayFollow(analysis, moment, at, table.node);
   });
-  const clearing = new Set(cleared.slice(0, MAX_SCANNED));
+  if (writes.length === 0) return [];
+  const clearing = new Set(shapeOf(analysis, table).cleared);
   const undoing = writes.filter((write) => clearing.has(write) && write.operation === "assign");
-  const rewrite = writes.map(rewriteOf).findLast((loop) => loop !== undefined);
-  const lastByKey = new Map<unknown, Write>();
+  const rewrite = writes.map((write) => rewriteOf(analysis, write)).findLast((loop) => loop !== undefined);
+  const lastByKey = new Map<unknown, Node>();
   for (const write of writes) {
     const moment = write.operation === "assign" && write.constant !== undefined ? momentOf(write) : undefined;
-    if (moment && alwaysPrecedes(analysis, moment, at)) lastByKey.set(write.constant, write);
+    if (moment && alwaysPrecedes(analysis, moment, at)) lastByKey.set(write.constant, moment);
   }
   const clearedKeys = new Set(undoing.map(({ constant }) => constant));
   const clearsByKey = undoing.some(
@@ -77,8 +77,11 @@ export function standingWrites(analysis: Analysis, table: Table, at: Node): Writ
     const isNamed = constant === undefined ? !(key.kinds & NUMBER) : !isPosition(constant);
     if (clearing.has(write) || (constant !== undefined && clearedKeys.has(constant)) || (isNamed && clearsByKey))
       return false;
-    if (place.range[0] < (lastByKey.get(constant)?.place.range[0] ?? 0)) return false;
-    return isNamed || !rewrite || contains(rewrite.range, place.range) || place.range[0] > rewrite.range[0];
+    const moment = momentOf(write);
+    const mayBeReplacedBy = (later: Node | undefined): boolean =>
+      later !== undefined && later !== moment && (!moment || mayFollow(analysis, moment, later, table.node));
+    if (mayBeReplacedBy(lastByKey.get(constant))) return false;
+    return isNamed || !rewrite || contains(rewrite.range, place.range) || !mayBeReplacedBy(rewrite);
   });
 }
 
@@ -93,9 +96,10 @@ function holdsSpecial({ constant, value }: Write): "yes" | "no" | "maybe" {
   return kinds === wanted ? "yes" : kinds & (wanted | OPEN) || kinds === 0 ? "maybe" : "no";
 }
 
-/** Whether the write runs whenever the table is made. */
-function isPartOfMaking({ node: made }: Table, { operation, node }: Write): boolean {
-  return operation === "field" || (node !== undefined && made !== undefined && controlOf(node) === controlOf(made));
+/** Whether the write has run whenever the table gets to `at`. */
+function hasAlwaysRun(analysis: Analysis, { node: made }: Table, { operation, node }: Write, at: Node): boolean {
+  if (operation === "field" || !node) return operation === "field";
+  return alwaysPrecedes(analysis, node, at) || (made !== undefined && runTogether(analysis, made, node));
 }
 
 /** What Redis makes of the table at `at`. Give `path` where an expression there is the table itself. */
@@ -108,7 +112,7 @@ export function conversionOf(analysis: Analysis, table: Table, at: Node, path?: 
     .filter((write) => holdsSpecial(write) !== "no")
     .sort((a, b) => order.indexOf(a.constant as string) - order.indexOf(b.constant as string));
   const [first] = candidates;
-  const isAlwaysThere = first && (slots !== undefined || isPartOfMaking(table, first));
+  const isAlwaysThere = first && (slots !== undefined || hasAlwaysRun(analysis, table, first, at));
   const special = isAlwaysThere && holdsSpecial(first) === "yes" ? first : undefined;
   if (special) {
     const isKept = (write: Write): boolean =>
@@ -121,7 +125,7 @@ export function conversionOf(analysis: Analysis, table: Table, at: Node, path?: 
       isExact: false,
     };
   }
-  const keyed = new Set(shapeOf(analysis, table).keyed.slice(0, MAX_SCANNED));
+  const keyed = new Set(scannable(shapeOf(analysis, table).keyed));
   const isDropped = (write: Write): boolean =>
     write.constant === undefined ? keyed.has(write) : !isPosition(write.constant) && !candidates.includes(write);
   const positions = slots?.filter(([key]) => isPosition(key)).sort(([a], [b]) => (a as number) - (b as number));

@@ -1,5 +1,7 @@
 import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
 import { remembered } from "../../flow/context";
+import { mayFollow } from "../../flow/order";
+import { runsInRedis } from "../../hosts/runtimes";
 import type { Expression, FunctionNode, ReturnNode } from "../../syntax/ast";
 import { functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -42,7 +44,7 @@ function entryFunctions({ graph, tree }: Analysis): ReadonlySet<FunctionNode> {
 
 /** Whether the client gets what the statement returns. A helper's `return` goes to its caller. */
 export function sendsReply(analysis: Analysis, statement: ReturnNode): boolean {
-  return analysis.environment.runtime === "redis" && analysis.once(entryFunctions).has(functionOf(statement));
+  return runsInRedis(analysis.environment.runtime) && analysis.once(entryFunctions).has(functionOf(statement));
 }
 
 function tablesIn(analysis: Analysis, node: Expression): Table[] {
@@ -65,15 +67,15 @@ const isModule = remembered((_analysis: Analysis, table: Table): boolean =>
   table.writes.some(({ constant, value }) => typeof constant === "string" && (value.kinds & PRESENT) === FUNCTION),
 );
 
-/** A helper that stores into any table it is given mixes up what it stores in each. */
-function isSmeared(analysis: Analysis, { baseNode, valueNode }: Write): boolean {
+/** A helper that stores into several tables has one merged value for them all. */
+function isMerged(analysis: Analysis, { baseNode, valueNode }: Write): boolean {
   return baseNode !== undefined && valueNode?.type !== "Table" && tablesIn(analysis, baseNode).length > 1;
 }
 
 /** Whether nothing changes the table once it is stored in the one round it. */
-function isFinishedAt(table: Table, stored: Expression): boolean {
+function isFinishedAt(analysis: Analysis, table: Table, stored: Expression): boolean {
   if (table.escaped || table.writes.length > MAX_SCANNED || loopsOf(stored).length > 0) return false;
-  return table.writes.every(({ node }) => node && node.id < stored.id && functionOf(node) === functionOf(stored));
+  return table.writes.every(({ node }) => node && !mayFollow(analysis, stored, node));
 }
 
 /** Values that the replies of one file are followed to. Its `return` statements share them, since each may send the same large table. */
@@ -111,7 +113,7 @@ class ReplyWalk {
   private table(table: Table, value: SentValue, frame: Frame | undefined, depth: number): SentTable {
     const { analysis, statement } = this;
     this.seen.add(table);
-    const path = !value.holder || isFinishedAt(table, value.node) ? value.node : undefined;
+    const path = !value.holder || isFinishedAt(analysis, table, value.node) ? value.node : undefined;
     const conversion = conversionOf(analysis, table, statement, path);
     const sent: SentTable = { ...conversion, table, value, path, inner: [] };
     this.tables.push(sent);
@@ -121,7 +123,7 @@ class ReplyWalk {
     const writes = entries && !other ? standingWrites(analysis, entries, statement) : items;
     for (const write of writes) {
       if (this.values.length > analysis.once(valuesPerReply)) break;
-      if (!write.valueNode || isSmeared(analysis, write)) continue;
+      if (!write.valueNode || isMerged(analysis, write)) continue;
       sent.inner.push(this.value(write.valueNode, write, frame, depth + 1));
     }
     return sent;

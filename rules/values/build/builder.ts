@@ -47,6 +47,7 @@ export class Builder implements FlowContext {
     /** Expressions hold functions, and functions hold statements. */
     readonly buildBlock: (builder: Builder, body: readonly Statement[]) => void,
   ) {
+    graph.context = this;
     this.noReturn = new NoReturn(tree, EXITS);
     this.locals = new Locals(graph, tree);
     this.hasLocalEnvironment = tree.names.get("_ENV")?.lastLocal !== undefined;

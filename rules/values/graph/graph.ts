@@ -1,5 +1,6 @@
 import { append, Memo } from "../../collections";
 import type { Place } from "../../finding";
+import type { FlowContext } from "../../flow/context";
 import type { Environment } from "../../hosts/environment";
 import type { Constant, FunctionNode } from "../../syntax/ast";
 import { MAX_OBJECTS, MAX_OBJECTS_BESIDE_STAND_IN } from "../bounds";
@@ -34,6 +35,8 @@ export class Graph {
   /** The sources that have been marked with the present bit for "unknown". */
   private readonly marked: Cell[] = [];
   private unknown = 0;
+  /** For questions of control flow, once the file is being built. */
+  context: FlowContext | undefined = undefined;
   readonly closures = new Map<FunctionNode, Closure>();
   readonly memo = new Memo<Graph>();
   readonly requirements: Requirement[] = [];

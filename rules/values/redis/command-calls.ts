@@ -1,8 +1,9 @@
 import { MAX_STEPS } from "../../flow/bounds";
+import { globalNameOf } from "../../flow/paths";
 import { type Answer, answerTo, type Words } from "../../hosts/redis/commands";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
 import type { CallNode, Expression } from "../../syntax/ast";
-import { argumentsOf, functionOf } from "../../syntax/walk";
+import { argumentsOf, fieldName, functionOf } from "../../syntax/walk";
 import { ANY_STRING, ANY_VALUE, fixedConstant } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite, Closure } from "../graph/objects";
@@ -15,7 +16,7 @@ import { scriptOf } from "./script";
 /** A command on its way out through wrappers to the call that names it. */
 interface Request {
   readonly args: Pack;
-  /** Lined up with `args`, where the call in hand spells them. */
+  /** Lined up with `args`, where the call in hand writes them out. */
   readonly nodes: readonly (Expression | undefined)[];
   readonly isProtected: boolean;
   readonly depth: number;
@@ -58,19 +59,17 @@ function passedBy(graph: Graph, wrapper: Closure, caller: CallSite, request: Req
 }
 
 /** Calls that give exactly one value, so that one at the end of a command hides no option. */
-const GIVES_ONE = /^(?:tostring|tonumber|floor|ceil|min|max|abs|format|encode|concat)$/;
+const GIVES_ONE = /^(?:tostring|tonumber|math\.(?:floor|ceil|min|max|abs)|string\.format|cjson\.encode|table\.concat)$/;
 
 function wordsOf({ args, nodes }: Request): Words {
   const known = args.cells.slice(1).map(fixedConstant);
   const last = args.tail && nodes[args.cells.length];
   const callee = last?.type === "Call" ? last.callee : undefined;
   const name =
-    callee?.type === "Index" && callee.key.type === "String"
-      ? callee.key.value
-      : callee?.type === "Name"
-        ? callee.name
-        : "";
-  return GIVES_ONE.test(name)
+    callee?.type === "Index" && callee.style === "colon"
+      ? `string.${fieldName(callee)}`
+      : callee && globalNameOf(callee);
+  return GIVES_ONE.test(name ?? "")
     ? { known: [...known, undefined], mayGoOn: false }
     : { known, mayGoOn: args.tail !== undefined };
 }

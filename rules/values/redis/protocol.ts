@@ -1,12 +1,16 @@
-import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { MAX_STEPS } from "../../flow/bounds";
+import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
 import type { CallNode, FunctionNode } from "../../syntax/ast";
-import { contains, controlOf, functionOf, loopsOf } from "../../syntax/walk";
+import { functionOf } from "../../syntax/walk";
 import { fixedConstant } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite } from "../graph/objects";
 import { argument } from "../library/effect";
 import { scriptOf } from "./script";
+
+/** Calls of `redis.setresp` in one function. Each is held against all the others. */
+const MAX_CHANGES = 40;
 
 function agreed(versions: readonly (Protocol | undefined)[]): Protocol | undefined {
   return versions.every((version) => version === versions[0]) ? versions[0] : undefined;
@@ -29,17 +33,12 @@ export class Protocols {
     if (this.changes.size === 0) return 2;
     const owner = functionOf(call);
     const sites = this.changes.get(owner) ?? [];
-    if (sites.length > MAX_SCANNED) return undefined;
-    const outermostLoop = loopsOf(call).at(-1);
-    const end = (outermostLoop ?? call).range[1];
-    const earlier = sites
-      .filter(({ place }) => place.range[1] <= end)
-      .sort((a, b) => a.place.range[0] - b.place.range[0]);
-    const last = earlier.findLastIndex(
-      ({ node }) => node && node.id < call.id && contains(controlOf(node).range, call.range),
-    );
-    const versions = earlier.slice(Math.max(0, last)).map((site) => this.versionOf(site));
-    if (last < 0) versions.push(this.entering(owner, depth));
+    const { context } = this.graph;
+    if (!context || sites.length > MAX_CHANGES) return undefined;
+    const nodes = sites.flatMap(({ node }) => node ?? []);
+    const reaching = sites.filter(({ node }) => !node || mayFollow(context, node, call, ...nodes));
+    const versions = reaching.map((site) => this.versionOf(site));
+    if (!nodes.some((node) => alwaysPrecedes(context, node, call))) versions.push(this.entering(owner, depth));
     return agreed([...versions, ...this.leftByHelpers]);
   }
 

@@ -10,7 +10,7 @@ export interface CommandCall {
   readonly node: CallNode;
   /** In upper case; undefined where it is not a literal. */
   readonly name: string | undefined;
-  /** The command's name and arguments, as far as this call spells them. */
+  /** The command's name and arguments, as far as this call writes them out. */
   readonly words: readonly Expression[];
   /** The word after the name, which for most commands is the key. */
   readonly key: Expression | undefined;

@@ -3,6 +3,7 @@ import { judgeComparator } from "../../../model/comparators/contradictions";
 import type { BinaryNode, Expression, FunctionNode, Span, Tree } from "../../../syntax/ast";
 import { hasComment, outerRange, skipForward, sourceOf, textOf } from "../../../syntax/source";
 import { descendants } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
 import { insert, isRepeatable, replace, suggestion, wrap } from "../../edits";
 
 const STRICT: Readonly<Record<string, string>> = { "<=": "<", ">=": ">" };
@@ -39,13 +40,14 @@ export function isPlainOrder(tree: Tree, comparator: FunctionNode): boolean {
 }
 
 /** Turns `<=` into `<`, where that is all that is wrong. */
-export function makeStrict(tree: Tree, comparator: FunctionNode): Fix | undefined {
+export function makeStrict(analysis: Analysis, comparator: FunctionNode): Fix | undefined {
+  const { tree } = analysis;
   const loose = comparator.returns
     .flatMap((statement) => descendants(tree, statement))
     .filter((node): node is BinaryNode => node.type === "Binary" && node.operator in STRICT)
-    .filter(({ left, right }) => left.type !== "Number" && (right.type !== "Number" || right.value === 0));
+    .filter(({ left, right }) => [left, right].every((side) => side.type !== "Number" || side.value === 0));
   const operators = new Map(loose.map((node) => [node, STRICT[node.operator] as string]));
-  if (!loose[0] || judgeComparator(comparator, operators) !== "right") return undefined;
+  if (!loose[0] || judgeComparator(analysis, comparator, operators) !== "right") return undefined;
   const edits = [...operators].map(([node, operator]) => replace(operatorRange(tree, node), operator));
   return suggestion(`Compare with \`${STRICT[loose[0].operator]}\``, ...edits);
 }

@@ -1,20 +1,22 @@
 import type { Place } from "../../../finding";
+import { isTypeTestedAnywhere } from "../../../flow/conditions";
 import { isSame } from "../../../flow/paths";
 import { closuresOf, onlyClosureOf } from "../../../model/calls";
 import { type Contradiction, judgeComparator, tieOf } from "../../../model/comparators/contradictions";
+import { BOTH } from "../../../model/comparators/trial";
 import { parameterOf } from "../../../model/effects/parameters";
 import { countOfResults } from "../../../model/effects/results";
-import { isFirm } from "../../../model/firm-values";
+import { suggests } from "../../../model/guesses";
 import { itemsAt } from "../../../model/items";
 import { hasMetamethod } from "../../../model/metatables";
 import { metatableDoubts } from "../../../model/plain-tables";
-import { isTypeTested } from "../../../model/position-arguments";
+import { hasReliableType } from "../../../model/reliable-types";
 import { shapeOf } from "../../../model/shapes";
 import { note } from "../../../model/trail";
 import { isOnly, valueAtNode, valueOfCell } from "../../../model/values";
 import type { Expression, FunctionNode, Node, Span } from "../../../syntax/ast";
 import { outerRange, shorten } from "../../../syntax/source";
-import { argumentsOf, fieldName, rootOf } from "../../../syntax/walk";
+import { argumentsOf, lastName, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure } from "../../../values/graph/objects";
 import { NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
@@ -26,6 +28,7 @@ import { askBoth, breakTie, dropNegation, isPlainOrder, makeStrict, numberToBool
 
 const EFFECT = '`table.sort` can raise "invalid order function", pass nil to the function or leave the list unsorted';
 const REMEDY = "Return true only when the first item must come before the second, as `a < b` does.";
+const MAX_SORT_FIXES = 3;
 const ARITHMETIC = new Set(["+", "-", "*", "/"]);
 
 function headOf({ range, parameters }: FunctionNode): Span {
@@ -40,14 +43,15 @@ function isNumber(analysis: Analysis, node: Expression): boolean {
   );
 }
 
-function describe({ tree }: Analysis, comparator: FunctionNode, found: Contradiction): Problem {
+function describe(analysis: Analysis, comparator: FunctionNode, found: Contradiction): Problem {
+  const { tree } = analysis;
   const statement = found.returns.toSorted((a, b) => a.id - b.id)[0] as Contradiction["returns"][0];
   const result = statement.values[0] as Expression;
   const isAlone = comparator.returns.length === 1;
   const { range } = result;
-  const strict = makeStrict(tree, comparator);
+  const strict = makeStrict(analysis, comparator);
   const negation = isAlone ? dropNegation(tree, comparator, result) : undefined;
-  if (found.looksAt !== 3 && found.isEqual) {
+  if (found.looksAt !== BOTH && found.isEqual) {
     const sees = found.looksAt === 0 ? "without looking at either item" : "after looking at only one of the two items";
     return {
       range,
@@ -77,11 +81,10 @@ function describe({ tree }: Analysis, comparator: FunctionNode, found: Contradic
 
 /** Whether it is a test like `<=`, whose opposite is a right comparator. */
 function mayAllowTies(analysis: Analysis, callee: Expression): boolean {
-  const name = callee.type === "Name" ? callee.name : (fieldName(callee) ?? "");
   return (
-    /(?:^|_)(?:[lg]t?eq?|at_?most|at_?least)$|or_?eq/i.test(name) ||
+    suggests(lastName(callee), "looseOrder") ||
     closuresOf(analysis, callee).some(({ node }) => {
-      const verdict = node && judgeComparator(node);
+      const verdict = node && judgeComparator(analysis, node);
       return typeof verdict === "object" && verdict.isEqual;
     })
   );
@@ -104,7 +107,7 @@ function delegatedTie(analysis: Analysis, { parameters }: FunctionNode, result: 
   const roots = argumentsOf(result).map(rootOf);
   const closure = onlyClosureOf(analysis, result.callee);
   if (!closure || !parameters.every((parameter) => roots.some((root) => isSame(root, parameter)))) return undefined;
-  const range = closure.node ? tieOf(closure.node)?.range : closure.foreign?.allowsTies;
+  const range = closure.node ? tieOf(analysis, closure.node)?.range : closure.foreign?.allowsTies;
   return range && { file: closure.place.file, range };
 }
 
@@ -150,7 +153,7 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
       fixes: [dropNegation(tree, comparator, negated)],
     };
   }
-  const verdict = comparator.isVararg || comparator.isMethod ? "unknown" : judgeComparator(comparator);
+  const verdict = comparator.isVararg || comparator.isMethod ? "unknown" : judgeComparator(analysis, comparator);
   if (typeof verdict === "object") return describe(analysis, comparator, verdict);
   if (verdict !== "never") return undefined;
   const message = `The comparator is never true, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
@@ -163,7 +166,11 @@ function newChecked(): Set<Node> {
 
 function checkComparator({ analysis, tree, call }: TableCall, given: Expression): Problem | undefined {
   const value = valueAtNode(analysis, given);
-  if (isOnly(value, STRING | NUMBER | TABLE | TRUE) && isFirm(analysis, given) && !isTypeTested(analysis, given)) {
+  if (
+    isOnly(value, STRING | NUMBER | TABLE | TRUE) &&
+    hasReliableType(analysis, given) &&
+    !isTypeTestedAnywhere(given)
+  ) {
     return {
       range: given.range,
       severity: errorIf(value.certainty === "certain"),
@@ -220,9 +227,9 @@ function checkItems({ analysis, tree, call }: TableCall, list: Expression): Prob
     !tables.every((table) => table.origin === "constructor" && hasMetamethod(analysis, table, "__lt") === "no")
   )
     return undefined;
-  if (!all.every(({ valueNode }) => !valueNode || isFirm(analysis, valueNode))) return undefined;
+  if (!all.every(({ valueNode }) => !valueNode || hasReliableType(analysis, valueNode))) return undefined;
   const fields = shapeOf(analysis, tables[0])
-    .named.slice(0, 3)
+    .named.slice(0, MAX_SORT_FIXES)
     .filter((write) => isIdentifier(`${write.constant}`) && !(write.value.kinds & (TABLE | TRUE)));
   const end = outerRange(tree, list)[1];
   const sortBy = (name: unknown): string => `, function(a, b) return a.${name} < b.${name} end`;

@@ -1,15 +1,18 @@
-import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { MAX_SCANNED, MAX_STEPS, scannable } from "../../../flow/bounds";
+import { isComparison, testsOf } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
-import { alwaysPrecedes } from "../../../flow/order";
-import { measuredList } from "../../../flow/positions";
+import { graphOf } from "../../../flow/graph";
+import { iterationOf } from "../../../flow/loops";
+import { alwaysRunsIn, hasPath, startOf } from "../../../flow/order";
 import { handOffsOf } from "../../../model/effects/hand-offs";
 import { occurrencesOf } from "../../../model/occurrences";
+import { MAX_VISITS } from "../../../model/origins";
 import { receivedAt } from "../../../model/redis/received";
 import { shapeOf } from "../../../model/shapes";
 import { isAppend, libraryUse, listUseOf } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
-import type { CallNode, Expression, Node } from "../../../syntax/ast";
-import { contains, controlOf, functionOf, isCondition } from "../../../syntax/walk";
+import type { CallNode, Expression, Loop } from "../../../syntax/ast";
+import { functionOf, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -17,35 +20,21 @@ import type { Table } from "../../../values/graph/objects";
 const isTestedForItems = remembered((analysis: Analysis, table: Table): boolean =>
   occurrencesOf(analysis, table).some((node) => {
     const { parent } = node;
-    if (parent?.type === "Index" && parent.base === node) return isCondition(parent) || isCompared(parent);
+    if (parent?.type === "Index" && parent.base === node) return testsOf(parent).length > 0;
     if (!parent || listUseOf(analysis, node) !== "length") return libraryUse(analysis, node) === "next";
-    return isCompared(parent) || parent.parent?.type === "Local";
+    return isComparison(parent.parent) || parent.parent?.type === "Local";
   }),
 );
 
-function isCompared({ parent }: Node): boolean {
-  return parent?.type === "Binary" && /^[<>=~]=?$/.test(parent.operator);
-}
-
-/** Whether the loop round the write always runs it: it counts between constants, or walks a list written with items. */
-function surelyRuns(analysis: Analysis, write: Node): boolean {
-  const loop = controlOf(write);
-  if (loop.type === "Repeat") return true;
-  const iterator = loop.type === "GenericFor" ? loop.iterators[0] : undefined;
-  const limit = loop.type === "NumericFor" ? loop.limit : undefined;
-  if (limit && analysis.constantOf(limit) !== undefined) return true;
-  const walked = iterator?.type === "Call" ? iterator.args[0] : limit && measuredList(analysis, limit);
+/** Whether the loop has a pass: it counts between constants, or walks a list written with items. */
+function surelyRuns(analysis: Analysis, loop: Loop): boolean {
+  const { table: walked, high } = iterationOf(analysis, loop) ?? {};
+  if (high && analysis.constantOf(high) !== undefined) return true;
   const tables = walked ? tablesOf(analysis, walked) : [];
   // A script is written for the keys and arguments that it gets.
   const isGiven = ({ place, node }: Table): boolean =>
     place.range[1] === 0 || (node?.type === "Table" && node.fields.length > 0);
   return tables.length > 0 && tables.every(isGiven);
-}
-
-/** Each branch of an `if` with an `else` may have its own append. */
-function hasElse(write: Node): boolean {
-  const choice = controlOf(write).parent;
-  return choice?.type === "If" && choice.clauses.at(-1)?.condition === undefined;
 }
 
 function mayBeEmptyList(analysis: Analysis, node: Expression, table: Table, call: CallNode): boolean {
@@ -60,25 +49,34 @@ function mayBeEmptyList(analysis: Analysis, node: Expression, table: Table, call
     return false;
   if (handOffsOf(analysis, table).length > 0 || !counted.some((write) => isAppend(analysis, write) || write.keyNode))
     return false;
-  return counted.every(({ node: write }) => {
-    if (!write || write.type === "Field" || alwaysPrecedes(analysis, write, call) || surelyRuns(analysis, write))
-      return false;
-    const isElsewhere = functionOf(write) !== functionOf(call) && controlOf(write).type === "Function";
-    return !isElsewhere && !(counted.length > 1 && hasElse(write)) && !contains(controlOf(write).range, call.range);
-  });
+  const writes = counted.flatMap(({ node: write }) => (write && write.type !== "Field" ? write : []));
+  if (writes.length < counted.length) return false;
+  // A loop stands for its writes where it has a pass and each pass runs one of them.
+  const loops = [...new Set(writes.flatMap((write) => loopsOf(write)[0] ?? []))];
+  const fills = [
+    ...writes,
+    ...loops.filter((loop) => surelyRuns(analysis, loop) && alwaysRunsIn(analysis, loop, ...writes) !== false),
+  ];
+  const owner = functionOf(call);
+  const helpers = [...new Set(writes.map(functionOf))].filter((helper) => helper !== owner);
+  if (helpers.some((helper) => alwaysRunsIn(analysis, helper, ...fills) !== false)) return false;
+  const graph = graphOf(analysis, owner);
+  const start = table.node && functionOf(table.node) === owner ? graph.pointOf(table.node) : startOf(graph.entry);
+  const avoiding = fills.filter((fill) => functionOf(fill) === owner).map((fill) => graph.pointOf(fill));
+  return hasPath(start, graph.pointOf(call), { avoiding }) === true;
 }
 
 /** The first list in what the call encodes, at any depth, that may have no items. */
 export function possiblyEmptyList(analysis: Analysis, call: CallNode): { node: Expression; table: Table } | undefined {
   const pending = call.args.slice(0, 1).map((node) => ({ node, depth: 0 }));
   const seen = new Set<Table>();
-  for (let next = pending.shift(); next && seen.size < MAX_SCANNED / 8; next = pending.shift()) {
+  for (let next = pending.shift(); next && seen.size < MAX_VISITS; next = pending.shift()) {
     const { node, depth } = next;
     const [table, other] = tablesOf(analysis, node);
     if (!table || other || table.place.file !== undefined || seen.has(table)) continue;
     seen.add(table);
     if (mayBeEmptyList(analysis, node, table, call)) return { node, table };
-    for (const { valueNode } of depth < MAX_STEPS ? table.writes.slice(0, MAX_SCANNED) : [])
+    for (const { valueNode } of depth < MAX_STEPS ? (scannable(table.writes) ?? []) : [])
       if (valueNode) pending.push({ node: valueNode, depth: depth + 1 });
   }
   return undefined;

@@ -1,15 +1,20 @@
 import type { Place } from "../../../finding";
-import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { scannable } from "../../../flow/bounds";
+import { isComparison, usesOf } from "../../../flow/conditions";
+import { iterationOf } from "../../../flow/loops";
+import { alwaysRunsIn, mayStopEarly } from "../../../flow/order";
+import { sameExpressions } from "../../../flow/paths";
 import { measuredList } from "../../../flow/positions";
+import { runsInRedis } from "../../../hosts/runtimes";
 import { libraryFunction } from "../../../model/calls";
 import { isBehindOtherTest, possibleNil } from "../../../model/nils";
-import { sameSpellings } from "../../../model/occurrences";
 import { isRuledOut } from "../../../model/redis/losses";
 import { mayBeKnownToExist, type Received, receivedAt } from "../../../model/redis/received";
 import { shapeOf } from "../../../model/shapes";
+import { listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, Node } from "../../../syntax/ast";
-import { contains, controlOf, functionOf, isMultiple, loopsOf } from "../../../syntax/walk";
+import { contains, functionOf, isMultiple, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { MAX_OBJECTS } from "../../../values/bounds";
 import type { Table } from "../../../values/graph/objects";
@@ -25,14 +30,15 @@ export interface BadWord {
   readonly cause?: Place;
 }
 
+/** Helpers that an argument is followed out of. */
+const MAX_WRAPPERS = 4;
+
 function missingWord(analysis: Analysis, node: Expression): BadWord | undefined {
   const received = receivedAt(analysis, node);
   // Which fields a hash has is the program's own business.
   if (!received?.shape.optional || !received.isWhole || received.command.name === "HGET") return undefined;
   const isUnchecked = node.type === "Name" ? !isBehindOtherTest(analysis, node) : true;
-  const owner = functionOf(received.command.node);
-  const isUnconditional =
-    controlOf(received.command.node) === owner && !owner.returns.some(({ id }) => id < received.command.node.id);
+  const isUnconditional = alwaysRunsIn(analysis, functionOf(received.command.node), received.command.node);
   if (!isUnchecked || !isUnconditional || mayBeKnownToExist(analysis, received.command)) return undefined;
   return { node, kind: "missing", always: false, certain: false, cause: received.command.node };
 }
@@ -70,7 +76,7 @@ function passedAs(analysis: Analysis, node: Expression): Expression[] | undefine
   if (!declaration || owner?.type !== "Function") return undefined;
   const { callers } = analysis.closureOf(owner);
   if (callers.length === 0 || callers.some((caller) => !caller.node)) return undefined;
-  if (controlOf(node) !== owner || isBehindOtherTest(analysis, node) || callers.length > MAX_SCANNED) return [];
+  if (!scannable(callers) || !alwaysRunsIn(analysis, owner, node) || isBehindOtherTest(analysis, node)) return [];
   return callers.flatMap(({ argNodes }) => argNodes[owner.parameters.indexOf(declaration)] ?? []);
 }
 
@@ -90,7 +96,7 @@ function unpackedItems(analysis: Analysis, node: Expression): Expression[] {
 /** Each argument of the command that is, or may well be, neither a string nor a number. */
 export function badWordsOf(analysis: Analysis, { words }: CommandCall): BadWord[] {
   const check = (node: Expression, depth: number): BadWord[] => {
-    const passed = depth < MAX_STEPS / 2 ? passedAs(analysis, node) : undefined;
+    const passed = depth < MAX_WRAPPERS ? passedAs(analysis, node) : undefined;
     if (passed) return passed.flatMap((each) => check(each, depth + 1));
     const bad = judge(analysis, node);
     return bad ? [bad] : [];
@@ -109,29 +115,17 @@ export function badWordsOf(analysis: Analysis, { words }: CommandCall): BadWord[
   });
 }
 
-/** Whether the script compares the list's length with a limit, and not only with 0. */
+/** Whether the script compares the list's length with a limit, and not only with 0. True when not known. */
 function isSizeTested(analysis: Analysis, list: Expression): boolean {
-  const isLimited = (length: Node): boolean => {
+  const isLimited = (length: Expression): boolean => {
     const test = length.parent;
-    if (test?.type !== "Binary" || !/^(?:[<>]=?|==|%)$/.test(test.operator)) return false;
+    if (test?.type !== "Binary" || (test.operator !== "%" && !isComparison(test))) return false;
     const limit = analysis.constantOf(test.left === length ? test.right : test.left);
     return typeof limit !== "number" || limit > 1;
   };
-  return sameSpellings(list).some(({ parent }) => {
-    if (parent?.type !== "Unary" || parent.operator !== "#") return false;
-    const holder = parent.parent;
-    const alias = holder?.type === "Local" ? holder.targets[holder.values.indexOf(parent)] : undefined;
-    return alias ? alias.variable.reads.slice(0, MAX_SCANNED).some(isLimited) : isLimited(parent);
-  });
-}
-
-/** The list whose every item a loop visits. */
-function walkedList(analysis: Analysis, loop: Node): Expression | undefined {
-  if (loop.type === "NumericFor") return measuredList(analysis, loop.limit);
-  const iterator = loop.type === "GenericFor" ? loop.iterators[0] : undefined;
-  return iterator?.type === "Call" && /^i?pairs$/.test(libraryFunction(analysis, iterator) ?? "")
-    ? iterator.args[0]
-    : undefined;
+  const isMeasured = (read: Expression): boolean =>
+    listUseOf(analysis, read) === "length" && (usesOf(read.parent as Expression)?.some(isLimited) ?? true);
+  return sameExpressions(list)?.some(isMeasured) ?? true;
 }
 
 function unboundedReply(analysis: Analysis, list: Expression): Received | undefined {
@@ -141,30 +135,19 @@ function unboundedReply(analysis: Analysis, list: Expression): Received | undefi
 
 /** The reply for each of whose items a loop adds one to the table. */
 function copiedReply(analysis: Analysis, table: Table, use: Node): Received | undefined {
-  for (const { node } of shapeOf(analysis, table).counted.slice(0, MAX_OBJECTS)) {
+  for (const { node } of scannable(shapeOf(analysis, table).counted) ?? []) {
     const [loop] = node ? loopsOf(node) : [];
-    if (
-      !node ||
-      !loop ||
-      controlOf(node) !== loop ||
-      contains(loop.range, use.range) ||
-      contains(loop.range, table.place.range)
-    )
-      continue;
-    const stops = loop.body.some(
-      (statement) =>
-        statement.type === "If" && statement.clauses.some(({ body }) => /Break|Return/.test(body.at(-1)?.type ?? "")),
-    );
-    const list = stops ? undefined : walkedList(analysis, loop);
+    if (!node || !loop || contains(loop.range, use.range) || contains(loop.range, table.place.range)) continue;
+    const list = iterationOf(analysis, loop)?.table;
     const received = list && unboundedReply(analysis, list);
-    if (received) return received;
+    if (received && alwaysRunsIn(analysis, loop, node) && !mayStopEarly(analysis, loop)) return received;
   }
   return undefined;
 }
 
 /** The command whose reply, of no set size, decides how long the list is. */
 export function unboundedSource(analysis: Analysis, list: Expression): CommandCall | undefined {
-  if (analysis.environment.runtime !== "redis" || isSizeTested(analysis, list)) return undefined;
+  if (!runsInRedis(analysis.environment.runtime) || isSizeTested(analysis, list)) return undefined;
   const [table, other] = tablesOf(analysis, list);
   const copied = table?.origin === "constructor" && !other ? copiedReply(analysis, table, list) : undefined;
   return (copied ?? unboundedReply(analysis, list))?.command;

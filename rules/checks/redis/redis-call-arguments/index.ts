@@ -1,5 +1,6 @@
 import type { Fix } from "../../../finding";
 import { COMMANDS } from "../../../hosts/redis/commands";
+import { runsInRedis } from "../../../hosts/runtimes";
 import { commandAt, receivedAt } from "../../../model/redis/received";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
@@ -177,7 +178,7 @@ return redis.call("RPUSH", KEYS[1], unpack(items))`,
     },
   },
   file(context) {
-    if (context.analysis.environment.runtime !== "redis") return;
+    if (!runsInRedis(context.analysis.environment.runtime)) return;
     const reported = new Set<Expression>();
     // A wrapper's callers come after it, and know the command's name.
     for (const command of [...scriptOf(context.analysis.graph).commands.values()].reverse())

@@ -1,11 +1,11 @@
 import type { Fix } from "../../../finding";
 import { isSequence, isText, type ReplyShape } from "../../../hosts/redis/reply-shapes";
+import { runsInRedis } from "../../../hosts/runtimes";
 import { note } from "../../../model/trail";
 import { mayBe } from "../../../model/values";
 import type {
   AssignNode,
   BinaryNode,
-  CallNode,
   Expression,
   GenericForNode,
   IndexNode,
@@ -180,7 +180,7 @@ function checkLoop(loop: GenericForNode, context: Context): void {
   const misread = misreadLoop(context.analysis, loop);
   const [key] = loop.variables;
   if (!misread || !key) return;
-  const iterator = loop.iterators[0] as CallNode;
+  const iterator = loop.iterators[0] as Expression;
   const { analysis } = context;
   const start = `${gives(misread)}, so ${code(analysis.tree, key)} is a position (1, 2, 3), not a name.`;
   if (misread.shape.form === "pairs") {
@@ -189,7 +189,7 @@ function checkLoop(loop: GenericForNode, context: Context): void {
       iterator,
       misread,
       `${start} Walk the list two items at a time.`,
-      readAsMap(analysis, misread.subject, iterator),
+      readAsMap(analysis, misread.subject, iterator.type === "Call" ? iterator : undefined),
     );
     return;
   }
@@ -259,7 +259,7 @@ return "found"`,
   },
   file(context) {
     const { environment, tree } = context.analysis;
-    if (environment.runtime !== "redis") return;
+    if (!runsInRedis(environment.runtime)) return;
     for (const node of tree.nodes) {
       if (node.type === "Binary") checkComparison(node, context);
       else if (node.type === "GenericFor") checkLoop(node, context);

@@ -1,25 +1,35 @@
 import { MAX_CONDITION_DEPTH } from "../../../flow/bounds";
+import type { Fact } from "../../../flow/conditions";
+import { factsOf, isComparison, isOrdering, isTestedForType, mentionedFacts, testsOf } from "../../../flow/conditions";
+import { definitionsOf } from "../../../flow/definitions";
+import { walkOf } from "../../../flow/loops";
+import { operandOf, sameExpressions } from "../../../flow/paths";
+import { measuredList } from "../../../flow/positions";
 import { isSequence, isText } from "../../../hosts/redis/reply-shapes";
-import { libraryFunction } from "../../../model/calls";
+import { suggests } from "../../../model/guesses";
 import { kindsByUse } from "../../../model/keys";
-import { sameSpellings } from "../../../model/occurrences";
-import { commandAt, isChanged, type Received, receivedAt, textOrDefaultAt } from "../../../model/redis/received";
-import { libraryUse, listUseOf } from "../../../model/uses";
+import {
+  commandAt,
+  comparesWithFlag,
+  isChanged,
+  type Received,
+  receivedAt,
+  textOrDefaultAt,
+} from "../../../model/redis/received";
+import { isWalkedByKey, libraryUse, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
-import type {
-  AssignNode,
-  BinaryNode,
-  Expression,
-  GenericForNode,
-  IndexNode,
-  LocalNode,
-  Node,
-  NumberNode,
-} from "../../../syntax/ast";
-import { textOf } from "../../../syntax/source";
-import { fieldName, isAssigned, isCondition, isMultiple } from "../../../syntax/walk";
+import type { AssignNode, BinaryNode, Expression, GenericForNode, IndexNode, LocalNode } from "../../../syntax/ast";
+import {
+  contains,
+  fieldName,
+  holderOf,
+  isAssigned,
+  isCondition,
+  isLoop,
+  isMultiple,
+  lastName,
+} from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import type { Cell } from "../../../values/graph/cell";
 import { FALSE, FALSY, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING } from "../../../values/kinds";
 import { libraryMember } from "../../../values/library/members";
 
@@ -31,71 +41,69 @@ export interface Misread<Kind> extends Received {
 
 /** Their number is a total, for which 0 does not mean "none" or "no". */
 const GIVES_TOTAL = /^(?:APPEND|BITPOS|DECR|H?INCR|[LR]PUSH$|SETRANGE)/;
-const LENGTH_NAMES = new Set(["length", "size", "count", "len", "n"]);
 
-/** Other reads of the same variable or field, which may show that the author knows its shape. */
-function otherReads(subject: Expression): Expression[] {
-  return subject.type === "Call" ? [] : sameSpellings(subject).filter((read) => read !== subject);
+/** Whether another read of the same value passes the test, and so may show that the author knows its shape. True when not known. */
+function hasOtherRead(subject: Expression, passes: (read: Expression) => boolean): boolean {
+  // The reads of a local that renames a path are among that path's.
+  return sameExpressions(subject)?.some((read) => read !== subject && !holderOf(read) && passes(read)) ?? true;
 }
 
-/** Whether another operand of the same `and` or `or` looks at the same value, as in `v == nil or v == false`. */
-function isTestedBeside(
-  { tree }: Analysis,
-  test: Node,
-  subject: Expression,
-  isTest: (operand: Expression) => boolean,
-): boolean {
-  const spelling = textOf(tree, subject.range);
-  let root = test;
-  for (let depth = 0; root.parent?.type === "Logical" || root.parent?.type === "Unary"; depth++) {
-    if (depth > MAX_CONDITION_DEPTH) return true;
-    root = root.parent;
-  }
-  const mentions = (node: Node, depth: number): boolean => {
-    if (node === test) return false;
-    if (depth > MAX_CONDITION_DEPTH) return true;
-    if (node.type === subject.type && textOf(tree, node.range) === spelling) return isTest(node);
-    if (node.type === "Logical" || node.type === "Binary")
-      return mentions(node.left, depth + 1) || mentions(node.right, depth + 1);
-    if (node.type === "Call") return node.args.some((passed) => mentions(passed, depth + 1));
-    return node.type === "Unary"
-      ? mentions(node.operand, depth + 1)
-      : node.type === "Index" && mentions(node.base, depth + 1);
-  };
-  return mentions(root, 0);
+/** A command that is sent again has another reply. */
+function isReadElsewhere(subject: Expression, passes: (read: Expression) => boolean): boolean {
+  return subject.type !== "Call" && hasOtherRead(subject, passes);
 }
 
-function comparedWith(node: Expression): Expression | undefined {
-  const { parent } = node;
-  if (parent?.type !== "Binary" || !/^[<>=~]=?$/.test(parent.operator)) return undefined;
-  return parent.left === node ? parent.right : parent.left;
+/** The whole condition that a test is part of. Undefined when it is too long to read. */
+function wholeCondition(test: Expression): Expression | undefined {
+  let whole = test;
+  for (let depth = 0; whole.parent?.type === "Logical" || whole.parent?.type === "Unary"; whole = whole.parent)
+    if (++depth > MAX_CONDITION_DEPTH) return undefined;
+  return whole;
 }
 
-function isTruthTested(node: Expression): boolean {
-  return isCondition(node) || (node.parent?.type === "Logical" && node.parent.left === node);
+/** Whether another part of the same condition looks at the same value, as in `v == nil or v == false`. */
+function isTestedBeside(test: Expression, subject: Expression, passes: (read: Expression) => boolean): boolean {
+  const whole = wholeCondition(test);
+  if (!whole) return true;
+  return hasOtherRead(
+    subject,
+    (read) => contains(whole.range, read.range) && !contains(test.range, read.range) && passes(read),
+  );
 }
 
-function allowsForMissing(analysis: Analysis, read: Expression, missing: "Nil" | "Boolean"): boolean {
-  return isTruthTested(read) || comparedWith(read)?.type === missing || libraryUse(analysis, read) === "type";
+/** Whether the two reads can see the same assignment. */
+function mayBeSameValue(analysis: Analysis, a: Expression, b: Expression): boolean {
+  if (a.type !== "Name" || b.type !== "Name" || a.variable !== b.variable) return true;
+  const others = definitionsOf(analysis, b);
+  return definitionsOf(analysis, a)?.some((definition) => others?.includes(definition)) ?? true;
+}
+
+/** Whether the test tells a missing value that arrives as nil, or as `false`, from the rest. */
+function findsMissing(fact: Fact, arrivesAsNil: boolean): boolean {
+  if ("other" in fact) return !arrivesAsNil && fact.other.type === "Boolean";
+  return !("type" in fact) || fact.type !== "nil" || arrivesAsNil;
 }
 
 /** Whether a read tells an empty list, a zero or an error from the rest, or needs no such test. */
 function looksCloser(analysis: Analysis, read: Expression): boolean {
   const { parent } = read;
-  if (parent?.type === "Index" && parent.base === read)
-    return isTruthTested(parent) || comparedWith(parent) !== undefined || parent.key.type === "Name";
-  if (parent?.type === "Binary")
-    return parent.operator !== ".." && !/^(?:Nil|Boolean)$/.test(comparedWith(read)?.type ?? "");
-  const use = libraryUse(analysis, read);
+  if (parent?.type === "Index" && parent.base === read) return testsOf(parent).length > 0 || parent.key.type === "Name";
+  if (parent?.type === "Binary") return parent.operator !== ".." && !testsOf(read).some(comparesWithFlag);
   return (
     parent?.type === "NumericFor" ||
-    /^(?:length|ipairs)$/.test(listUseOf(analysis, read) ?? "") ||
-    /^(?:next|pairs|type|tonumber)$/.test(use ?? "")
+    isTestedForType(read) ||
+    isWalkedByKey(analysis, read) ||
+    /^(?:length|ipairs|tonumber)$/.test(listUseOf(analysis, read) ?? libraryUse(analysis, read) ?? "")
   );
 }
 
 /** A test for absence of a reply that is never absent, with no better test beside it. */
-function isInVain(analysis: Analysis, test: Node, subject: Expression, { shape, command, isWhole }: Received): boolean {
+function isInVain(
+  analysis: Analysis,
+  test: Expression,
+  subject: Expression,
+  { shape, command, isWhole }: Received,
+): boolean {
   if (!isWhole || shape.optional) return false;
   const isTelling =
     shape.form === "integer"
@@ -104,8 +112,8 @@ function isInVain(analysis: Analysis, test: Node, subject: Expression, { shape, 
   if (!isTelling && !command.isProtected) return false;
   const closer = (read: Expression): boolean => looksCloser(analysis, read);
   // Of several needless tests in one condition, the first is reported.
-  const comesFirst = (read: Expression): boolean => closer(read) || read.id < subject.id;
-  return !isTestedBeside(analysis, test, subject, comesFirst) && !otherReads(subject).some(closer);
+  const comesFirst = (read: Expression): boolean => closer(read) || read.range[0] < subject.range[0];
+  return !isTestedBeside(test, subject, comesFirst) && !isReadElsewhere(subject, closer);
 }
 
 /** `missing`: nil for `false`, or the reverse. `present`: it is never missing. `type`: it is never of the other's type. `length`: it is never empty. */
@@ -113,83 +121,72 @@ export type Mismatch = "missing" | "present" | "type" | "length";
 
 function absenceMismatch(
   analysis: Analysis,
-  test: BinaryNode,
-  subject: Expression,
+  { test, subject, ...fact }: Fact,
   received: Received,
-  isNil: boolean,
 ): Mismatch | undefined {
   if (!received.shape.optional) return isInVain(analysis, test, subject, received) ? "present" : undefined;
+  const isNil = "type" in fact;
+  const whole = wholeCondition(test) ?? test;
   // Past the end of a list, an item is nil.
-  const endsWalk = subject.type === "Index" && (test.parent?.type === "While" || test.parent?.type === "Repeat");
-  if (isNil && endsWalk) return undefined;
+  if (isNil && subject.type === "Index" && whole.parent && isLoop(whole.parent)) return undefined;
   const arrivesAsNil = received.command.protocol === 3;
   if (isNil === arrivesAsNil || !mayBe(analysis, subject, arrivesAsNil ? FALSY : FALSE)) return undefined;
-  const allows = (read: Expression): boolean => allowsForMissing(analysis, read, isNil ? "Boolean" : "Nil");
-  const isSameValue = (read: Expression): boolean =>
-    read.type !== "Name" || unnarrowed(analysis.cellOf(read)) === unnarrowed(analysis.cellOf(subject));
-  // `v ~= nil and v == token` is false for a missing value all the same.
+  const allows = (read: Expression): boolean => testsOf(read).some((each) => findsMissing(each, arrivesAsNil));
+  // `v ~= nil and v == token` is false for a missing value all the same, and so is its opposite true.
   const decides = (read: Expression): boolean =>
-    allows(read) || (read.parent?.type === "Binary" && read.parent.operator === "==" && test.operator === "~=");
-  return isTestedBeside(analysis, test, subject, decides) ||
-    otherReads(subject).some((read) => isSameValue(read) && allows(read))
-    ? undefined
-    : "missing";
+    [true, false].some((holds) => {
+      const facts = mentionedFacts(whole, holds);
+      const isDenied = facts.some(
+        (each) => each.test === test && (each.relation === "is not" || each.relation === "~="),
+      );
+      return isDenied && facts.some((each) => each.subject === read && each.relation === "==");
+    });
+  const isHedged =
+    isTestedBeside(test, subject, (read) => allows(read) || decides(read)) ||
+    isReadElsewhere(subject, (read) => allows(read) && mayBeSameValue(analysis, read, subject));
+  return isHedged ? undefined : "missing";
 }
 
-function typeMismatch(
-  analysis: Analysis,
-  test: BinaryNode,
-  subject: Expression,
-  other: Expression,
-  { shape }: Received,
-): Mismatch | undefined {
+function typeMismatch(analysis: Analysis, fact: Fact, other: Expression, { shape }: Received): Mismatch | undefined {
+  const { test, subject } = fact;
   const own = shape.form === "integer" ? NUMBER : isText(shape) ? STRING : 0;
-  const kinds = analysis.cellOf(other).kinds & (PRESENT | OPEN);
-  const isEquality = test.operator === "==" || test.operator === "~=";
-  if (other.type === "Boolean" ? !isEquality : (kinds & ~FALSE) === own || ![NUMBER, STRING].includes(kinds & ~FALSE))
+  const kinds = analysis.cellOf(other).kinds & (PRESENT | OPEN) & ~FALSE;
+  const isEquality = !isOrdering(fact);
+  if (other.type === "Boolean" ? !isEquality : kinds === own || (kinds !== NUMBER && kinds !== STRING))
     return undefined;
   if (own ? !mayBe(analysis, subject, own) : !isEquality) return undefined;
-  const isHedged = (read: Expression): boolean => {
-    const compared = comparedWith(read);
-    return compared
-      ? (analysis.cellOf(compared).kinds & own) !== 0
-      : read.parent?.type === "Index" || read.parent?.type === "Call";
-  };
-  return isEquality && isTestedBeside(analysis, test, subject, isHedged) ? undefined : "type";
+  const isHedged = (read: Expression): boolean =>
+    read.parent?.type === "Index" ||
+    read.parent?.type === "Call" ||
+    testsOf(read).some((each) => "other" in each && mayBe(analysis, each.other, own));
+  return isEquality && isTestedBeside(test, subject, isHedged) ? undefined : "type";
 }
 
 /** `#fields == 0`, where the command gives an item for every name, found or not. */
-function emptyTest(
-  analysis: Analysis,
-  test: BinaryNode,
-  length: Expression,
-  limit: NumberNode,
-): Misread<"length"> | undefined {
-  const subject = length.type === "Unary" && length.operator === "#" && limit.value === 0 ? length.operand : undefined;
+function emptyTest(analysis: Analysis, length: Expression): Misread<"length"> | undefined {
+  const subject = measuredList(analysis, length);
   const received = subject && receivedAt(analysis, subject);
   if (!subject || !received?.shape.onePerName || received.command.protocol !== 2 || received.command.isProtected)
     return undefined;
   const testsItem = (read: Expression): boolean => read.parent?.type === "Index" && looksCloser(analysis, read);
-  const isHedged =
-    isChanged(analysis, subject) ||
-    isTestedBeside(analysis, test, subject, testsItem) ||
-    otherReads(subject).some(testsItem);
-  return isHedged ? undefined : { ...received, kind: "length", subject };
+  return isChanged(analysis, subject) || hasOtherRead(subject, testsItem)
+    ? undefined
+    : { ...received, kind: "length", subject };
 }
 
 export function misreadComparison(analysis: Analysis, test: BinaryNode): Misread<Mismatch> | undefined {
-  for (const subject of [test.left, test.right]) {
-    const other = comparedWith(subject);
-    if (!other) return undefined;
-    const isOrdered = /^[<>]/.test(test.operator);
-    const counted = other.type === "Number" ? emptyTest(analysis, test, subject, other) : undefined;
+  for (const fact of isComparison(test) ? factsOf(test, true) : []) {
+    const { subject } = fact;
+    // `type(reply) == "table"` is about the type's name.
+    if (subject.parent !== test) continue;
+    const other = "other" in fact ? fact.other : undefined;
+    const counted = other && operandOf(other) === 0 ? emptyTest(analysis, subject) : undefined;
     if (counted) return counted;
-    const received = receivedAt(analysis, subject) ?? (isOrdered ? textOrDefaultAt(analysis, subject) : undefined);
+    const received =
+      receivedAt(analysis, subject) ?? (isOrdering(fact) ? textOrDefaultAt(analysis, subject) : undefined);
     if (!received) continue;
-    const isAbsence = other.type === "Nil" || (other.type === "Boolean" && !other.value);
-    const kind = isAbsence
-      ? absenceMismatch(analysis, test, subject, received, other.type === "Nil")
-      : typeMismatch(analysis, test, subject, other, received);
+    const isAbsence = !other || (other.type === "Boolean" && !other.value);
+    const kind = isAbsence ? absenceMismatch(analysis, fact, received) : typeMismatch(analysis, fact, other, received);
     if (kind) return { ...received, kind, subject };
   }
   return undefined;
@@ -212,7 +209,7 @@ function kindsWithout(analysis: Analysis, node: IndexNode, { shape, command }: R
   if (shape.form === "status") return shape.optional ? FALSE | NIL_SEEN : 0;
   if (name === "err") return command.isProtected ? FALSE : 0;
   if (name === undefined) return (analysis.cellOf(node.key).kinds & PRESENT) === NUMBER ? STRING : 0;
-  return libraryMember("string", name) || LENGTH_NAMES.has(name) ? 0 : STRING;
+  return libraryMember("string", name) || suggests(name, "replyLength") ? 0 : STRING;
 }
 
 /** `named`: a list or RESP3's map read by name. `scalar`: a number or a string read as a table. `missing`: a missing value is. */
@@ -226,9 +223,8 @@ export function misreadField(analysis: Analysis, node: IndexNode): Misread<"name
     const fails = kindsWithout(analysis, node, received);
     const kind = fails & FALSE ? "missing" : "scalar";
     const guards = (read: Expression): boolean =>
-      libraryUse(analysis, read) === "type" ||
-      (kind === "missing" && (isTruthTested(read) || comparedWith(read) !== undefined));
-    return mayBe(analysis, subject, fails) && !otherReads(subject).some(guards)
+      kind === "missing" ? testsOf(read).length > 0 : isTestedForType(read);
+    return mayBe(analysis, subject, fails) && !isReadElsewhere(subject, guards)
       ? { ...received, kind, subject }
       : undefined;
   }
@@ -236,18 +232,15 @@ export function misreadField(analysis: Analysis, node: IndexNode): Misread<"name
   const isOwnField = name === "err" || name === shape.form || (name === "ok" && command.isProtected);
   const isRecord = shape.form === "pairs" || shape.form === "map" || shape.form === "set";
   if (!isNamed || isOwnField || !(isRecord || isSequence(shape)) || isChanged(analysis, subject)) return undefined;
-  return isRecord || !LENGTH_NAMES.has(name ?? "") ? { ...received, kind: "named", subject } : undefined;
+  return isRecord || !suggests(name, "replyLength") ? { ...received, kind: "named", subject } : undefined;
 }
 
 /** `for field, value in pairs(flat)`, or `for key in pairs(keys)`: the first variable is only ever a position. */
 export function misreadLoop(analysis: Analysis, loop: GenericForNode): Misread<"loop"> | undefined {
-  const [iterator] = loop.iterators;
-  const [key] = loop.variables;
-  const walker = iterator?.type === "Call" ? libraryFunction(analysis, iterator) : undefined;
-  const subject =
-    iterator?.type === "Call" && (walker === "pairs" || walker === "ipairs") ? iterator.args[0] : undefined;
-  const received = subject && key?.variable.reads.length ? receivedAt(analysis, subject) : undefined;
-  if (!subject || !key || !received || isChanged(analysis, subject)) return undefined;
+  const walk = walkOf(analysis, loop);
+  const received = walk?.index.variable.reads.length ? receivedAt(analysis, walk.table) : undefined;
+  if (!walk || !received || isChanged(analysis, walk.table)) return undefined;
+  const { table: subject, index: key } = walk;
   const uses = kindsByUse(analysis, key.variable);
   const indexesList = key.variable.reads.some(
     ({ parent }) => parent?.type === "Index" && receivedAt(analysis, parent.base),
@@ -260,7 +253,7 @@ export function misreadLoop(analysis: Analysis, loop: GenericForNode): Misread<"
       received.shape.form === "list" && loop.variables.length === 1 && key.variable.reads.some(namesKey);
     return isTakenForItem ? { ...received, kind: "loop", subject } : undefined;
   }
-  const isName = walker === "pairs" || uses.expected & STRING || /field|member/i.test(key.name);
+  const isName = walk.by === "pairs" || uses.expected & STRING;
   return isName ? { ...received, kind: "loop", subject } : undefined;
 }
 
@@ -279,12 +272,8 @@ export function misreadResults(
     .some((target) => target.type !== "Name" || target.variable.reads.length > 0);
   if (!command || !shape || !isRead) return undefined;
   // In `local rows, err = redis.call(...)`, `err` is needless but does no harm.
-  const isError = second.type === "Name" && /err/i.test(second.name);
+  const isError = suggests(lastName(second), "errorResult");
   return command.isProtected || (isSequence(shape) && !isError)
     ? { command, shape, isWhole: true, kind: "results", subject }
     : undefined;
-}
-
-function unnarrowed(cell: Cell): Cell {
-  return cell.narrows ? unnarrowed(cell.narrows) : cell;
 }

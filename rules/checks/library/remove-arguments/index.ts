@@ -1,34 +1,26 @@
-import type { Fix } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
-import { walkOf, walkOfItem } from "../../flow/loops";
-import { isSameTable } from "../../flow/paths";
-import { possibleNil } from "../../model/nils";
-import {
-  type BadPosition,
-  badPosition,
-  isBestSoFar,
-  isItemOf,
-  isKeyInOtherBranch,
-  isSureToBeFound,
-  type NonPosition,
-  nonPosition,
-} from "../../model/position-arguments";
-import { hasItems, shapeOf } from "../../model/shapes";
-import { note, trailOf } from "../../model/trail";
-import { isAppend } from "../../model/uses";
-import { tablesOf, valueAtNode } from "../../model/values";
-import type { Expression } from "../../syntax/ast";
-import { localAt } from "../../syntax/scopes";
-import { outerRange, sourceOf, textOf } from "../../syntax/source";
-import { isMultiple } from "../../syntax/walk";
-import type { Table, Write } from "../../values/graph/objects";
-import { PRESENT } from "../../values/kinds";
-import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
-import { layOut } from "../indentation";
-import type { Problem, Rule } from "../rule";
-import { silencing } from "../silencing";
-import { code, errorIf } from "../wording";
-import { fractionalPosition } from "./insert-arguments";
+import type { Fix } from "../../../finding";
+import { scannable } from "../../../flow/bounds";
+import { iterationOfIndex, walkOf, walkOfItem } from "../../../flow/loops";
+import { isSameTable } from "../../../flow/paths";
+import { writesNamed } from "../../../model/metatables";
+import { possibleNil } from "../../../model/nils";
+import { hasItems, shapeOf } from "../../../model/shapes";
+import { note, trailOf } from "../../../model/trail";
+import { isAppend } from "../../../model/uses";
+import { tablesOf, valueAtNode } from "../../../model/values";
+import type { Expression } from "../../../syntax/ast";
+import { localAt } from "../../../syntax/scopes";
+import { outerRange, sourceOf, textOf } from "../../../syntax/source";
+import { isMultiple } from "../../../syntax/walk";
+import type { Table, Write } from "../../../values/graph/objects";
+import { PRESENT } from "../../../values/kinds";
+import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../../edits";
+import { layOut } from "../../indentation";
+import type { Problem, Rule } from "../../rule";
+import { silencing } from "../../silencing";
+import { code, errorIf } from "../../wording";
+import { fractionalPosition } from "../insert-arguments";
+import { type BadPosition, badPosition, type NonPosition, nonPosition } from "../position-arguments";
 import {
   asOperand,
   assignInstead,
@@ -38,7 +30,8 @@ import {
   onTableCall,
   outOfRange,
   type TableCall,
-} from "./table-call";
+} from "../table-call";
+import { isBestSoFar, isItemOf, isKeyInOtherBranch, isSureToBeFound } from "./positions";
 
 /** The call as it is written, with another position and nothing after it. */
 function callWith({ tree, call }: TableCall, position: Expression, text: string): string {
@@ -81,15 +74,17 @@ function lacksKey({ analysis }: TableCall, list: Expression, key: Expression): b
   const { constant } = valueAtNode(analysis, key);
   const lacks = (table: Table): boolean => {
     const { named, keyed, unknown } = shapeOf(analysis, table);
-    const isNamed = named.slice(0, MAX_SCANNED).some((write) => constant === undefined || write.constant === constant);
+    const isNamed =
+      typeof constant === "string"
+        ? writesNamed(table, constant).length > 0
+        : constant === undefined && named.length > 0;
     return hasItems(analysis, table) && !isNamed && keyed.length + unknown.length === 0;
   };
   return tables.length > 0 && tables.every(lacks);
 }
 
 function isKeyOf({ analysis }: TableCall, list: Expression, key: Expression): boolean {
-  const walk = key.type === "Name" ? walkOf(analysis, key.variable.declaration?.parent) : undefined;
-  if (key.type === "Name" && walk?.index.variable === key.variable) return true;
+  if (walkOf(analysis, iterationOfIndex(analysis, key)?.loop)) return true;
   return tablesOf(analysis, list).some((table) => {
     const { named, keyed } = shapeOf(analysis, table);
     return !hasItems(analysis, table) && named.length + keyed.length > 0;
@@ -129,7 +124,7 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
   if (bad.is === "fraction" || bad.is === "division") return fractionalPosition(subject, position, bad);
   const { range } = position;
   const name = code(tree, list);
-  const spelt = code(tree, position);
+  const written = code(tree, position);
   const effect = bad.is === "next" ? "removes nothing" : outOfRange(analysis, "removes nothing");
   if (bad.is === "zero") {
     // While a table's length is 0, Lua does take out an item that was stored at 0.
@@ -138,7 +133,7 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
     return {
       range,
       severity: errorIf(
-        !valueAtNode(analysis, list).tables.some(({ writes }) => writes.slice(0, MAX_SCANNED).some(mayStoreAtZero)),
+        !valueAtNode(analysis, list).tables.some(({ writes }) => scannable(writes)?.some(mayStoreAtZero) ?? true),
       ),
       message: `Lists start at 1, so removing from ${name} at 0 ${effect}. Use position 1 for the first item.`,
       fixes: [suggestion("Remove at position 1", replace(range, "1"))],
@@ -154,7 +149,7 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
   const isValue = bad.length !== undefined;
   return {
     range,
-    message: `${reason}, so removing at ${spelt} ${effect}. ${isValue ? "Pass the item's position, not its value." : "Leave the position out to remove the last item."}`,
+    message: `${reason}, so removing at ${written} ${effect}. ${isValue ? "Pass the item's position, not its value." : "Leave the position out to remove the last item."}`,
     fixes: [
       isValue ? findThenRemove(subject, list, position) : undefined,
       drop && suggestion("Remove the last item", drop),
@@ -189,7 +184,8 @@ function checkNil(subject: TableCall, list: Expression, position: Expression): P
   // A function that passes its own optional position on means to remove the last item without one.
   if (position.type === "Name" ? position.variable.kind === "parameter" : position.type !== "Call") return undefined;
   const nil = possibleNil(analysis, position);
-  if (!nil || nil.always || isBestSoFar(nil.cause) || isSureToBeFound(analysis, position, list)) return undefined;
+  if (!nil || nil.always || isBestSoFar(analysis, nil.cause) || isSureToBeFound(analysis, position, list))
+    return undefined;
   return {
     range: position.range,
     severity: "warning",
