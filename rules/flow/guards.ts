@@ -5,8 +5,8 @@ import { MAX_SCANNED } from "./bounds";
 import { assignmentsBetween, type Fact, factsOf, type Guard, showsPresent } from "./conditions";
 import { type FlowContext, remembered } from "./context";
 import { type Block, graphOf } from "./graph";
-import { mayFollow } from "./order";
-import { type AccessPath, pathOf } from "./paths";
+import { alwaysPrecedes, mayFollow } from "./order";
+import { type AccessPath, pathOf, sameExpressions } from "./paths";
 
 /**
  * The tests of its function that the node has passed, the last first: branches round it, early exits before it, `assert`,
@@ -74,4 +74,24 @@ export function factsAt(context: FlowContext, node: Node, subject: Expression | 
 /** Whether a test has shown that the expression is not nil here. */
 export function isKnownPresent(context: FlowContext, node: Expression): boolean {
   return factsAt(context, node, node).some(showsPresent);
+}
+
+/** Whether Lua raises an error where this value is nil: it is indexed, called, measured, put in order or computed with. */
+function raisesOnNil(node: Expression): boolean {
+  const { parent } = node;
+  if (parent?.type === "Index") return parent.base === node;
+  if (parent?.type === "Call") return parent.callee === node;
+  return (parent?.type === "Unary" || parent?.type === "Binary") && !["not", "==", "~="].includes(parent.operator);
+}
+
+/** Whether a use that nil would not have survived has always run on this value. Undefined when its uses are too many. */
+export function hasSurvivedUse(context: FlowContext, node: Expression): boolean | undefined {
+  const path = pathOf(node);
+  if (!path) return false;
+  return sameExpressions(node)?.some(
+    (use) =>
+      raisesOnNil(use) &&
+      alwaysPrecedes(context, use.parent as Node, node) &&
+      !assignmentsBetween(path, use, node).some((change) => mayFollow(context, change, node, use)),
+  );
 }

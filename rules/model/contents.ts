@@ -37,7 +37,7 @@ class Replay {
   readonly cleared = new Map<Constant, Write>();
   top = 0;
   /** Every position up to `top` certainly holds a value, so the length is known. */
-  private isSolid = true;
+  private isDense = true;
 
   constructor(private readonly analysis: Analysis) {}
 
@@ -49,7 +49,7 @@ class Replay {
     const isAppend =
       operation === "append" ||
       (operation === "assign" && keyNode && baseNode && isNextPosition(analysis, keyNode, baseNode));
-    if (isAppend) return this.isSolid && !mayGiveSeveral(analysis, write) && this.set(this.top + 1, write);
+    if (isAppend) return this.isDense && !mayGiveSeveral(analysis, write) && this.set(this.top + 1, write);
     if (operation !== "assign" && operation !== "field") return false;
     const key = write.constant ?? (keyNode && analysis.constantOf(keyNode));
     // Runtimes differ on which of `{ "b", [1] = "a" }` they keep.
@@ -67,7 +67,7 @@ class Replay {
     into.set(key, write);
     outOf.delete(key);
     if (typeof key !== "number" || !Number.isInteger(key) || key < 1) return true;
-    if (key > this.top + 1 || kinds & (NIL | OPEN)) this.isSolid = false;
+    if (key > this.top + 1 || kinds & (NIL | OPEN)) this.isDense = false;
     if (kinds !== NIL) this.top = Math.max(this.top, key);
     else if (key === this.top) {
       this.top = 0;
@@ -131,7 +131,7 @@ export function contentsAt(analysis: Analysis, node: Expression): Contents | und
       later.push({ write, moment });
     }
   }
-  later.sort((a, b) => a.moment.id - b.moment.id);
+  later.sort((a, b) => (alwaysPrecedes(analysis, a.moment, b.moment) ? -1 : 1));
   return later.every(({ write }) => replay.apply(write))
     ? { table, slots: replay.slots, cleared: replay.cleared, top: replay.top }
     : undefined;

@@ -19,6 +19,8 @@ export const GUESSES = {
   position: guess("last", "i j n idx index pos position slot num"),
 
   // Lists and their ends.
+  keptEnd: guess("last", "n sp top len length size count last first head tail front back depth level"),
+  usualVariable: guess("whole", "home path user pwd appdata userprofile"),
 
   // Functions and their effects.
   reader: guess(
@@ -60,6 +62,8 @@ export const GUESSES = {
   failure: guess("any", "err error fail failure raise throw"),
   raises: guess("any", "throws raises fails errors checkerr checkerror"),
   negation: guess("any", "no not never"),
+  raising: guess("any", "abort bail die error argerror typeerror exit fail fatal panic quit raise throw usage"),
+  asserting: guess("first", "assert validate ensure expect check checks"),
 
   // Library arguments and Redis replies.
   looseOrder: guess("last", "le ge leq geq lte gte eq equal most least"),

@@ -1,3 +1,5 @@
+import { factsOf, isComparison } from "../flow/conditions";
+import { operandOf } from "../flow/paths";
 import { offsetOf } from "../flow/positions";
 import type { CallNode, Expression, UnaryNode } from "../syntax/ast";
 import { argumentsOf } from "../syntax/walk";
@@ -57,7 +59,6 @@ export function isForAppending({ use, reader }: ListRead): boolean {
 /** Whether it only asks if there are any items, as `#t > 0` does. */
 export function isEmptinessTest({ use, reader }: ListRead): boolean {
   const test = reader.parent;
-  if (use !== "length" || test?.type !== "Binary" || !/^[<>=~]=?$/.test(test.operator)) return false;
-  const other = test.left === reader ? test.right : test.left;
-  return other.type === "Number" && other.value === 0;
+  const facts = use === "length" && isComparison(test) ? factsOf(test, true) : [];
+  return facts.some((fact) => "other" in fact && operandOf(fact.other) === 0);
 }

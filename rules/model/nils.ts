@@ -1,11 +1,17 @@
+import { addTo } from "../collections";
 import type { Place } from "../finding";
-import { MAX_SCANNED } from "../flow/bounds";
-import type { CallNode, Expression, Node } from "../syntax/ast";
-import { textOf } from "../syntax/source";
-import { firstAtOrAfter } from "../syntax/spans";
-import { contains, controlOf, fieldName, functionOf, isCondition, rootOf } from "../syntax/walk";
+import { scannable } from "../flow/bounds";
+import { isTestedForNil } from "../flow/conditions";
+import { remembered } from "../flow/context";
+import { definitionsOf } from "../flow/definitions";
+import { guardsOf, hasSurvivedUse, isKnownPresent } from "../flow/guards";
+import { alwaysFollows, alwaysPrecedes, mayFollow } from "../flow/order";
+import type { CallNode, Expression, FunctionNode, Node } from "../syntax/ast";
+import { functionOf, lastName, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { NIL_SEEN } from "../values/kinds";
+import { closuresOf } from "./calls";
+import { suggests } from "./guesses";
 import { isNil, mayBe, valueAtNode } from "./values";
 
 export interface PossibleNil {
@@ -13,80 +19,63 @@ export interface PossibleNil {
   readonly always: boolean;
 }
 
-/** By their names, these raise an error when they see fit, and always. */
-const CHECKING_NAME = /^_*(?:assert|validate|ensure|expect|check_?(?:arg|type))|^checks?$/i;
-const LEAVING_NAME = /(?:^|_)(?:abort|bail|die|exit|fail|fatal|panic|quit|raise|throw|usage)|(?:arg|type)_?error/i;
+function statementCalls({ tree }: Analysis): Map<FunctionNode, CallNode[]> {
+  const calls = new Map<FunctionNode, CallNode[]>();
+  for (const { call } of tree.ofType.CallStatement) addTo(calls, functionOf(call), call);
+  return calls;
+}
 
-/** Where each function tests something and may leave: `if bad then return end`, `assert(ok)`. */
-function earlyExits({ tree }: Analysis): Node[] {
-  const { CallStatement, Return, Break, Goto } = tree.ofType;
-  const checks = CallStatement.filter(({ call, parent }) => {
-    const { callee } = call;
-    const root = rootOf(callee);
-    const name = callee.type === "Name" ? callee.name : (fieldName(callee) ?? "");
-    const isAssertion = CHECKING_NAME.test(name) || (root.type === "Name" && root.name === "assert");
-    return (
-      isAssertion ||
-      (callee.type === "Name" && name === "error") ||
-      (parent?.type === "Clause" && LEAVING_NAME.test(name))
-    );
-  });
-  const jumps = [...Return, ...Break, ...Goto].filter((node) => node.parent?.type === "Clause");
-  return [...checks, ...jumps].sort((a, b) => a.range[0] - b.range[0]);
+/** A function of this file is judged by its body, whatever it is called. */
+function unseenCalls(analysis: Analysis, owner: FunctionNode, what: "raising" | "asserting"): CallNode[] {
+  return (analysis.once(statementCalls).get(owner) ?? []).filter(
+    ({ callee }) =>
+      (suggests(lastName(callee), what) || suggests(lastName(rootOf(callee)), what)) &&
+      !analysis.libraryName(callee) &&
+      closuresOf(analysis, callee).every(({ node }) => !node),
+  );
+}
+
+/** A function's calls of code that we cannot see, and that by its name may never return: `util.fatal("none")`. */
+export const suspectedExitsIn = remembered((analysis: Analysis, owner: FunctionNode) =>
+  scannable(unseenCalls(analysis, owner, "raising")),
+);
+
+/** Those, and the ones that by their name may raise when they see fit: `validate(options)`. */
+export const suspectedChecksIn = remembered((analysis: Analysis, owner: FunctionNode) =>
+  scannable([...unseenCalls(analysis, owner, "raising"), ...unseenCalls(analysis, owner, "asserting")]),
+);
+
+/** Whether the read may be what keeps nil from the use: a test that can lead elsewhere, or a call that may be a check. */
+function mayCheck(analysis: Analysis, read: Expression, use: Expression): boolean {
+  const { parent } = read;
+  if (parent?.type === "Call" && (parent.parent?.type === "CallStatement" || isTestedForNil(parent))) return true;
+  return isTestedForNil(read) && !alwaysFollows(analysis, read, use);
 }
 
 /**
  * Whether a test that we cannot connect with the variable stands between its nil and this use, as in
- * `if found then use(index) end`. The test may well rule the nil out.
+ * `if found then use(index) end`. The test may well rule the nil out. True when it is not known.
  */
 export function isBehindOtherTest(analysis: Analysis, node: Expression): boolean {
-  if (node.type === "Call") return isTestedFirst(analysis, node);
   if (node.type !== "Name") return false;
-  const { declaration, writes, reads } = node.variable;
-  if (!declaration || functionOf(declaration) !== functionOf(node)) return true;
-  const control = controlOf(node);
-  const isLoopOnly = control.type === "GenericFor" || control.type === "NumericFor";
-  if (!contains((isLoopOnly ? controlOf(control) : control).range, declaration.range)) return true;
-  const given = writes.slice(0, MAX_SCANNED).findLast((write) => write.id < node.id) ?? declaration;
-  const exits = analysis.once(earlyExits);
-  const start = (given.parent as Node).type === "Function" ? given.range[1] : outermostEnd(given, node);
-  const exit = exits[firstAtOrAfter(exits, start)];
-  if (exit && exit.range[1] <= node.range[0]) return true;
-  // A function that is handed the variable may be the one that checks it.
-  return reads
-    .slice(0, MAX_SCANNED)
-    .some((read) => read.id > given.id && read.id < node.id && read.parent?.type === "Call" && isCheck(read.parent));
-}
-
-/** Whether any branch, `while` or early exit of its function decides that the node runs. */
-export function isBehindAnyTest(analysis: Analysis, node: Node): boolean {
+  const { declaration, reads } = node.variable;
   const owner = functionOf(node);
-  for (let at = node.parent; at && at !== owner; at = at.parent)
-    if (at.type === "Clause" || at.type === "While") return true;
-  const exits = analysis.once(earlyExits);
-  const next = firstAtOrAfter(exits, node.range[0]);
-  return exits.slice(Math.max(0, next - MAX_SCANNED), next).some((exit) => functionOf(exit) === owner);
-}
-
-/** Whether a test round the call makes the same call, as in `if find(x) then use(find(x)) end`. */
-function isTestedFirst({ tree }: Analysis, call: CallNode): boolean {
-  const spelling = textOf(tree, call.range);
-  for (let at = call.parent; at && at.type !== "Function"; at = at.parent) {
-    const test = at.type === "Clause" || at.type === "While" ? at.condition : undefined;
-    if (test && !contains(test.range, call.range) && textOf(tree, test.range).includes(spelling)) return true;
-  }
-  return false;
-}
-
-function isCheck(call: Node): boolean {
-  return isCondition(call) || call.parent?.type === "CallStatement";
-}
-
-/** The end of the largest statement that holds `inner` but not `use`. */
-function outermostEnd(inner: Node, use: Node): number {
-  let node = inner;
-  while (node.parent && !contains(node.parent.range, use.range)) node = node.parent;
-  return node.range[1];
+  if (!declaration || functionOf(declaration) !== owner) return true;
+  const definitions = definitionsOf(analysis, node);
+  const guards = guardsOf(analysis, node);
+  const checks = suspectedChecksIn(analysis, owner);
+  if (!definitions || !guards || !checks || !scannable(reads)) return true;
+  const assignments = definitions.flatMap((name) => (name === declaration ? [] : (name.parent as Node)));
+  const start = declaration.parent?.type === "Local" ? declaration.parent : declaration;
+  const comesLater = (test: Node): boolean =>
+    (assignments.length > 0 ? assignments : [start]).some((given) => !alwaysPrecedes(analysis, test, given));
+  const standsBetween = (test: Node): boolean =>
+    functionOf(test) === owner && mayFollow(analysis, test, node, start) && comesLater(test);
+  return (
+    guards.some(({ condition }) => comesLater(condition)) ||
+    checks.some(standsBetween) ||
+    reads.some((read) => read.parent !== node.parent && standsBetween(read) && mayCheck(analysis, read, node))
+  );
 }
 
 /** Evidence that the program itself can make the expression nil. A lookup that may miss is not that. */
@@ -95,5 +84,8 @@ export function possibleNil(analysis: Analysis, node: Expression): PossibleNil |
   const value = valueAtNode(analysis, node);
   if (!value.nilCause) return undefined;
   const always = isNil(value);
-  return always || !isBehindOtherTest(analysis, node) ? { cause: value.nilCause, always } : undefined;
+  const isRuledOut =
+    !always &&
+    (isKnownPresent(analysis, node) || hasSurvivedUse(analysis, node) !== false || isBehindOtherTest(analysis, node));
+  return isRuledOut ? undefined : { cause: value.nilCause, always };
 }

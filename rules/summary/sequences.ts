@@ -1,8 +1,8 @@
+import { sameExpressions } from "../flow/paths";
 import { holesOf } from "../model/holes/holes";
 import { holeReads } from "../model/holes/reads";
 import { varargsRead } from "../model/holes/varargs";
 import { isForAppending, listReadOf } from "../model/list-reads";
-import { sameSpellings } from "../model/occurrences";
 import { isAppend } from "../model/uses";
 import type { Analysis } from "../values/analysis";
 import type { ReadSummary, SequenceSummary } from "../values/foreign";
@@ -12,11 +12,11 @@ function reportedHoles(analysis: Analysis): Set<unknown> {
   return new Set(analysis.once(holeReads).map(({ hole }) => hole.place));
 }
 
-/** Looks only at what is spelt like an append's list, which costs far less than finding every use of the table. */
+/** Looks only at the access path of an append's list, which costs far less than finding every use of the table. */
 function firstRead(analysis: Analysis, table: Table): ReadSummary | undefined {
   const list = table.writes.find((write) => isAppend(analysis, write))?.baseNode;
   if (!list || (list.type === "Name" && list.variable.owner.parent)) return undefined;
-  for (const other of sameSpellings(list)) {
+  for (const other of sameExpressions(list) ?? []) {
     const read = listReadOf(analysis, other);
     if (read && !isForAppending(read)) return { use: read.use, range: read.reader.range };
   }

@@ -1,5 +1,7 @@
 import type { Edit, Fix } from "../../finding";
+import { guardFactsOf } from "../../flow/guards";
 import { iterationOfIndex } from "../../flow/loops";
+import { mayFollow } from "../../flow/order";
 import { isSameTable } from "../../flow/paths";
 import type { Hole } from "../../model/holes/holes";
 import { mayBeMissing, switchOf } from "../../model/holes/nil-items";
@@ -23,6 +25,9 @@ import {
 } from "../edits";
 import { readByCount } from "./counted-reads";
 
+/** White space that a fix looks through. */
+const MAX_BLANKS = 200;
+
 /** Keeps the place of each value that may be nil. `table.concat` takes no `false`, and nothing can be sorted with it. */
 export function keepPlaces(tree: Tree, values: readonly Expression[], use?: ReadUse): Fix | undefined {
   if (values.length === 0 || use === "table.sort") return undefined;
@@ -39,7 +44,7 @@ export function dropItems(tree: Tree, values: readonly Expression[]): Fix | unde
   const ranges = values.map((value) => {
     const [start, end] = outerRange(tree, value.parent?.type === "Field" ? value.parent.value : value);
     const comma = skipForward(tree, end) + 1;
-    return [start, comma + (/^\s*/.exec(tree.text.slice(comma, comma + 200))?.[0].length ?? 0)] as const;
+    return [start, comma + (/^\s*/.exec(tree.text.slice(comma, comma + MAX_BLANKS))?.[0].length ?? 0)] as const;
   });
   const isPlain = (value: Expression): boolean => value.type === "Nil" && !(value.parent as FieldNode).key;
   if (values.length === 0 || !values.every(isPlain) || ranges.some((range) => hasComment(tree, range)))
@@ -84,14 +89,13 @@ function removal(analysis: Analysis, hole: Hole): { edits: Edit[]; stops: boolea
   const call = `table.remove(${sourceOf(tree, target.base)}, ${sourceOf(tree, target.key)})${semicolon}`;
   const edits = [replace([statement.range[0], end], call)];
   const loop = iterationOfIndex(analysis, target.key);
-  const isBackwards = loop?.loop.type === "NumericFor" && loop.loop.step?.type === "Unary";
+  if (!loop || (loop.step ?? 1) < 0 || !mayFollow(analysis, target, target, loop.loop)) return { edits, stops: false };
   const clause = statement.parent;
   const last = bodyOf(clause)?.at(-1);
-  if (!loop || isBackwards || last?.type === "Break" || last?.type === "Return") return { edits, stops: false };
-  const seeksOne =
-    clause?.type === "Clause" && clause.condition?.type === "Binary" && clause.condition.operator === "==";
-  if (!last || !seeksOne || clause.parent?.parent !== loop.loop || last.type === "Goto") return undefined;
-  if (!loop.table || !isSameTable(loop.table, target.base)) return undefined;
+  const seeksOne = guardFactsOf(analysis, target, loop.loop)?.some(({ relation }) => relation === "==");
+  if (!last || !seeksOne || clause?.type !== "Clause" || clause.parent?.parent !== loop.loop) return undefined;
+  if (["Goto", "Break", "Return"].includes(last.type) || !loop.table || !isSameTable(loop.table, target.base))
+    return undefined;
   const gap = statementGap(tree, last);
   const at = endWithComment(tree, last === statement ? end : last.range[1], gap !== " ");
   return { edits: [...edits, insert(at, `${gap}break`)], stops: true };
@@ -102,7 +106,7 @@ function endWithComment(tree: Tree, end: number, takesLine: boolean): number {
   const next = skipForward(tree, end);
   const at = tree.text[next] === ";" ? next + 1 : end;
   const comment = tree.comments[firstAtOrAfter(tree.comments, at)];
-  return takesLine && comment && /^[ \t]*$/.test(textOf(tree, [at, Math.min(comment.range[0], at + 100)]))
+  return takesLine && comment && /^[ \t]*$/.test(textOf(tree, [at, Math.min(comment.range[0], at + MAX_BLANKS)]))
     ? comment.range[1]
     : at;
 }

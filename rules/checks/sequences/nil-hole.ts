@@ -30,7 +30,7 @@ function reportRead(found: readonly HoleRead[], context: Context): void {
     ? `It is read as a list in ${code(tree, elsewhere.call.callee)}, where ${effectOfHole(use)}`
     : effectOfHole(use);
   const trail = table ? trailOf(analysis, list, (cell) => cell.objects.includes(table)) : [];
-  const hasIds = hole.kind === "deleted" && table !== undefined && handsOutPositions(table);
+  const hasIds = hole.kind === "deleted" && table !== undefined && handsOutPositions(analysis, table);
   const remedy = hasIds ? "Its positions are handed out as ids, so walk it with `pairs`." : REMEDIES[hole.kind];
   context.report({
     range: read?.reader.range ?? list.range,
@@ -58,7 +58,8 @@ function checkItemsLoop(call: CallNode, context: Context): void {
   const { tree } = analysis;
   const found = call.args[0] && nilExpectedAmongItems(analysis, call.args[0]);
   if (!found) return;
-  const { read, test, values } = found;
+  const { read, values } = found;
+  const test = found.test.subject;
   const [first] = values as [Expression];
   context.report({
     range: call.range,
@@ -101,7 +102,7 @@ function checkVarargsLoop(owner: FunctionNode, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
   for (const read of owner.isVararg && owner.parent ? readsOfVarargs(analysis, owner) : []) {
-    const test = nilTestInLoop(analysis, read);
+    const test = nilTestInLoop(analysis, read)?.subject;
     if (!test) continue;
     context.report({
       range: read.reader.range,

@@ -1,7 +1,9 @@
 import { holeReads } from "../../model/holes/reads";
 import { writesNamed } from "../../model/metatables";
 import { tablesSentWithHoles } from "../../model/redis/losses";
-import type { FieldNode } from "../../syntax/ast";
+import type { FieldNode, TableNode } from "../../syntax/ast";
+import { firstAtOrAfter } from "../../syntax/spans";
+import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table } from "../../values/graph/objects";
 import type { Rule } from "../rule";
@@ -9,6 +11,16 @@ import { dropItems, keepPlaces } from "./hole-fixes";
 
 function isNilItem({ key, value }: FieldNode): boolean {
   return !key && value.type === "Nil";
+}
+
+/** Whether the constructor is one of the rows of a data table, whose fields are read by position. */
+function isRow({ parent: field }: TableNode): boolean {
+  if (field?.parent?.type !== "Table" || fieldName(field) !== undefined) return false;
+  const { fields } = field.parent;
+  const at = firstAtOrAfter(fields, field.range[0]);
+  return [fields[at - 1], fields[at + 1]].some(
+    (other) => other?.value.type === "Table" && other.value.fields.some(({ key }) => !key),
+  );
 }
 
 /** The tables that `nil-hole` has more to say about. */
@@ -25,8 +37,8 @@ export const nilInList: Rule = {
     explanation: `A table cannot hold nil, so \`{ 10, nil, 30 }\` has the keys 1 and 3 and a hole between them. That is harmless while the items are
 read by position, but \`ipairs\` stops at the hole, and \`#\`, \`unpack\` and the table library may do so.
 
-Where lualint sees such a read, [nil-hole](nil-hole.md) reports that instead. A table that keeps its count in a field \`n\`, and nils at the
-end, are left alone.
+Where lualint sees such a read, [nil-hole](nil-hole.md) reports that instead. A table that keeps its count in a field \`n\`, the rows of a
+data table, and nils at the end are left alone.
 
 The fixes keep the place with \`false\`, or leave the nil out, which moves the later items down.`,
     wrong: `return { 10, nil, 30 }`,
@@ -34,7 +46,7 @@ The fixes keep the place with \`false\`, or leave the nil out, which moves the l
   },
   nodes: {
     Table(node, context) {
-      if (!node.fields.some(isNilItem)) return;
+      if (!node.fields.some(isNilItem) || isRow(node)) return;
       const { analysis } = context;
       const items = node.fields.filter(({ key }) => !key);
       const last = items.findLastIndex((field) => !isNilItem(field));

@@ -1,130 +1,116 @@
-import { MAX_SCANNED } from "../../flow/bounds";
+import { scannable } from "../../flow/bounds";
+import type { Fact } from "../../flow/conditions";
+import { conditionOf, isRefuted, mentionedFacts, showsAbsent } from "../../flow/conditions";
+import { remembered } from "../../flow/context";
+import { factsAt, guardsOf } from "../../flow/guards";
 import type { Iteration } from "../../flow/loops";
-import { iterationOfFoundIndex, iterationOfIndex, nodesWithin } from "../../flow/loops";
-import { mayFollow } from "../../flow/order";
-import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
+import { iterationOf, iterationOfFoundIndex, iterationOfIndex, nodesWithin } from "../../flow/loops";
+import { alwaysPrecedes, alwaysRunsIn, mayFollow } from "../../flow/order";
+import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import { amountAdded, measuredList, offsetFromEnd, offsetOf } from "../../flow/positions";
 import type { Expression, IndexNode, Node } from "../../syntax/ast";
-import {
-  assignedValue,
-  contains,
-  controlOf,
-  descendants,
-  functionOf,
-  isAssigned,
-  loopsOf,
-  statementOf,
-} from "../../syntax/walk";
+import { assignedValue, contains, functionOf, lastName, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER } from "../../values/kinds";
 import { onlyClosureOf } from "../calls";
+import { suggests } from "../guesses";
 import { kindsOfKey } from "../keys";
-import { sameSpellings } from "../occurrences";
 import { hasItems, shapeOf } from "../shapes";
-import { isAppend, listUseOf } from "../uses";
+import { isAppend, isAppendedTo, isStoredIn, listUseOf } from "../uses";
 import { valueAtNode } from "../values";
 import type { Hole } from "./hole";
-
-/** Names for an end of a stack or a queue. */
-const END_NAME =
-  /^_*(?:n|sp|top|len|length|size|count|last|first|head|tail|front|back|depth|level)$|(?:len|size|count|top)$/i;
 
 function isStepped(counter: Expression): boolean {
   return assignmentsTo(pathOf(counter)).some((target) => amountAdded(target) !== undefined);
 }
 
 /** Whether the key is a `while` loop's own index, which moves on whether or not the item is deleted. */
-function isScanned(target: IndexNode): boolean {
-  const { key } = target;
-  const [loop] = loopsOf(target);
-  const control = controlOf(target);
-  if (key.type !== "Name" || !loop || control === loop || key.variable.owner !== functionOf(target)) return false;
-  const steps = nodesWithin(key.variable.writes, loop);
+function isScanned(analysis: Analysis, target: IndexNode): boolean {
+  const scan = iterationOf(analysis, loopsOf(target)[0]);
   return (
-    !END_NAME.test(key.name) &&
-    steps.length > 0 &&
-    steps.every((step) => amountAdded(step) === 1 && controlOf(step) !== control)
+    scan?.by === "counter" && isSame(scan.index, target.key) && alwaysRunsIn(analysis, scan.loop, target) === false
   );
+}
+
+/** The `t[k]` of `t[k] = nil`, given its `t`. */
+export function deletionFrom(list: Expression): IndexNode | undefined {
+  return isStoredIn(list) && assignedValue(list.parent as Node)?.type === "Nil"
+    ? (list.parent as IndexNode)
+    : undefined;
 }
 
 /** Whether the function deletes from the list in no other place, so that `t[#t - 1] = nil` is not one of two pops. */
 function isOnlyDeletion(analysis: Analysis, target: IndexNode): boolean {
-  const owner = functionOf(target);
-  return !sameSpellings(target.base).some((other) => {
-    const isDeleted = other.parent?.type === "Index" && other.parent !== target && isAssigned(other.parent);
-    return (isDeleted || listUseOf(analysis, other) === "table.remove") && contains(owner.range, other.range);
-  });
+  const { range } = functionOf(target);
+  const mayDelete = (list: Expression): boolean =>
+    list !== target.base &&
+    contains(range, list.range) &&
+    (isStoredIn(list) || listUseOf(analysis, list) === "table.remove");
+  return sameExpressions(target.base)?.some(mayDelete) === false;
 }
 
 /** Whether the key is a count or an end that the program keeps beside the list, as for a stack or a queue. */
 function isKeptEnd({ key }: IndexNode): boolean {
-  return [key, offsetOf(throughLocals(key)).base, offsetOf(key).base].some((end) => {
-    const name =
-      end.type === "Name" ? end.name : end.type === "Index" && end.key.type === "String" ? end.key.value : "";
-    return END_NAME.test(name) || isStepped(end);
-  });
+  return [key, offsetOf(throughLocals(key)).base].some((end) => suggests(lastName(end), "keptEnd") || isStepped(end));
 }
 
-/** Whether a test round the deletion compares its key with the length or a bound, so that only an end goes. */
-function isAtTestedEnd(analysis: Analysis, target: IndexNode): boolean {
-  for (let control = controlOf(target); control.type !== "Function"; control = controlOf(control.parent as Node)) {
-    if (control.type !== "Clause" && control.type !== "While") break;
-    const choice = control.parent?.type === "If" && control.type === "Clause" ? control.parent.clauses[0] : control;
-    const test = control.condition ?? choice?.condition;
-    for (const part of test ? descendants(analysis.tree, test) : []) {
-      if (part.type !== "Binary" || !/^[<>=~]=?$/.test(part.operator)) continue;
-      const [isLeft, isRight] = [isSame(part.left, target.key), isSame(part.right, target.key)];
-      if (!isLeft && !isRight) continue;
-      const isLength = measuredList(analysis, isLeft ? part.right : part.left) !== undefined;
-      const isEquality = part.operator === "==" || part.operator === "~=";
-      if (isEquality ? isLength : iterationOfIndex(analysis, target.key) !== undefined) return true;
-    }
-  }
-  return false;
-}
-
-/** Whether every pass of the loop deletes, so that it clears the table or cuts it short. */
-function clearsRange(target: IndexNode, loop: Iteration): boolean {
-  const control = controlOf(target);
-  if (control === loop.loop) return true;
-  // `if item then t[i] = nil end` takes every item that there is.
-  const test = control.type === "Clause" && control.parent?.parent === loop.loop ? control.condition : undefined;
-  const item =
-    test &&
-    throughLocals(test.type === "Binary" && test.operator === "~=" && test.right.type === "Nil" ? test.left : test);
-  const variable = loop.loop.type === "GenericFor" ? loop.loop.variables[1]?.variable : undefined;
-  if (item && (isSame(item, target) || (item.type === "Name" && item.variable === variable))) return true;
-  // `for i = #t, 1, -1 do if blank(t[i]) then t[i] = nil else break end end` trims the end.
-  const clauses = control.parent?.type === "If" ? control.parent.clauses : [];
-  const stops = (last: Node | undefined): boolean => last?.type === "Break" || last?.type === "Return";
-  return clauses.some((clause) => clause !== control && stops(clause.body.at(-1)));
-}
-
-/** Whether the loop deletes each item that it passes, so that the index at which it stops is an end of the list. */
-function isEmptiedBy({ loop: node }: Iteration, list: Expression): boolean {
-  return sameSpellings(list).some(
-    ({ parent }) => parent?.type === "Index" && assignedValue(parent)?.type === "Nil" && controlOf(parent) === node,
+/** Whether a guard holds the key against the length or a bound, so that only an end goes, or shows that it is no number. */
+function isHarmlessByGuard(analysis: Analysis, target: IndexNode): boolean {
+  const { key } = target;
+  const loop = iterationOfIndex(analysis, key);
+  const isBound = (fact: Fact): boolean => {
+    if (!("other" in fact)) return false;
+    if (fact.relation === "==" || fact.relation === "~=")
+      return isSame(fact.subject, key) && measuredList(analysis, fact.other) !== undefined;
+    // A loop over a tail may hold each item against the position at which the tail starts.
+    const isTail =
+      loop?.low !== undefined && analysis.constantOf(loop.low) === undefined && isSame(fact.other, loop.low);
+    return isTail || (loop !== undefined && isSame(fact.subject, key));
+  };
+  const isNoNumber = (fact: Fact): boolean =>
+    "type" in fact && (fact.relation === "is" ? fact.type !== "number" : fact.type === "number");
+  const guards = guardsOf(analysis, target);
+  return (
+    !guards ||
+    guards.some(({ condition, holds }) => mentionedFacts(condition, holds).some(isBound)) ||
+    factsAt(analysis, target, key).some(isNoNumber)
   );
 }
 
-/** Whether the function also moves items, puts this one back, or goes on to replace the list. */
+/** Whether the loop deletes every item that it passes, so that it clears the table or cuts it short. */
+function clearsRange(analysis: Analysis, target: IndexNode, { loop, item }: Iteration): boolean {
+  if (alwaysRunsIn(analysis, loop, target) !== false) return true;
+  // `if item then t[i] = nil end` takes every item that there is.
+  const lacksItem = (fact: Fact): boolean =>
+    showsAbsent(fact) &&
+    (isSame(throughLocals(fact.subject), target) || (item !== undefined && isSame(fact.subject, item)));
+  const guards = guardsOf(analysis, target, loop) ?? [];
+  return guards.every(({ condition, holds }) => isRefuted(conditionOf(condition, !holds), lacksItem));
+}
+
+/** Whether the loop deletes each item that it passes, so that the index at which it stops is an end of the list. */
+function isEmptiedBy(analysis: Analysis, { loop }: Iteration, list: Expression): boolean {
+  const deletions = sameExpressions(list)?.flatMap((other) => deletionFrom(other) ?? []);
+  const inside = deletions && nodesWithin(deletions, loop);
+  return !inside || (inside.length > 0 && alwaysRunsIn(analysis, loop, ...inside) !== false);
+}
+
+/** Whether the function also moves items, puts this one back, or goes on to replace the list. True when it is not known. */
 function isRefilled(analysis: Analysis, target: IndexNode): boolean {
-  const owner = functionOf(target);
-  const isReplacement = (list: Expression): boolean => list.id > target.id && contains(owner.range, list.range);
-  if (target.base.type === "Name" && target.base.variable.writes.slice(0, MAX_SCANNED).some(isReplacement)) return true;
-  return sameSpellings(target.base).some((base) => {
-    if (isAssigned(base)) return isReplacement(base);
-    const slot = base.parent;
-    if (slot?.type !== "Index" || slot.base !== base || slot.key.type === "String" || !isAssigned(slot)) return false;
-    if (assignedValue(slot)?.type === "Nil" || !contains(owner.range, slot.range)) return false;
-    if (offsetFromEnd(analysis, slot.key, base) === 1 || kindsOfKey(analysis, slot.key) & ~NUMBER) return false;
-    return (
-      statementOf(slot) === statementOf(target) ||
-      mayFollow(analysis, target, slot) ||
-      mayFollow(analysis, slot, target)
-    );
-  });
+  const { range } = functionOf(target);
+  const replaces = (list: Node): boolean =>
+    contains(range, list.range) && mayFollow(analysis, target, list) && !alwaysPrecedes(analysis, list, target);
+  const refills = (list: Expression): boolean => {
+    const slot = list.parent as IndexNode;
+    if (!isStoredIn(list) || deletionFrom(list) || !contains(range, slot.range)) return false;
+    if (isAppendedTo(analysis, list) || kindsOfKey(analysis, slot.key) & ~NUMBER) return false;
+    return mayFollow(analysis, target, slot) || mayFollow(analysis, slot, target);
+  };
+  return (
+    (scannable(assignmentsTo(pathOf(target.base)))?.some(replaces) ?? true) ||
+    (sameExpressions(target.base)?.some(refills) ?? true)
+  );
 }
 
 /**
@@ -141,10 +127,10 @@ export function deletionAt(analysis: Analysis, target: IndexNode): "position" | 
   if (fromEnd !== undefined) return fromEnd < 0 && isOnlyDeletion(analysis, target) ? "position" : undefined;
   // `t[limit + 1] = nil` ends the list there on purpose.
   if (!loop && key.type === "Binary") return undefined;
-  if (loop ? clearsRange(target, loop) : !isScanned(target) && isKeptEnd(target)) return undefined;
-  if (isAtTestedEnd(analysis, target) || isRefilled(analysis, target)) return undefined;
+  if (loop ? clearsRange(analysis, target, loop) : isKeptEnd(target) && !isScanned(analysis, target)) return undefined;
+  if (isHarmlessByGuard(analysis, target) || isRefilled(analysis, target)) return undefined;
   const source = loop ?? (key.type === "Name" ? iterationOfFoundIndex(analysis, key.variable) : undefined);
-  if (!loop && source && isEmptiedBy(source, base)) return undefined;
+  if (!loop && source && isEmptiedBy(analysis, source, base)) return undefined;
   return source?.table && source.by !== "pairs" && isSameTable(source.table, base) ? "position" : "key";
 }
 
@@ -164,7 +150,7 @@ function deletedAtConstant(analysis: Analysis, table: Table, write: Write, posit
     cleared.some((other) => other !== write && typeof other.constant === "number") ||
     numbered.some((other) => other.operation === "assign") ||
     counted.some((other) => other.operation === "assign" && !isAppend(analysis, other));
-  if (isTouchedOtherwise || position < 1 || isAtTestedEnd(analysis, write.node as IndexNode)) return false;
+  if (isTouchedOtherwise || position < 1 || isHarmlessByGuard(analysis, write.node as IndexNode)) return false;
   return (
     numbered.some(({ constant }) => (constant as number) > position) ||
     counted.some((other) => isAppend(analysis, other))
@@ -188,12 +174,14 @@ function resultOf(analysis: Analysis, node: Expression): Expression | undefined 
 }
 
 /** Whether a function returns the position at which it stores an item. Moving the items would spoil such ids. */
-export function handsOutPositions(table: Table): boolean {
-  return table.writes.slice(0, MAX_SCANNED).some(({ node, keyNode, valueNode }) => {
-    const returns = node && keyNode && valueNode?.type !== "Nil" ? functionOf(node).returns : [];
-    return returns.some(({ values: [result] }) => result && keyNode && isSame(result, keyNode));
-  });
-}
+export const handsOutPositions = remembered((_analysis: Analysis, { writes }: Table): boolean =>
+  writes.some(({ node, keyNode, valueNode }) => {
+    if (!node || !keyNode || valueNode?.type === "Nil") return false;
+    return (
+      scannable(functionOf(node).returns)?.some(({ values: [result] }) => result && isSame(result, keyNode)) ?? true
+    );
+  }),
+);
 
 function copiesKeyOfParameter(analysis: Analysis, { keyNode }: Write): boolean {
   const loop = keyNode && iterationOfIndex(analysis, keyNode);
@@ -212,7 +200,12 @@ function isForPosition(analysis: Analysis, { base, key }: IndexNode, hasOtherKey
 /** Each `t[i] = nil` that can leave a hole in the table. */
 export function holesByDeletion(analysis: Analysis, table: Table): Hole[] {
   const { cleared, counted, numbered, keyed, unknown } = shapeOf(analysis, table);
-  if (cleared.length === 0 || counted.length > MAX_SCANNED || counted.some((write) => compacts(analysis, write)))
+  if (
+    cleared.length === 0 ||
+    !scannable(cleared) ||
+    !scannable(counted) ||
+    counted.some((write) => compacts(analysis, write))
+  )
     return [];
   // One constructor in a copying helper stands for every copy, be it of a list or of a map.
   const isCopy = [...counted, ...keyed, ...unknown].some((write) => copiesKeyOfParameter(analysis, write));
@@ -220,7 +213,7 @@ export function holesByDeletion(analysis: Analysis, table: Table): Hole[] {
     !isCopy &&
     (numbered.some(({ constant }) => constant === 1) || counted.some((write) => addsInOrder(analysis, write)));
   const hasOtherKeys = keyed.length > 0 || unknown.length > 0;
-  return cleared.slice(0, MAX_SCANNED).flatMap((write): Hole[] => {
+  return cleared.flatMap((write): Hole[] => {
     const { node, constant, place } = write;
     if (node?.type !== "Index" || write.valueNode?.type !== "Nil" || typeof constant === "string") return [];
     const hole: Hole = { kind: "deleted", place, write, position: constant, always: false };

@@ -2,7 +2,7 @@ import { remembered } from "../../flow/context";
 import { mayFollow } from "../../flow/order";
 import { isNextPosition } from "../../flow/positions";
 import type { Expression, Node } from "../../syntax/ast";
-import { contains, functionOf, loopsOf } from "../../syntax/walk";
+import { contains, functionOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { type HeapObject, isPlaceholder, type Table, type Write } from "../../values/graph/objects";
 import { NIL_SEEN } from "../../values/kinds";
@@ -47,9 +47,11 @@ function mayComeBefore(analysis: Analysis, write: Node, at: Node, made: Node | u
   const [writer, reader] = [functionOf(write), functionOf(at)];
   const isMadeHere = made !== undefined && contains(reader.range, made.range);
   if (writer === reader) return (!isMadeHere && reader.parent !== undefined) || mayFollow(analysis, write, at, made);
-  // A function that is defined further down has not run yet.
-  const runsOnce = (isMadeHere || !reader.parent) && loopsOf(at).length === 0;
-  return !(runsOnce && contains(reader.range, writer.range) && writer.range[0] >= at.range[1]);
+  if ((!isMadeHere && reader.parent) || !contains(reader.range, writer.range)) return true;
+  // A function that has not been defined yet has not run.
+  let closure = writer;
+  while (functionOf(closure) !== reader) closure = functionOf(closure);
+  return mayFollow(analysis, closure, at);
 }
 
 function reaches(analysis: Analysis, table: Table, { write, kind }: Hole, at: Node): boolean {

@@ -1,10 +1,16 @@
-import { MAX_SCANNED } from "../../flow/bounds";
+import { scannable } from "../../flow/bounds";
+import type { Fact, Guard } from "../../flow/conditions";
+import { asksPresence, mentionedFacts } from "../../flow/conditions";
+import { definitionsOf } from "../../flow/definitions";
+import { graphOf } from "../../flow/graph";
+import { guardsOf } from "../../flow/guards";
 import type { Iteration } from "../../flow/loops";
-import { iterationOfIndex } from "../../flow/loops";
+import { iterationOfIndex, nodesWithin } from "../../flow/loops";
+import { startOf } from "../../flow/order";
 import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
 import { amountAdded, offsetOf } from "../../flow/positions";
-import type { Expression, Loop, Node, Statement } from "../../syntax/ast";
-import { bodyOf, contains, controlOf, descendants, functionOf, loopsOf, statementOf } from "../../syntax/walk";
+import type { Expression, Loop, Node } from "../../syntax/ast";
+import { assignedValue, contains, descendants, functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { FALSE, NIL_SEEN } from "../../values/kinds";
@@ -13,100 +19,103 @@ import { isAppend } from "../uses";
 import { tablesOf } from "../values";
 import type { Hole } from "./hole";
 import { nilItemAt } from "./nil-items";
-import { alwaysRunsOneOf, isExit } from "./positions";
+import { canSkip } from "./skips";
 
-/** The statement that adds 1 to a counter on each pass of the loop. */
-function incrementIn(loop: Loop, counter: Expression): Statement | undefined {
-  const changes = assignmentsTo(pathOf(counter)).filter((target) => contains(loop.range, target.range));
-  const [change] = changes;
-  return change && changes.length === 1 && amountAdded(change) === 1 ? statementOf(change) : undefined;
+function visitsEveryPosition(analysis: Analysis, { by, table, step }: Iteration): boolean {
+  if (by !== "pairs") return step === 1 || table !== undefined;
+  return !table || tablesOf(analysis, table).every((walked) => hasItems(analysis, walked));
 }
 
-function visitsEveryPosition(analysis: Analysis, { loop: node, by: walk, table: list }: Iteration): boolean {
-  if (node.type === "NumericFor") return !node.step || analysis.constantOf(node.step) === 1 || list !== undefined;
-  return !list || walk === "ipairs" || tablesOf(analysis, list).every((table) => hasItems(analysis, table));
+/** How a store's position moves on. */
+interface Pass {
+  readonly loop: Loop;
+  /** The assignment that adds 1 to a running counter. Absent where the key is the loop's own index. */
+  readonly step?: Node;
+  /** The tests of this pass that the store has passed, and the step has not. */
+  readonly guards: readonly Guard[];
 }
 
-/** The statements between one position and the next, for a key that is a loop's index or a running counter. */
-function passOf(analysis: Analysis, { node, keyNode }: Write): { loop: Loop; body: readonly Statement[] } | undefined {
-  if (!node || !keyNode) return undefined;
+function passOf(analysis: Analysis, { node, keyNode }: Write): Pass | undefined {
+  const inner = node && loopsOf(node)[0];
+  if (!inner || !keyNode) return undefined;
   const { base: key } = offsetOf(keyNode);
   const index = iterationOfIndex(analysis, key);
-  const [loop] = loopsOf(node);
-  if (!loop) return undefined;
-  if (index)
-    return functionOf(index.loop) === functionOf(node) && visitsEveryPosition(analysis, index)
-      ? { loop: index.loop, body: index.loop.body }
-      : undefined;
-  const holder = incrementIn(loop, key)?.parent;
-  const body = holder && contains(holder.range, node.range) ? bodyOf(holder) : undefined;
-  return body && { loop, body };
+  if (index) {
+    const { loop } = index;
+    const isWhole = functionOf(loop) === functionOf(node) && visitsEveryPosition(analysis, index);
+    const guards = isWhole ? guardsOf(analysis, node, loop) : undefined;
+    return guards && { loop, guards };
+  }
+  const [step, another] = nodesWithin(assignmentsTo(pathOf(key)), inner);
+  if (!step || another || amountAdded(step) !== 1 || functionOf(step) !== functionOf(node)) return undefined;
+  const [own, shared] = [guardsOf(analysis, node, inner), guardsOf(analysis, step, inner)];
+  // A counter with a test of its own stays where it is when there is nothing to keep.
+  if (!own || !shared?.every((guard) => own.includes(guard))) return undefined;
+  return { loop: inner, step, guards: own.filter((guard) => !shared.includes(guard)) };
 }
 
-/** Whether the test is `list[key]`, for a list that has an item at every position up to its end. */
-function findsEnd(analysis: Analysis, condition: Expression, key: Expression): boolean {
-  const tested = condition.type === "Binary" && condition.right.type === "Nil" ? condition.left : condition;
-  const item = throughLocals(tested);
-  const lists = item.type === "Index" && isSame(item.key, key) ? tablesOf(analysis, item.base) : [];
+/** Whether the test is for `list[key]`, in a list that has an item at every position up to its end. */
+function findsEnd(analysis: Analysis, fact: Fact, key: Expression): boolean {
+  const item = throughLocals(fact.subject);
+  const lists =
+    asksPresence(fact) && item.type === "Index" && isSame(item.key, key) ? tablesOf(analysis, item.base) : [];
   const keepsDense = (write: Write): boolean =>
     !(write.value.kinds & (FALSE | NIL_SEEN)) && (!write.keyNode || isAppend(analysis, write));
-  return lists.length > 0 && lists.every(({ writes }) => writes.length <= MAX_SCANNED && writes.every(keepsDense));
+  return lists.length > 0 && lists.every(({ writes }) => scannable(writes)?.every(keepsDense) ?? true);
 }
 
-/** Whether the test can go either way from pass to pass. One that bounds the index only cuts the list short. */
-function picksItems(analysis: Analysis, condition: Expression, loop: Loop, write: Write): boolean {
-  const { base: key } = offsetOf(write.keyNode as Expression);
-  if (findsEnd(analysis, condition, key)) return false;
-  const parts = descendants(analysis.tree, condition);
-  const isAboutSlot = (part: Node): boolean =>
-    (part.type === "Index" && isSameTable(part.base, write.baseNode as Expression)) ||
-    (part.type === "Binary" && /^[<>]/.test(part.operator) && (isSame(part.left, key) || isSame(part.right, key)));
-  const varies = (part: Node): boolean =>
-    part.type === "Name" &&
-    part.variable.declaration !== undefined &&
-    contains(loop.range, part.variable.declaration.range);
+/** What a guard asks. A local that holds a test is left out, since the facts of that test are there too. */
+function askedBy({ condition, holds }: Guard): Fact[] {
+  return mentionedFacts(condition, holds).filter(({ subject, test }) => {
+    const held = subject === test ? throughLocals(subject) : subject;
+    return held === subject || held.type === "Call";
+  });
+}
+
+/** Whether the guard looks at the table that is being filled, so that it may skip only what is filled already. */
+function looksAtTable(analysis: Analysis, guard: Guard, table: Expression): boolean {
+  const isSlot = (node: Node | undefined): boolean => node?.type === "Index" && isSameTable(node.base, table);
+  const holdsSlot = (node: Node): boolean =>
+    node.type === "Name" && (definitionsOf(analysis, node)?.some((name) => isSlot(assignedValue(name))) ?? true);
+  return askedBy(guard).some(({ subject }) => descendants(analysis.tree, subject).some(isSlot) || holdsSlot(subject));
+}
+
+/** Whether the guard can go either way from pass to pass. One that bounds the index only cuts the list short. */
+function picksItems(analysis: Analysis, guard: Guard, loop: Loop, key: Expression): boolean {
+  const facts = askedBy(guard);
+  if (facts.every((fact) => findsEnd(analysis, fact, key))) return false;
+  if (facts.some(({ subject, relation }) => /^[<>]/.test(relation) && isSame(subject, key))) return false;
+  const names = facts
+    .flatMap(({ subject }) => descendants(analysis.tree, subject))
+    .filter((part) => part.type === "Name");
   // A copy made with `pairs` that leaves out some keys or types keeps the items.
-  const sortsFields = (part: Node): boolean => part.type === "Name" && (part.name === "type" || isSame(part, key));
-  const isCopy = iterationOfIndex(analysis, key)?.by === "pairs" && parts.some(sortsFields);
-  return parts.some(varies) && !parts.some(isAboutSlot) && !isCopy;
+  const sortsFields =
+    facts.some((fact) => "type" in fact && fact.type !== "nil") || names.some((name) => isSame(name, key));
+  if (sortsFields && iterationOfIndex(analysis, key)?.by === "pairs") return false;
+  return names.some(({ variable: { declaration } }) => declaration && contains(loop.range, declaration.range));
 }
 
-/** The test in `if test then goto continue end`, before the write. */
-function skipBefore(body: readonly Statement[], write: Node): Expression | undefined {
-  for (const statement of body) {
-    if (statement.id > write.id) break;
-    const [clause] = statement.type === "If" ? statement.clauses : [];
-    const jump = clause?.body.at(-1);
-    if (jump?.type === "Goto" && jump.target && jump.target.id > write.id && jump.target.parent === statement.parent)
-      return clause?.condition;
-  }
-  return undefined;
-}
-
-function filtered(analysis: Analysis, writes: readonly Write[]): Hole | undefined {
-  const [write] = writes;
-  const pass = write && passOf(analysis, write);
-  if (!write?.node || !write.keyNode || !pass) return undefined;
-  const { loop, body } = pass;
-  const { keyNode } = write;
-  if (
-    !writes.every((other) => other.keyNode && isSame(other.keyNode, keyNode) && contains(loop.range, other.place.range))
-  )
-    return undefined;
+/** A position that is used up by a pass which stores nothing. `write` is the table's only store. */
+function filtered(analysis: Analysis, write: Write): Hole | undefined {
+  const { node } = write;
+  const pass = passOf(analysis, write);
+  // A search in an inner loop may well be known to succeed.
+  if (node?.type !== "Index" || !pass || loopsOf(node)[0] !== pass.loop) return undefined;
+  const { loop, step, guards } = pass;
   // `group = t[i] or {}` gathers from many runs of the loop, and each may fill other positions.
   const value = write.valueNode && throughLocals(write.valueNode);
-  if (value?.type === "Logical" && write.node.type === "Index" && isSame(value.left, write.node)) return undefined;
-  const hole: Hole = { kind: "filtered", place: write.place, write, always: false };
-  const skip = writes.length === 1 ? skipBefore(body, write.node) : undefined;
-  if (skip) return picksItems(analysis, skip, loop, write) ? hole : undefined;
-  const clause = controlOf(write.node);
-  if (clause.type !== "Clause" || clause.parent?.type !== "If" || clause.body === body) return undefined;
-  if (alwaysRunsOneOf(body, new Set(writes.map(({ node }) => node && statementOf(node))), isExit)) return undefined;
-  // A search in an inner loop, or a choice among several cases, may well be known to succeed.
-  const { clauses } = clause.parent;
-  const test = clauses[0]?.condition;
-  const isPlainChoice = clauses.filter(({ condition }) => condition).length === 1 && loopsOf(write.node)[0] === loop;
-  return test && isPlainChoice && picksItems(analysis, test, loop, write) ? hole : undefined;
+  if (value?.type === "Logical" && isSame(value.left, node)) return undefined;
+  if (guards.some((guard) => looksAtTable(analysis, guard, node.base))) return undefined;
+  const others = guards.filter((guard) => !picksItems(analysis, guard, loop, offsetOf(node.key).base));
+  const graph = graphOf(analysis, functionOf(loop));
+  const within = graph.loops.get(loop);
+  if (!within || others.length === guards.length) return undefined;
+  const isRuledOut = ({ condition, holds }: Guard): boolean =>
+    others.some((other) => other.condition === condition && other.holds !== holds);
+  const start = step ? graph.pointOf(step) : startOf(within.head);
+  return canSkip(analysis, [node], start, start, { within, isRuledOut })
+    ? { kind: "filtered", place: write.place, write, always: false }
+    : undefined;
 }
 
 function nilUnderCounter(analysis: Analysis, write: Write): Hole | undefined {
@@ -126,20 +135,19 @@ function striding(analysis: Analysis, write: Write): Hole | undefined {
         : [key.left, key.right]
       : [key];
   const loop = iterationOfIndex(analysis, index);
-  const stride = factor ?? (loop?.loop.type === "NumericFor" ? loop.loop.step : undefined);
-  const isWide = loop && loop.by !== "pairs" && stride && (analysis.constantOf(stride) as number) > 1;
+  const stride = factor ? analysis.constantOf(factor) : loop?.step;
+  const isWide = loop && loop.by !== "pairs" && (stride as number) > 1;
   const isOnlyLoop = write.node && loopsOf(write.node).length === 1;
   return isWide && isOnlyLoop ? { kind: "gap", place: write.place, write, always: true } : undefined;
 }
 
-/** A hole that a loop leaves as it fills the table by position. */
+/** A hole that a loop leaves as it fills the table by position. Several stores may well cover every case between them. */
 export function holeFromLoop(analysis: Analysis, table: Table): Hole | undefined {
   const { counted, numbered, unknown } = shapeOf(analysis, table);
   const writes = [...counted, ...unknown].filter(({ operation }) => operation !== "declare");
-  if (writes.length === 0 || writes.length > MAX_SCANNED) return undefined;
-  const assigned = writes.filter(({ operation }) => operation === "assign");
-  const [only] = assigned;
-  const hole = only && assigned.length === 1 ? nilUnderCounter(analysis, only) : undefined;
-  if (hole || assigned.length < writes.length || numbered.length > 0) return hole;
-  return (only?.keyNode && writes.length === 1 ? striding(analysis, only) : undefined) ?? filtered(analysis, writes);
+  const [only, another] = writes.filter(({ operation }) => operation === "assign");
+  if (!only?.keyNode || another) return undefined;
+  const hole = nilUnderCounter(analysis, only);
+  if (hole || writes.length > 1 || numbered.length > 0) return hole;
+  return striding(analysis, only) ?? filtered(analysis, only);
 }

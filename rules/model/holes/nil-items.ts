@@ -1,16 +1,23 @@
 import type { Place } from "../../finding";
+import { remembered } from "../../flow/context";
+import { guardFactsOf, guardsOf } from "../../flow/guards";
+import { alwaysRunsIn, mayFollow } from "../../flow/order";
 import { throughLocals } from "../../flow/paths";
-import type { CallNode, Expression, FunctionNode, Node, ReturnNode } from "../../syntax/ast";
+import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
-import { contains, statementOf } from "../../syntax/walk";
+import { contains, functionOf, loopsOf, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { FALSE, NIL, OPEN } from "../../values/kinds";
-import { closuresOf, onlyClosureOf } from "../calls";
-import { isBehindAnyTest, type PossibleNil, possibleNil } from "../nils";
+import { closuresOf, libraryFunction, onlyClosureOf } from "../calls";
+import { suggests } from "../guesses";
+import { type PossibleNil, possibleNil, suspectedChecksIn } from "../nils";
 import { mayBe } from "../values";
 
-/** Set wherever the program is meant to run. */
-const USUAL_VARIABLE = /getenv\W+(?:HOME|PATH|USER|PWD|APPDATA|USERPROFILE)\b/;
+/** `os.getenv("HOME")` is set wherever the program is meant to run. */
+function readsUsualVariable(analysis: Analysis, node: Node | undefined): boolean {
+  const name = node?.type === "Call" && libraryFunction(analysis, node) === "os.getenv" ? node.args[0] : undefined;
+  return name !== undefined && suggests(String(analysis.constantOf(name)), "usualVariable");
+}
 
 /** A search or a single test runs off the end when it finds nothing. A choice among cases is meant to cover them all. */
 function mayFindNothing({ body }: FunctionNode): boolean {
@@ -21,10 +28,12 @@ function mayFindNothing({ body }: FunctionNode): boolean {
 /** Whether the nil is an everyday result of the very function that is called, and not a failure or one from far away. */
 function isEveryday(analysis: Analysis, node: Expression, cause: Place): boolean {
   if (cause.file !== undefined) return false;
-  const statement = "type" in cause ? statementOf(cause as Node) : undefined;
-  const text = textOf(analysis.tree, [cause.range[0], Math.min(cause.range[1], cause.range[0] + 40)]);
-  if (USUAL_VARIABLE.test(text)) return false;
-  const isResult = statement ? statement.type === "Return" && (cause as Node).type !== "Call" : text === "end";
+  const origin = "type" in cause ? (cause as Node) : undefined;
+  if (readsUsualVariable(analysis, origin)) return false;
+  const statement = origin && statementOf(origin);
+  const isResult = statement
+    ? statement.type === "Return" && origin.type !== "Call"
+    : textOf(analysis.tree, cause.range) === "end";
   if (!isResult || (statement && contains(statement.range, node.range))) return true;
   const call = throughLocals(node);
   const closure = call.type === "Call" ? onlyClosureOf(analysis, call.callee) : undefined;
@@ -58,19 +67,23 @@ export function nilItemAt(analysis: Analysis, node: Expression): PossibleNil | u
 }
 
 /** Whether the function ends with a loop that returns what is equal to something. Other loops are mostly sure to return. */
-function endsWithSearch({ body, returns }: FunctionNode): boolean {
+const endsWithSearch = remembered((analysis: Analysis, { body, returns }: FunctionNode): boolean => {
   const loop = body.at(-1);
-  const isMatch = ({ parent }: ReturnNode): boolean => {
-    const test = parent?.type === "Clause" ? parent.condition : undefined;
-    return test?.type === "Binary" && test.operator === "==" && test.right.type !== "Number";
-  };
-  return (loop?.type === "GenericFor" || loop?.type === "NumericFor") && returns.every(isMatch);
-}
+  if (loop?.type !== "GenericFor" && loop?.type !== "NumericFor") return false;
+  return returns.every((exit) =>
+    guardFactsOf(analysis, exit, loop)?.some((fact) => fact.relation === "==" && fact.other.type !== "Number"),
+  );
+});
 
 /** The `end` that a search runs into, where no test in the caller can have ruled that out. */
 export function failedSearchAt(analysis: Analysis, call: CallNode): Place | undefined {
   const cause = nilItemAt(analysis, call)?.cause;
   const search = cause && closuresOf(analysis, call.callee)[0]?.node;
-  if (!search || cause.range[1] !== search.range[1] || !endsWithSearch(search)) return undefined;
-  return isBehindAnyTest(analysis, call) ? undefined : cause;
+  if (!search || cause.range[1] !== search.range[1] || !endsWithSearch(analysis, search)) return undefined;
+  const owner = functionOf(call);
+  const isUntested =
+    guardsOf(analysis, call)?.length === 0 &&
+    alwaysRunsIn(analysis, owner, loopsOf(call).at(-1) ?? call) &&
+    suspectedChecksIn(analysis, owner)?.every((check) => !mayFollow(analysis, check, call));
+  return isUntested ? cause : undefined;
 }

@@ -1,10 +1,13 @@
 import { addTo } from "../../collections";
-import { MAX_SCANNED } from "../../flow/bounds";
+import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { graphOf } from "../../flow/graph";
+import { guardsOf } from "../../flow/guards";
+import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import { isSame } from "../../flow/paths";
 import { offsetFromEnd } from "../../flow/positions";
-import type { Expression, Node, Statement } from "../../syntax/ast";
+import type { Node } from "../../syntax/ast";
 import { firstAtOrAfter } from "../../syntax/spans";
-import { contains, controlOf, functionOf, statementOf } from "../../syntax/walk";
+import { functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { NIL, OPEN, TYPES } from "../../values/kinds";
@@ -13,6 +16,7 @@ import { shapeOf } from "../shapes";
 import { isAppend } from "../uses";
 import type { Hole } from "./hole";
 import { mayBeMissing, nilItemAt, switchOf } from "./nil-items";
+import { canSkip } from "./skips";
 
 function storesNil({ value }: Write): boolean {
   return (value.kinds & (TYPES | OPEN)) === NIL;
@@ -70,38 +74,25 @@ export function holeInContents(analysis: Analysis, { slots, cleared, top }: Cont
   return undefined;
 }
 
-/** Whether each way through the statements that does not leave them runs one of the writes. */
-export function alwaysRunsOneOf(
-  body: readonly Statement[],
-  writes: ReadonlySet<Node | undefined>,
-  leaves: (statement: Statement) => boolean,
-): boolean {
-  return body.some((statement) => {
-    if (writes.has(statement) || leaves(statement)) return true;
-    if (statement.type === "Do") return alwaysRunsOneOf(statement.body, writes, leaves);
-    if (statement.type !== "If" || statement.clauses.at(-1)?.condition) return false;
-    return statement.clauses.every((clause) => alwaysRunsOneOf(clause.body, writes, leaves));
-  });
-}
-
-export function isExit(statement: Statement): boolean {
-  if (statement.type !== "CallStatement") return statement.type === "Return" || statement.type === "Break";
-  const { callee } = statement.call;
-  const name: Expression = callee.type === "Index" ? callee.key : callee;
-  const text = name.type === "Name" ? name.name : name.type === "String" ? name.value : "";
-  return /error|^(?:die|exit|fail|fatal|abort|throw|raise)$/i.test(text);
-}
-
-/** Whether only a branch that `later` is outside of fills the position. */
-function mayBeSkipped(writes: readonly Write[], later: Write, made: Node): boolean {
-  const [first] = writes;
-  const clause = first?.node && controlOf(first.node);
-  if (clause?.type !== "Clause" || !later.node || contains(clause.range, made.range)) return false;
-  const choice = clause.parent as Statement;
-  const home = controlOf(made);
-  if (controlOf(later.node) !== home || controlOf(choice) !== home) return false;
-  if (!writes.every(({ node }) => node && contains(choice.range, node.range))) return false;
-  return !alwaysRunsOneOf([choice], new Set(writes.map(({ node }) => node && statementOf(node))), isExit);
+/** Whether only some branches of one choice fill the position, while `later` is stored whichever is taken. */
+function mayBeSkipped(analysis: Analysis, writes: readonly Write[], { node: later }: Write, made: Node): boolean {
+  if (!later || writes.length > MAX_STEPS || writes.some(({ node }) => node?.type !== "Index")) return false;
+  const stores = writes.map(({ node }) => node as Node);
+  const owner = functionOf(made);
+  if ([later, ...stores].some((node) => functionOf(node) !== owner || loopsOf(node)[0] !== loopsOf(made)[0]))
+    return false;
+  // A second choice, or a test before `later`, may well go with the first.
+  const isOneChoice = stores.every((store) => !stores.some((other) => mayFollow(analysis, store, other, made)));
+  const isUnconditional = guardsOf(analysis, later)?.every(({ condition }) =>
+    stores.every((store) => alwaysPrecedes(analysis, condition, store)),
+  );
+  const graph = graphOf(analysis, owner);
+  return (
+    isOneChoice &&
+    isUnconditional === true &&
+    stores.every((store) => mayFollow(analysis, store, later, made)) &&
+    canSkip(analysis, stores, graph.pointOf(made), graph.pointOf(later))
+  );
 }
 
 function byPosition(writes: readonly Write[]): Map<number, Write[]> {
@@ -155,7 +146,7 @@ export function holeAmongPositions(analysis: Analysis, table: Table): Hole | und
     }
     const hole = writes.length === 1 ? nilItem(analysis, write, position) : undefined;
     if (hole) return { ...hole, always: hole.always && !tail };
-    if (counted.length === 0 && lastWrite && table.node && mayBeSkipped(writes, lastWrite, table.node))
+    if (counted.length === 0 && lastWrite && table.node && mayBeSkipped(analysis, writes, lastWrite, table.node))
       return { kind: "gap", place: write.place, write, position, always: false };
   }
   return undefined;

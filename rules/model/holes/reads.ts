@@ -1,10 +1,14 @@
+import { addTo } from "../../collections";
 import type { Place } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
-import { iterationOfIndex } from "../../flow/loops";
-import { mayFollow } from "../../flow/order";
-import { throughLocals } from "../../flow/paths";
+import { scannable } from "../../flow/bounds";
+import { showsPresent } from "../../flow/conditions";
+import { factsAt } from "../../flow/guards";
+import { iterationOf, iterationOfIndex } from "../../flow/loops";
+import { alwaysPrecedes, mayFollow } from "../../flow/order";
+import type { AccessPath } from "../../flow/paths";
+import { pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, contains, functionOf, loopsOf } from "../../syntax/walk";
+import { argumentsOf, assignedValue, contains, functionOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ReadUse } from "../../values/foreign";
 import type { Table } from "../../values/graph/objects";
@@ -14,17 +18,16 @@ import { parameterOf } from "../effects/parameters";
 import { isEmptinessTest, isForAppending, type ListRead, listReads } from "../list-reads";
 import { takesListsAndMaps } from "../maps/parameters";
 import { hasMetamethod } from "../metatables";
-import { sameSpellings } from "../occurrences";
 import { isAppendedTo, isStoredIn, isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
-import { deletionAt } from "./deletions";
+import { deletionAt, deletionFrom } from "./deletions";
 import { type Hole, holesAt, holesOf } from "./holes";
-import { type Path, speltPathOf } from "./spelt-paths";
+import { widenedPathOf } from "./widened-paths";
 
 /** A list with a hole, where it is read as if it had none. */
 export interface HoleRead {
   readonly hole: Hole;
-  /** Absent where the list is known only by its spelling. */
+  /** Absent where the list is known only by its access path. */
   readonly table: Table | undefined;
   readonly list: Expression;
   readonly use: ReadUse;
@@ -85,39 +88,48 @@ function readsByHelper(analysis: Analysis, call: CallNode): HoleRead[] {
   });
 }
 
-/** Whether the file appends to what is spelt so, and stores in it under no other computed key. */
-function isSpeltAsList(analysis: Analysis, list: Expression, reads: readonly ListRead[]): boolean {
+/** Whether the file appends to this path, and stores in it under no other computed key. */
+function isUsedAsList(analysis: Analysis, list: Expression, reads: readonly ListRead[]): boolean {
   const isKeyed = (other: Expression): boolean =>
-    isStoredIn(other) && assignedValue(other.parent as Node)?.type !== "Nil" && !isAppendedTo(analysis, other);
+    isStoredIn(other) && !deletionFrom(other) && !isAppendedTo(analysis, other);
   return (
-    reads.some((read) => read.use === "table.insert" || isForAppending(read)) && !sameSpellings(list).some(isKeyed)
+    reads.some((read) => read.use === "table.insert" || isForAppending(read)) &&
+    sameExpressions(list)?.some(isKeyed) === false
   );
 }
 
 /** A field or a parameter is still there on the next call; a local that holds a call's result need not be. */
-function mayBeReadAfter(analysis: Analysis, deletion: Node, reader: Node, { root, isField }: Path): boolean {
+function mayBeReadAfter(analysis: Analysis, deletion: Node, reader: Node, { root, base }: AccessPath): boolean {
   const owner = functionOf(deletion);
-  if (owner !== functionOf(reader)) return true;
-  const { variable } = root;
-  const isOwn = variable.owner === owner && variable.kind !== "global";
-  if (owner.parent && (isField || !isOwn || variable.kind === "parameter")) return true;
-  return mayFollow(analysis, deletion, reader, isOwn && !isField ? variable.declaration : undefined);
+  const isOwn = !base && root.owner === owner && root.kind !== "global";
+  if (owner.parent && (!isOwn || root.kind === "parameter")) return true;
+  return mayFollow(analysis, deletion, reader, isOwn ? root.declaration : undefined);
 }
 
-function readsBySpelling(analysis: Analysis, deletions: readonly IndexNode[]): HoleRead[] {
-  const readsByPath = new Map<string | undefined, ListRead[]>(
-    deletions.map(({ base }) => [speltPathOf(base)?.key, []]),
-  );
-  readsByPath.delete(undefined);
-  for (const read of readsByPath.size > 0 ? analysis.once(listReads) : []) {
-    const same = readsByPath.get(speltPathOf(read.list)?.key);
-    if (same && same.length < MAX_SCANNED) same.push(read);
-  }
+/** Whether only a later call could meet the hole, while this one goes on to walk the table by key, as one with holes. */
+function isMeantToBeSparse(analysis: Analysis, { hole, read }: HoleRead): boolean {
+  const target = hole.kind === "deleted" && "type" in hole.place ? (hole.place as Node) : undefined;
+  if (target?.type !== "Index" || !read || mayFollow(analysis, target, read.reader)) return false;
+  const walksOn = (other: Expression): boolean =>
+    isWalkedByKey(analysis, other) && functionOf(other) === functionOf(target) && mayFollow(analysis, target, other);
+  return sameExpressions(target.base)?.some(walksOn) ?? true;
+}
+
+/** Whether a guard has shown that the hole's position is filled when the list is read. */
+function isShownFilled(analysis: Analysis, { hole: { position }, list }: HoleRead): boolean {
+  const slot = position === undefined ? undefined : pathOf(list)?.extend("[]", position);
+  return slot !== undefined && factsAt(analysis, list, slot).some(showsPresent);
+}
+
+function readsByPath(analysis: Analysis, deletions: readonly IndexNode[]): HoleRead[] {
+  const byPath = new Map<AccessPath | undefined, ListRead[]>();
+  for (const read of deletions.length > 0 ? analysis.once(listReads) : [])
+    addTo(byPath, widenedPathOf(analysis, read.list), read);
   return deletions.flatMap((target) => {
-    const path = speltPathOf(target.base);
-    const reads = readsByPath.get(path?.key) ?? [];
-    const deletion = reads.length > 0 && deletionAt(analysis, target);
-    if (!path || !deletion || (deletion === "key" && !isSpeltAsList(analysis, target.base, reads))) return [];
+    const path = widenedPathOf(analysis, target.base);
+    const reads = path && byPath.get(path);
+    const deletion = reads && scannable(reads) && deletionAt(analysis, target);
+    if (!deletion || (deletion === "key" && !isUsedAsList(analysis, target.base, reads))) return [];
     const hole: Hole = { kind: "deleted", place: target, always: false };
     return reads
       .filter((read) => isHarmed(read, hole) && mayBeReadAfter(analysis, target, read.reader, path))
@@ -129,11 +141,12 @@ function readsBySpelling(analysis: Analysis, deletions: readonly IndexNode[]): H
 function readAfterHandOff(analysis: Analysis, target: IndexNode): HoleRead | undefined {
   const { base, key } = target;
   const loop = deletionAt(analysis, target) === "position" ? iterationOfIndex(analysis, key) : undefined;
-  const others = sameSpellings(base);
-  if (!loop?.table || others.some((other) => isWalkedByKey(analysis, other))) return undefined;
+  const others = loop?.table && sameExpressions(base);
+  if (!loop?.table || !others || others.some((other) => isWalkedByKey(analysis, other))) return undefined;
   const isHandedOn = (other: Expression): boolean =>
-    other.id > target.id &&
-    (other.parent?.type === "Return" || (other.parent?.type === "Call" && !libraryFunction(analysis, other.parent)));
+    (other.parent?.type === "Return" || (other.parent?.type === "Call" && !libraryFunction(analysis, other.parent))) &&
+    mayFollow(analysis, target, other) &&
+    !alwaysPrecedes(analysis, other, target);
   const isBorrowed =
     base.type === "Name" && base.variable.writes.some((write) => assignedValue(write)?.type === "Index");
   if (!isBorrowed && !others.some(isHandedOn)) return undefined;
@@ -168,19 +181,15 @@ function readsInItsFile(analysis: Analysis, target: IndexNode): HoleRead[] {
 const HARM: readonly ReadUse[] = ["ipairs", "table.concat", "unpack", "table.sort", "cjson.encode"];
 
 /** Lower for a read that shows the mistake better. The loop that makes a hole meets it only the next time. */
-function rankOf({ hole, list, use, read }: HoleRead): number {
+function rankOf(analysis: Analysis, { hole, list, use, read }: HoleRead): number {
   if (read && isForAppending(read)) return 4;
   const isOwnLoop =
     hole.place.file === undefined &&
     functionOf(list).parent !== undefined &&
     contains(functionOf(list).range, hole.place.range) &&
     list.range[0] < hole.place.range[0];
-  const isTraversal = HARM.includes(use) || (read !== undefined && loopHeadOf(read.reader));
+  const isTraversal = HARM.includes(use) || iterationOf(analysis, read?.reader.parent)?.by === "count";
   return (isOwnLoop ? 2 : 0) + (isTraversal ? 0 : 1);
-}
-
-function loopHeadOf(node: Node): boolean {
-  return node.parent?.type === "NumericFor" && !loopsOf(node).includes(node.parent);
 }
 
 /** The `t[k]` of `t[k] = value`. */
@@ -194,22 +203,31 @@ function slotGiven(value: Expression): IndexNode | undefined {
 export function holeReads(analysis: Analysis): HoleRead[] {
   const best = new Map<Place, HoleRead>();
   const readAgain = new Set<Place>();
+  // An item that is cleared, and that a reader tests for, is a mark that the author knows of.
+  const marks = new Set<Place>();
   const offer = (found: HoleRead): void => {
+    const isFilled = isShownFilled(analysis, found);
+    if (isFilled && found.hole.kind === "deleted") marks.add(found.hole.place);
+    if (isFilled || isMeantToBeSparse(analysis, found)) return;
     const other = best.get(found.hole.place);
     if (other && other.list !== found.list) readAgain.add(found.hole.place);
-    const order = other && (rankOf(found) - rankOf(other) || found.list.range[0] - other.list.range[0]);
+    const order =
+      other && (rankOf(analysis, found) - rankOf(analysis, other) || found.list.range[0] - other.list.range[0]);
     if (order === undefined || order < 0) best.set(found.hole.place, found);
   };
   for (const read of analysis.once(listReads)) readsOfTables(analysis, read).forEach(offer);
   for (const call of analysis.once(callsPassingTables)) readsByHelper(analysis, call).forEach(offer);
   const deletions = analysis.tree.ofType.Nil.flatMap((nil) => slotGiven(nil) ?? []);
-  const unknown = deletions.filter(({ base }) => mayBe(analysis, base, analysis.unknown)).slice(0, MAX_SCANNED);
-  readsBySpelling(analysis, unknown).forEach(offer);
+  const unknown =
+    scannable(deletions.filter(({ base, key }) => key.type !== "String" && mayBe(analysis, base, analysis.unknown))) ??
+    [];
+  readsByPath(analysis, unknown).forEach(offer);
   for (const target of deletions) if (!best.has(target)) readsInItsFile(analysis, target).forEach(offer);
   for (const target of unknown) {
     const found = readAfterHandOff(analysis, target);
     if (found && best.has(target)) readAgain.add(target);
     else if (found) offer(found);
   }
+  for (const mark of marks) best.delete(mark);
   return [...best.values()].map((found) => ({ ...found, hasOtherReads: readAgain.has(found.hole.place) }));
 }

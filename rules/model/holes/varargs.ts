@@ -1,7 +1,8 @@
 import { addTo } from "../../collections";
 import type { Place } from "../../finding";
-import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { MAX_STEPS } from "../../flow/bounds";
 import { usesOf } from "../../flow/conditions";
+import { remembered } from "../../flow/context";
 import type { CallNode, Expression, FunctionNode, Node, TableNode, VarargNode } from "../../syntax/ast";
 import { argumentsOf, functionOf, isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -44,16 +45,20 @@ function collectorOf(analysis: Analysis, vararg: VarargNode): TableNode | undefi
   return field.parent?.type === "Table" && field.parent.fields.at(-1) === field ? field.parent : undefined;
 }
 
-/** The reads of a function's `{...}` as a list, unless it has counted its arguments. */
-export function readsOfVarargs(analysis: Analysis, owner: FunctionNode): ListRead[] {
-  const varargs = analysis.once(varargsByFunction).get(owner)?.slice(0, MAX_SCANNED) ?? [];
-  if (varargs.some((vararg) => isCounted(analysis, vararg))) return [];
-  return varargs
+/** A function's uses of `...`, unless it counts its arguments. */
+function uncountedVarargs(analysis: Analysis, owner: FunctionNode): readonly VarargNode[] {
+  const varargs = analysis.once(varargsByFunction).get(owner) ?? [];
+  return varargs.some((vararg) => isCounted(analysis, vararg)) ? [] : varargs;
+}
+
+/** The reads of a function's `{...}` as a list, unless it counts its arguments. */
+export const readsOfVarargs = remembered((analysis: Analysis, owner: FunctionNode): ListRead[] =>
+  uncountedVarargs(analysis, owner)
     .flatMap((vararg) => collectorOf(analysis, vararg) ?? [])
     .flatMap((collector) => usesOf(collector) ?? [])
     .flatMap((node) => listReadOf(analysis, node) ?? [])
-    .filter((read) => !isEmptinessTest(read) && !isForAppending(read));
-}
+    .filter((read) => !isEmptinessTest(read) && !isForAppending(read)),
+);
 
 function readInCallee(analysis: Analysis, vararg: VarargNode, depth: number): VarargsRead | undefined {
   const collector = collectorOf(analysis, vararg);
@@ -88,11 +93,9 @@ export function varargsRead(analysis: Analysis, closure: Closure, depth: number 
   if (known.has(closure)) return known.get(closure);
   known.set(closure, undefined);
   const reads = readsOfVarargs(analysis, node);
-  const varargs = analysis.once(varargsByFunction).get(node)?.slice(0, MAX_SCANNED) ?? [];
-  if (reads.some((read) => nilTestInLoop(analysis, read)) || varargs.some((vararg) => isCounted(analysis, vararg)))
-    return undefined;
+  if (reads.some((read) => nilTestInLoop(analysis, read))) return undefined;
   let found: VarargsRead | undefined = reads[0] && { use: reads[0].use, place: { range: reads[0].reader.range } };
-  for (const vararg of varargs) found ??= readInCallee(analysis, vararg, depth);
+  for (const vararg of uncountedVarargs(analysis, node)) found ??= readInCallee(analysis, vararg, depth);
   known.set(closure, found);
   return found;
 }

@@ -1,9 +1,9 @@
 import { remembered } from "../../../flow/context";
+import { isSameTable } from "../../../flow/paths";
 import { libraryFunction } from "../../../model/calls";
-import { sameSpellings } from "../../../model/occurrences";
 import { mayBe, tablesOf } from "../../../model/values";
-import type { Expression } from "../../../syntax/ast";
-import { contains, fieldName, functionOf, isMultiple } from "../../../syntax/walk";
+import type { Expression, Node } from "../../../syntax/ast";
+import { descendants, fieldName, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 import { NIL, OPEN } from "../../../values/kinds";
@@ -47,14 +47,9 @@ export function packAt(analysis: Analysis, node: Expression): Table | undefined 
   const tables = tablesOf(analysis, node);
   if (tables.length === 0 || !tables.every((table) => table.writes.length === 2 && isPackWithNils(analysis, table)))
     return undefined;
-  const statement = node.parent?.parent;
-  const isCompared =
-    statement?.type === "Binary" &&
-    sameSpellings(node).some(
-      (other) =>
-        fieldName(other.parent) === "n" &&
-        functionOf(other) === functionOf(node) &&
-        contains(statement.range, other.range),
-    );
+  const whole = node.parent?.parent;
+  const isCount = (part: Node): boolean =>
+    part.type === "Index" && fieldName(part) === "n" && isSameTable(part.base, node);
+  const isCompared = whole?.type === "Binary" && descendants(analysis.tree, whole).some(isCount);
   return isCompared ? undefined : tables[0];
 }
