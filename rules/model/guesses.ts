@@ -17,10 +17,24 @@ function guess(place: Place, words: string): Guess {
 export const GUESSES = {
   // Keys and positions.
   position: guess("last", "i j n idx index pos position slot num"),
+  number: guess("whole", "count len line row col level nr bufnr winnr tabnr linenr"),
+  text: guess(
+    "last",
+    "name path word url uri host prefix title label text str basename classname dirname filename fname funcname hostname modname nickname pathname propname typename username varname",
+  ),
+  id: guess("last", "id uid"),
+  /** A host hands these out, so they never come to one table as 1, 2, 3. */
+  handle: guess(
+    "whole",
+    "bufnr winid unit_number pid fd guid nvim_get_current_buf nvim_get_current_win nvim_create_buf nvim_open_win",
+  ),
 
   // Lists and their ends.
   keptEnd: guess("last", "n sp top len length size count last first head tail front back depth level"),
   usualVariable: guess("whole", "home path user pwd appdata userprofile"),
+  replacer: guess("any", "set replace overwrite update change swap last top"),
+  container: guess("any", "new table dict list array map set"),
+  commandLine: guess("whole", "arg args argv"),
 
   // Functions and their effects.
   reader: guess(

@@ -1,4 +1,4 @@
-import { MAX_SCANNED } from "../flow/bounds";
+import { scannable } from "../flow/bounds";
 import { remembered } from "../flow/context";
 import { mayFollow } from "../flow/order";
 import type { Expression } from "../syntax/ast";
@@ -24,11 +24,9 @@ const lastingItems = remembered((analysis: Analysis, table: Table): readonly Wri
     !mayReplace(write) ||
     write.constant !== undefined ||
     (write.keyNode?.type === "Name" && write.keyNode.variable.kind === "loop");
-  // A helper that appends to many lists lends each the items of all.
-  return items
-    .filter(isPosition)
-    .filter(({ baseNode }) => !baseNode || analysis.cellOf(baseNode).objects.length === 1)
-    .slice(0, MAX_SCANNED);
+  // Where one function appends to many lists, it is not known which item goes to which.
+  const isOwn = ({ baseNode }: Write): boolean => !baseNode || analysis.cellOf(baseNode).objects.length === 1;
+  return scannable(items)?.filter((write) => isPosition(write) && isOwn(write)) ?? [];
 });
 
 export interface Items {

@@ -1,32 +1,39 @@
-import { MAX_SCANNED, MAX_STEPS } from "../flow/bounds";
+import { MAX_STEPS } from "../flow/bounds";
+import type { Fact } from "../flow/conditions";
+import { isComparison, testsOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
 import type { Expression, NameNode, Variable } from "../syntax/ast";
 import { fieldName, onlyValue } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import type { HeapObject, Write } from "../values/graph/objects";
+import type { Table, Write } from "../values/graph/objects";
 import { FALSE, KINDS_OF_TYPE_NAME, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { libraryMember } from "../values/library/members";
 import { libraryFunction, onlyClosureOf, type Passing, passingOf } from "./calls";
+import { suggests } from "./guesses";
 
-/** Names that programmers give to text, and to numbers. They only ever make a finding likely, or silence one. */
-const TEXT_NAME = /(?:^|_)(?:name|path|word|url|uri|host|prefix|title|label|text|str)$|[a-z](?:Name|Path|Url)$|name$/;
-const NUMBER_NAME = /^(?:[ijn]|idx|pos|num|count|len|line|row|col|level|slot)$|(?:index|Index|_idx|_pos|_num|nr)$/;
-const ARITHMETIC = new Set(["+", "-", "*", "/", "//", "%", "^", "<", "<=", ">", ">="]);
+const isRecord = remembered(
+  (_analysis: Analysis, { metatableSets, writes }: Table): boolean =>
+    !metatableSets &&
+    writes.some((write) => write.operation === "field") &&
+    writes.every((write) => typeof write.constant === "string" || (write.operation === "assign" && !write.key.numeric)),
+);
 
-/** A key that reads a table whose keys are all names, or is stored beside them, is a name too. */
+/** A key of a table whose other keys are all names is a name too. */
 function kindShownByLookup(analysis: Analysis, base: Expression): number {
-  const tables = analysis
-    .cellOf(base)
-    .objects.filter((object) => object.kind === "table" && object.origin === "constructor");
-  const isRecord = (table: HeapObject): boolean =>
-    table.kind === "table" &&
-    !table.metatableSets &&
-    table.writes.length <= MAX_SCANNED &&
-    table.writes.some((write) => write.operation === "field") &&
-    table.writes.every(
-      (write) => typeof write.constant === "string" || (write.operation === "assign" && !write.key.numeric),
-    );
-  return tables.length > 0 && tables.every(isRecord) && !(analysis.cellOf(base).kinds & analysis.unknown) ? STRING : 0;
+  const { objects, kinds } = analysis.cellOf(base);
+  const tables = objects.filter(
+    (object): object is Table => object.kind === "table" && object.origin === "constructor",
+  );
+  return tables.length > 0 && !(kinds & analysis.unknown) && tables.every((table) => isRecord(analysis, table))
+    ? STRING
+    : 0;
+}
+
+function kindShownByTest(fact: Fact): number {
+  if ("type" in fact) return (KINDS_OF_TYPE_NAME.get(fact.type) ?? 0) & PRESENT;
+  if (!("other" in fact)) return 0;
+  const isOrdered = fact.relation !== "==" && fact.relation !== "~=";
+  return isOrdered || fact.other.type === "Number" ? NUMBER : fact.other.type === "String" ? STRING : 0;
 }
 
 function kindShownByCall(analysis: Analysis, { call, position }: Passing): number {
@@ -36,10 +43,6 @@ function kindShownByCall(analysis: Analysis, { call, position }: Passing): numbe
     const parameter = (closure?.foreign?.signature ?? closure?.node)?.parameters[position];
     return parameter ? kindOfName(parameter.name) : 0;
   }
-  if (name === "type") {
-    const other = call.parent?.type === "Binary" ? call.parent.right : undefined;
-    return other?.type === "String" ? (KINDS_OF_TYPE_NAME.get(other.value) ?? 0) & PRESENT : 0;
-  }
   const isPosition = position === 1 && (name === "table.remove" || (name === "table.insert" && call.args.length > 2));
   if (isPosition || name.startsWith("math.")) return NUMBER;
   return name.startsWith("string.") && name !== "string.char" && position === 0 ? STRING : 0;
@@ -48,11 +51,7 @@ function kindShownByCall(analysis: Analysis, { call, position }: Passing): numbe
 /** What one use shows a value to be. */
 function kindShownBy(analysis: Analysis, read: NameNode): number {
   const { parent } = read;
-  if (parent?.type === "Binary") {
-    if (ARITHMETIC.has(parent.operator)) return NUMBER;
-    const other = parent.left === read ? parent.right : parent.left;
-    return other.type === "String" ? STRING : other.type === "Number" ? NUMBER : 0;
-  }
+  if (parent?.type === "Binary") return isComparison(parent) ? 0 : NUMBER;
   if (parent?.type === "NumericFor") return NUMBER;
   if (parent?.type === "Field") return parent.value === read ? kindOfName(fieldName(parent) ?? "") : 0;
   if (parent?.type === "Index") {
@@ -64,7 +63,7 @@ function kindShownBy(analysis: Analysis, read: NameNode): number {
 }
 
 function kindOfName(name: string): number {
-  return NUMBER_NAME.test(name) ? NUMBER : TEXT_NAME.test(name) ? STRING : 0;
+  return suggests(name, "position") || suggests(name, "number") ? NUMBER : suggests(name, "text") ? STRING : 0;
 }
 
 export interface KindsByUse {
@@ -74,22 +73,17 @@ export interface KindsByUse {
   readonly expected: number;
 }
 
-function isTest({ parent }: NameNode): boolean {
-  const test =
-    parent?.type === "Call" && parent.callee.type === "Name" && parent.callee.name === "type" ? parent.parent : parent;
-  return test?.type === "Binary" && (test.operator === "==" || test.operator === "~=");
-}
-
 /** What a variable's name and uses show it to be. Any sign of a number counts in both. */
 export const kindsByUse = remembered((analysis: Analysis, variable: Variable): KindsByUse => {
   let always = variable.reads.length > 0 ? kindOfName(variable.name) : 0;
   let expected = always;
-  for (const read of variable.reads.slice(0, MAX_SCANNED)) {
+  for (const read of variable.reads) {
     if (read.parent?.type === "Binary" && read.parent.operator === "..") always |= STRING;
     else {
       const kinds = kindShownBy(analysis, read);
-      expected |= kinds;
-      always |= isTest(read) ? kinds & NUMBER : kinds;
+      const tested = testsOf(read).reduce((all, fact) => all | kindShownByTest(fact), 0);
+      expected |= kinds | tested;
+      always |= kinds | (tested & NUMBER);
     }
   }
   return { always, expected };

@@ -1,14 +1,15 @@
 import type { Place } from "../finding";
-import { MAX_SCANNED } from "../flow/bounds";
+import { MAX_SCANNED, scannable } from "../flow/bounds";
+import { isTestedForNil, isTestedForType, testsOf, usesOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
 import { iterationOfIndex } from "../flow/loops";
-import { throughLocals } from "../flow/paths";
+import { alwaysRunsIn } from "../flow/order";
+import { sameExpressions, throughLocals } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../syntax/ast";
-import { argumentsOf, assignedValue, controlOf, isCondition, isLoop } from "../syntax/walk";
+import { argumentsOf, assignedValue, isCondition, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
-import { sameSpellings } from "./occurrences";
 import { libraryUse } from "./uses";
 import { isNil, isOnly, mayBe, valueAtNode } from "./values";
 
@@ -31,29 +32,30 @@ const TYPES_BY_KINDS = [
   ["boolean", BOOLEAN],
 ] as const;
 
-/** Whether the code asks what the value is. Only followed locals are narrowed by that, and only by some tests. */
+/** Whether the code anywhere asks what the value is, of `type` or of a predicate of its own, or else whether it is there. */
 function isQuestioned(analysis: Analysis, node: Expression, mayBeMissing: boolean): boolean {
-  return sameSpellings(node).some((other) => {
-    const { parent } = other;
+  const asks = (other: Expression): boolean => {
     const call = passingOf(other)?.call;
-    const name = call && libraryFunction(analysis, call);
-    if (name === "type" || (call && !name && isCondition(call))) return true;
-    if (!mayBeMissing) return false;
-    const isCompared = parent?.type === "Binary" && (parent.operator === "==" || parent.operator === "~=");
-    return isCompared || isCondition(other) || parent?.type === "Logical" || name === "assert";
-  });
+    if (isTestedForType(other) || (call && !libraryFunction(analysis, call) && isPredicate(call))) return true;
+    return mayBeMissing && (testsOf(other).length > 0 || other.parent?.type === "Logical");
+  };
+  return sameExpressions(node)?.some(asks) ?? true;
 }
 
-const isTypeTested = remembered((analysis: Analysis, node: Expression): boolean => isQuestioned(analysis, node, false));
-
-/** Loops aside. */
-function isAlwaysReached(node: Node, owner: FunctionNode): boolean {
-  let control = controlOf(node);
-  while (isLoop(control)) control = controlOf(control);
-  return control === owner && !(owner.returns[0] && owner.returns[0].range[1] <= node.range[0]);
+function isPredicate(call: CallNode): boolean {
+  return usesOf(call)?.some(isCondition) ?? true;
 }
 
-/** Whether its type is the program's own doing, and not a guess from the callers and stores that we happen to see. */
+/** Whether each call of the function runs the node, provided that the loops round it make a pass. */
+function isAlwaysReached(analysis: Analysis, node: Node, owner: FunctionNode): boolean {
+  const [loop] = loopsOf(node);
+  if (!alwaysRunsIn(analysis, loop ?? owner, node)) return false;
+  if (!loop) return true;
+  const head = loop.type === "GenericFor" ? loop.iterators[0] : loop.type === "NumericFor" ? loop.start : loop;
+  return isAlwaysReached(analysis, head as Node, owner);
+}
+
+/** Whether its type follows from the code that makes it, and not only from the callers and stores that are in sight. */
 function showsItsType(analysis: Analysis, node: Expression): boolean {
   const value = throughLocals(node);
   if (value.type === "Binary") return true;
@@ -65,8 +67,8 @@ function showsItsType(analysis: Analysis, node: Expression): boolean {
   const passed = analysis.closureOf(declaration.parent).parameters[declaration.parent.parameters.indexOf(declaration)];
   if (declaration.name === "self" || declaration.variable.writes.length > 0) return false;
   // What the callers that we see pass is enough where nothing can keep it from this use.
-  const isReady = isCondition(node.parent as Node) || node.parent?.parent?.type === "Logical";
-  return passed !== analysis.cellOf(declaration) || (!isReady && isAlwaysReached(node, declaration.parent));
+  const isReady = isTestedForNil(node.parent as Expression) || node.parent?.parent?.type === "Logical";
+  return passed !== analysis.cellOf(declaration) || (!isReady && isAlwaysReached(analysis, node, declaration.parent));
 }
 
 /** What the expression is, where it is certainly or likely no table. */
@@ -74,30 +76,29 @@ export function nonTableAt(analysis: Analysis, node: Expression): NonTable | und
   if (mayBe(analysis, node, TABLE | analysis.unknown)) return undefined;
   const value = valueAtNode(analysis, node);
   const certain = value.certainty === "certain";
-  // A variable that holds what a lookup missed is mostly behind a test of that lookup.
+  // A variable that is nil because a lookup missed is mostly guarded by a test of that lookup.
   if (isNil(value) && !value.nilCause && node.type !== "Index") return undefined;
-  // The fault, if the line runs at all, lies in the step before.
+  // With a nil base, the lookup raises before its result is used.
   if (node.type === "Index" && !mayBe(analysis, node.base, PRESENT)) return undefined;
   const [type, kinds] = isNil(value)
     ? (["nil", NIL] as const)
     : (TYPES_BY_KINDS.find(([, each]) => isOnly(value, each)) ?? []);
   if (!type || !kinds || (!certain && (kinds & (BOOLEAN | FUNCTION) || !showsItsType(analysis, node))))
     return undefined;
-  const isTested =
-    kinds & (NIL | BOOLEAN)
-      ? isQuestioned(analysis, node, true)
-      : isTypeTested(analysis, node.type === "Name" ? (node.variable.reads[0] as Expression) : node);
-  return isTested ? undefined : { type, kinds, certain };
+  return isQuestioned(analysis, node, (kinds & (NIL | BOOLEAN)) !== 0) ? undefined : { type, kinds, certain };
 }
 
 /** Whether other rules explain this value better: a list's index taken for its item, or the result of `table.sort`. */
 export function hasOwnRule(analysis: Analysis, node: Expression): boolean {
   const loop = iterationOfIndex(analysis, node);
   if (loop && loop.by !== "count") return true;
-  const writes = node.type === "Name" ? node.variable.writes.slice(0, MAX_SCANNED) : [];
-  return [throughLocals(node), ...writes.map(assignedValue)].some(
-    (source) =>
-      source?.type === "Call" && /^table\.(?:insert|sort|remove)$/.test(libraryFunction(analysis, source) ?? ""),
+  const writes = node.type === "Name" ? scannable(node.variable.writes) : [];
+  return (
+    !writes ||
+    [throughLocals(node), ...writes.map(assignedValue)].some(
+      (source) =>
+        source?.type === "Call" && /^table\.(?:insert|sort|remove)$/.test(libraryFunction(analysis, source) ?? ""),
+    )
   );
 }
 
@@ -114,7 +115,10 @@ const useAsTable = remembered((analysis: Analysis, { variable }: NameNode): Name
   const { reads, writes, owner } = variable;
   if (writes.length > 0 || reads.length > MAX_SCANNED) return undefined;
   const read = reads.find((each) => NEEDS_TABLE.includes(libraryUse(analysis, each) ?? ""));
-  return read && isAlwaysReached(read, owner) && !nonTableAt(analysis, read) && !isQuestioned(analysis, read, true)
+  return read &&
+    isAlwaysReached(analysis, read, owner) &&
+    !nonTableAt(analysis, read) &&
+    !isQuestioned(analysis, read, true)
     ? read
     : undefined;
 });

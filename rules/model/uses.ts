@@ -1,3 +1,5 @@
+import type { Fact } from "../flow/conditions";
+import { guardFactsOf } from "../flow/guards";
 import { isNextPosition, offsetFromEnd } from "../flow/positions";
 import type { Expression } from "../syntax/ast";
 import { argumentsOf, isAssigned } from "../syntax/walk";
@@ -61,4 +63,33 @@ export function isAppendedTo(analysis: Analysis, node: Expression): boolean {
 export function isAppend(analysis: Analysis, { operation, keyNode, baseNode }: Write): boolean {
   if (operation !== "assign") return operation === "append";
   return keyNode !== undefined && baseNode !== undefined && offsetFromEnd(analysis, keyNode, baseNode) === 1;
+}
+
+const HOLDS_FOR_EMPTY: Readonly<Record<string, boolean>> = {
+  "== 0": true,
+  "<= 0": true,
+  "< 1": true,
+  "~= 0": false,
+  "> 0": false,
+  ">= 1": false,
+};
+
+/** Whether a fact about a length shows that the list is empty, or that it is not. `{}` counts as the 0 that was meant. */
+export function showsEmpty(fact: Fact): boolean | undefined {
+  if (!("other" in fact)) return undefined;
+  const { other } = fact;
+  const bound = other.type === "Number" ? other.value : other.type === "Table" && other.fields.length === 0 && 0;
+  return HOLDS_FOR_EMPTY[`${fact.relation} ${bound}`];
+}
+
+/** Whether a guard of its length has found the list empty here, or not empty. Undefined when none has. */
+export function isFoundEmpty(analysis: Analysis, list: Expression): boolean | undefined {
+  const fact = guardFactsOf(analysis, list)?.find(
+    (each) => showsEmpty(each) !== undefined && isLengthOf(analysis, each.subject, list),
+  );
+  return fact && showsEmpty(fact);
+}
+
+export function isLengthOf(analysis: Analysis, node: Expression, list: Expression): boolean {
+  return offsetFromEnd(analysis, node, list) === 0;
 }

@@ -7,7 +7,7 @@ import { libraryFunction } from "../../model/calls";
 import { suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
-import { mapByLoopKey } from "../../model/maps/spellings";
+import { mapByLoopKey } from "../../model/maps/unknown-tables";
 import { shapeOf } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { isAppend, isWalkedByKey, listUseOf } from "../../model/uses";

@@ -1,12 +1,19 @@
-import { MAX_SCANNED } from "../../flow/bounds";
+import { remembered } from "../../flow/context";
 import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
+import type { Table } from "../../values/graph/objects";
 import { PRESENT } from "../../values/kinds";
 
-function storedValues(analysis: Analysis, table: Expression): Value[] {
-  return tablesOf(analysis, table)
-    .flatMap(({ writes }) => writes.slice(0, MAX_SCANNED).map(({ value }) => valueOfCell(analysis, value)))
+/** One value for each mix of kinds that the table is given. */
+const valuesOf = remembered((analysis: Analysis, { writes }: Table): Value[] => {
+  const values = writes.map(({ value }) => valueOfCell(analysis, value));
+  return [...new Map(values.map((value) => [`${value.kinds} ${value.certainty}`, value])).values()];
+});
+
+function storedValues(analysis: Analysis, node: Expression): Value[] {
+  return tablesOf(analysis, node)
+    .flatMap((table) => valuesOf(analysis, table))
     .filter(({ kinds, certainty }) => kinds & PRESENT || certainty === "partial");
 }
 

@@ -1,4 +1,4 @@
-import { mapByLoopKey } from "../../model/maps/spellings";
+import { mapByLoopKey } from "../../model/maps/unknown-tables";
 import { isStandardName, replace, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { errorIf } from "../wording";

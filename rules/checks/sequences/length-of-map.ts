@@ -12,9 +12,9 @@ function check(length: Expression, table: Expression | undefined, context: Conte
   const map = table && misreadMap(analysis, table, "length");
   if (!table || !map) return;
   const { tree } = analysis;
-  const spelt = `\`${shorten(textOf(tree, length.range))}\``;
+  const text = `\`${shorten(textOf(tree, length.range))}\``;
   const isZero = map.keys !== "numbers" && !mayHavePositions(map);
-  const emptiness = emptinessTest(analysis, length);
+  const emptiness = emptinessTest(length);
   const isLimit = length.parent?.type === "NumericFor" && length.parent.limit === length;
   const remedy = emptiness
     ? "Test for an empty table with `next(t) == nil`."
@@ -24,7 +24,7 @@ function check(length: Expression, table: Expression | undefined, context: Conte
   context.report({
     range: length.range,
     severity: errorIf(map.certain && isZero),
-    message: `${describeMap(analysis, table, map)}, so ${spelt} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
+    message: `${describeMap(analysis, table, map)}, so ${text} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
     related: map.causes,
     fixes: [measureMap(analysis, length, table)],
     unless: map.unless,

@@ -69,7 +69,7 @@ function check(use: ListUse): (call: CallNode, context: Context) => void {
     const known = EFFECTS[use];
     if (!table || !map || !known) return;
     const hasPositions = args.length > known.plainArguments;
-    // Positions that are spelt out can reach any numbered key.
+    // Explicit positions can reach any numbered key.
     if (hasPositions && (map.keys === "numbers" || mayHavePositions(map))) return;
     const isSure = !hasPositions && map.keys !== "numbers" && !mayHavePositions(map);
     const removes = use === "table.remove";

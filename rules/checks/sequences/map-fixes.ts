@@ -62,7 +62,7 @@ function countWithHelper(tree: Tree, length: Expression, table: Expression): Fix
 /** Mends code that takes `length` for the number of a map's entries, by what it does with that number. */
 export function measureMap(analysis: Analysis, length: Expression, table: Expression): Fix | undefined {
   const { tree } = analysis;
-  const emptiness = emptinessTest(analysis, length);
+  const emptiness = emptinessTest(length);
   const fix = emptiness && testWithNext(tree, emptiness, table);
   // A count in place of `#t` would leave `not #t` as wrong as it was.
   if (fix || (emptiness && emptiness.test !== length.parent)) return fix;

@@ -1,6 +1,6 @@
 import { type MapEvidence, mapAt } from "../../model/maps/maps";
 import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
-import { mapByCopy, mapBySpelling, mapOfHost } from "../../model/maps/spellings";
+import { mapByCopy, mapByNamesakes, mapOfHost } from "../../model/maps/unknown-tables";
 import { note } from "../../model/trail";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
@@ -42,8 +42,8 @@ export function misreadMap(analysis: Analysis, node: Expression, use: ListUse): 
     mapAt(analysis, node, use) ??
     mapOfHost(analysis, node) ??
     mapByCopy(analysis, node, use) ??
-    mapBySpelling(analysis, node);
-  return map && !takesListsAndMaps(analysis, node) && !isTestedForItems(node) ? map : undefined;
+    mapByNamesakes(analysis, node);
+  return map && !takesListsAndMaps(analysis, node) && !isTestedForItems(analysis, node) ? map : undefined;
 }
 
 /** Reports a map passed to a function that reads it as a list, in one of these ways, and is right to. */
@@ -51,11 +51,11 @@ export function checkArguments(context: Context, uses: readonly ListUse[], effec
   const { analysis } = context;
   for (const { call, argument, map, use, place, parameter } of analysis.once(misreadMapArguments)) {
     if (!uses.includes(use)) continue;
-    const spelling = use === "length" ? "#" : use;
+    const reader = use === "length" ? "#" : use;
     context.report({
       range: argument.range,
       severity: "warning",
-      message: `${describeMap(analysis, argument, map)}, but ${code(analysis.tree, call.callee)} reads its \`${parameter}\` as a list with \`${spelling}\`, which ${effect}. Pass a list of its keys or values.`,
+      message: `${describeMap(analysis, argument, map)}, but ${code(analysis.tree, call.callee)} reads its \`${parameter}\` as a list with \`${reader}\`, which ${effect}. Pass a list of its keys or values.`,
       related: [note(place, "It is read as a list here."), ...map.causes],
       unless: map.unless,
     });

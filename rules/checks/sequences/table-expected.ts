@@ -1,4 +1,5 @@
 import type { Fix, Related } from "../../finding";
+import { definitionsOf } from "../../flow/definitions";
 import { isCertainCallee } from "../../model/calls";
 import { kindsOfKey } from "../../model/keys";
 import { hasOwnRule, NEEDS_TABLE, type NonTable, nonTableArguments, nonTableAt } from "../../model/non-tables";
@@ -31,14 +32,9 @@ function effectOf({ environment }: Analysis, use: string, { type }: NonTable): s
   return environment.runtime === "auto" ? `raises an error, or from Lua 5.3 on ${lenient}` : lenient;
 }
 
-/** Where a variable gets the value that it has. */
+/** The last of a local's reaching definitions. */
 function givenAt(analysis: Analysis, node: Expression): Expression | undefined {
-  if (node.type !== "Name" || node.variable.kind !== "local") return undefined;
-  const { declaration, writes } = node.variable;
-  const cell = analysis.cellOf(node);
-  return writes.length === 0
-    ? declaration
-    : (writes.findLast((write) => write.id < node.id && analysis.cellOf(write) === cell) ?? declaration);
+  return node.type === "Name" && node.variable.kind === "local" ? definitionsOf(analysis, node)?.at(-1) : undefined;
 }
 
 function causesOf(analysis: Analysis, node: Expression, value: NonTable): Related[] {
@@ -68,9 +64,7 @@ function makeTable(tree: Tree, given: Expression | undefined): Fix | undefined {
   const [value] = statement.values;
   const title = `Start ${code(tree, given)} as an empty table`;
   if (value) return value.type === "Nil" ? suggestion(title, replace(value.range, "{}")) : undefined;
-  return /^\s*</.test(tree.text.slice(given.range[1], given.range[1] + 20))
-    ? undefined
-    : suggestion(title, insert(given.range[1], " = {}"));
+  return /^\s*</.test(tree.text.slice(given.range[1])) ? undefined : suggestion(title, insert(given.range[1], " = {}"));
 }
 
 function remedyFor(use: string, { type }: NonTable): string {

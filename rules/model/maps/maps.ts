@@ -1,15 +1,17 @@
 import type { Related } from "../../finding";
-import { MAX_SCANNED } from "../../flow/bounds";
+import { scannable } from "../../flow/bounds";
+import { isTestedForNil } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
 import { mayFollow } from "../../flow/order";
-import type { CallNode, Expression } from "../../syntax/ast";
-import { isAssigned, isCondition } from "../../syntax/walk";
+import type { CallNode, Constant, Expression } from "../../syntax/ast";
+import { isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import { ANY_STRING, ANY_VALUE } from "../../values/graph/cell";
 import { givenWrite } from "../../values/graph/heap";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
+import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod } from "../metatables";
@@ -39,6 +41,7 @@ export interface MapEvidence {
 interface MapShape {
   readonly keys: MapKeys;
   readonly witness: Write;
+  readonly examples?: readonly Constant[];
   readonly certain: boolean;
 }
 
@@ -50,10 +53,7 @@ export function isTestedByKey(analysis: Analysis, node: Expression): boolean {
   const lookup = node.parent;
   if (lookup?.type !== "Index" || lookup.base !== node || lookup.key.type === "String" || isAssigned(lookup))
     return false;
-  const { parent } = lookup;
-  const isComparedWithNil = parent?.type === "Binary" && parent.right.type === "Nil";
-  const isTested = isCondition(lookup) || isComparedWithNil || (parent?.type === "Logical" && parent.left === lookup);
-  return isTested && !(kindsOfKey(analysis, lookup.key) & NUMBER);
+  return isTestedForNil(lookup) && !(kindsOfKey(analysis, lookup.key) & NUMBER);
 }
 
 /** `copy[k] = v` under `for k, v in pairs(t)` gives the copy whatever keys `t` has. */
@@ -72,9 +72,13 @@ function keysOfUnknown(analysis: Analysis, table: Table): MapKeys | undefined {
   const isSet = unknown.every((write) => (write.value.kinds & (PRESENT | OPEN)) === TRUE);
   if (!isSet && unknown.some((write) => isLoopKey(write.keyNode))) return undefined;
   // Ids that are never taken out may well be 1, 2, 3.
-  if (!isSet && unknown.slice(0, MAX_SCANNED).every((write) => isNumberedByUser(analysis, write))) return undefined;
+  if (!isSet && unknown.every((write) => isNumberedByUser(analysis, write))) return undefined;
   const isTested = occurrencesOf(analysis, table).some((node) => isTestedByKey(analysis, node));
   return isTested ? (isSet ? "set" : "lookup") : undefined;
+}
+
+function examplesOf(writes: readonly Write[]): Constant[] {
+  return [...new Set(writes.map(({ constant }) => constant as Constant))].slice(0, MAX_EXAMPLES);
 }
 
 const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "empty" | undefined => {
@@ -89,20 +93,30 @@ const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "em
     return keys && { keys, witness: keyed[0] ?? firstUnknown, certain: false };
   }
   const certain = !table.escaped && keyed.every((write) => !(write.key.kinds & OPEN));
-  if (numbered[0]) return { keys: "numbers", witness: numbered[0], certain };
+  if (numbered[0]) return { keys: "numbers", witness: numbered[0], certain, examples: examplesOf(numbered) };
   if (keyed[0])
     return {
       keys: keyed.every((write) => kindsOfWriteKey(analysis, write) === STRING) ? "strings" : "objects",
       witness: keyed[0],
       certain,
     };
-  return named[0] ? { keys: "names", witness: named[0], certain } : "empty";
+  return named[0] ? { keys: "names", witness: named[0], certain, examples: examplesOf(named) } : "empty";
 });
 
 /** For a table that this file and its maker leave empty. */
-function shapeFromAfar(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
+function shapeFromOtherFiles(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
   const place = table.escaped ? sharedStoreOf(analysis, node, table) : undefined;
   return place && { keys: "strings", witness: givenWrite(place, ANY_STRING, ANY_VALUE, "assign"), certain: false };
+}
+
+/** For a table that gets numbered keys only later. One that is ever appended to is a list, though it is still empty. */
+function shapeSoFar(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
+  const { named, counted } = shapeOf(analysis, table);
+  const contents = named.length > 0 && counted.length === 0 ? contentsAt(analysis, node) : undefined;
+  const slots = contents?.top === 0 ? [...contents.slots.values()] : [];
+  const witness = slots.find(({ operation }) => operation === "assign");
+  const areNamed = slots.every(({ constant }) => typeof constant === "string");
+  return witness && areNamed ? { keys: "names", witness, certain: false, examples: examplesOf(slots) } : undefined;
 }
 
 /** The named fields of this file's tables that have items too. */
@@ -121,15 +135,14 @@ const isLeaf = remembered((analysis: Analysis, table: Table): boolean => {
   return shapeOf(analysis, table).named.every((write) => mixed.has(write.constant));
 });
 
-/** A record that unknown code is handed may be a node to fill. A dictionary stays one, unless it goes with a function to run. */
+/** Whether unknown code may have added items: to a record that it is passed, or to a dictionary that is passed with a callback. */
 function mayBeFilledUnseen(analysis: Analysis, table: Table, use: Expression, isDictionary: boolean): boolean {
   // Methods inherited from code that we cannot see may add items to their `self`.
   if (table.escaped && table.prototypes && !isDictionary) return true;
   const mayFill = (call: CallNode): boolean =>
     !isDictionary || call.args.some((passed) => mayBe(analysis, passed, FUNCTION));
-  return handOffsOf(analysis, table)
-    .slice(0, MAX_SCANNED)
-    .some((call) => call !== use.parent && mayFill(call) && mayFollow(analysis, call, use));
+  const calls = scannable(handOffsOf(analysis, table));
+  return calls?.some((call) => call !== use.parent && mayFill(call) && mayFollow(analysis, call, use)) ?? true;
 }
 
 function mayInheritItems(analysis: Analysis, table: Table): boolean {
@@ -160,10 +173,12 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
   if (!isOnly(value, TABLE)) return undefined;
   const shapes = value.tables.map((table) => {
     const shape = mapShapeOf(analysis, table);
-    return (shape === "empty" && shapeFromAfar(analysis, node, table)) || shape;
+    return shape === "empty"
+      ? (shapeFromOtherFiles(analysis, node, table) ?? shape)
+      : (shape ?? shapeSoFar(analysis, node, table));
   });
   if (shapes.includes(undefined)) return undefined;
-  // The message must hold for all of them, so one that may have positions speaks for the rest.
+  // The message must hold for all of them, so it describes one that may have positions.
   const weakest = shapes.findIndex((shape) => shape !== "empty" && !NO_POSITIONS.has(shape?.keys));
   const first = weakest >= 0 ? weakest : shapes.findIndex((shape) => shape !== "empty");
   const table = value.tables[first];
@@ -179,14 +194,10 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
     if (other.origin !== "annotation" && mayBeFilledUnseen(analysis, other, node, isDictionary)) return undefined;
     if (otherShape !== "empty" && otherShape.keys === "names" && isLeaf(analysis, other)) return undefined;
   }
-  const { named, numbered } = shapeOf(analysis, table);
-  const constants = (shape.keys === "numbers" ? numbered : named)
-    .slice(0, MAX_SCANNED)
-    .map((write) => write.constant as string | number);
   const names = value.tables.flatMap((each) => namesOf(analysis, each));
   return {
     keys: shape.keys,
-    examples: [...new Set(constants)].slice(0, MAX_EXAMPLES),
+    examples: shape.examples ?? [],
     certain:
       value.certainty === "certain" &&
       shapes.every((each) => each === "empty" || each?.certain) &&

@@ -1,14 +1,16 @@
 import type { Place } from "../../finding";
+import { showsPresent } from "../../flow/conditions";
+import { remembered } from "../../flow/context";
+import { guardFactsOf, guardsOf } from "../../flow/guards";
 import { isSame } from "../../flow/paths";
-import type { CallNode, Expression } from "../../syntax/ast";
-import { argumentsOf, controlOf, isAssigned } from "../../syntax/walk";
+import type { CallNode, Expression, Node, Variable } from "../../syntax/ast";
+import { argumentsOf, fieldName, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import { TABLE } from "../../values/kinds";
 import { callsPassingTables, onlyClosureOf } from "../calls";
 import { parameterOf } from "../effects/parameters";
-import { sameSpellings } from "../occurrences";
-import { isWalkedByKey } from "../uses";
+import { isFoundEmpty, isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
 import { type MapEvidence, mapAt } from "./maps";
 
@@ -21,11 +23,11 @@ export interface MisreadArgument {
   readonly place: Place;
 }
 
-/** The `x` in the braces of `x = { x }`, `#x > 0 and x or { x }` or an early `return { x }`. */
-function isWrapped(node: Expression): boolean {
+/** The `x` in the braces of `x = { x }`, `#x > 0 and x or { x }` or a guarded `return { x }`. */
+function isWrapped(analysis: Analysis, node: Expression): boolean {
   const list = node.parent?.type === "Field" && !node.parent.key ? node.parent.parent : undefined;
   const holder = list?.parent;
-  if (holder?.type === "Return") return holder.parent?.type === "Clause";
+  if (holder?.type === "Return") return guardsOf(analysis, holder)?.length !== 0;
   return holder?.type === "Logical" || (holder?.type === "Assign" && isSame(holder.targets[0] as Expression, node));
 }
 
@@ -37,34 +39,35 @@ function isOptionalItem(node: Expression): boolean {
   return sides.some((side) => side.type === "Index" && side.key.type === "String" && isSame(side.base, node));
 }
 
-/** The `t` of a `t.name` that is read just where a test has found `#t` to be 0: the test tells a record from a list. */
-function isRecordWhenEmpty(node: Expression): boolean {
-  const field = node.parent;
-  if (field?.type !== "Index" || field.key.type !== "String" || isAssigned(field)) return false;
-  const clause = controlOf(node);
-  if (clause.type !== "Clause" || clause.parent?.type !== "If") return false;
-  const { clauses } = clause.parent;
-  const test = clause.condition ?? clauses.at(-2)?.condition;
-  if (test?.type !== "Binary" || test.right.type !== "Number" || test.right.value !== 0) return false;
-  const { left, operator } = test;
-  const isEmptyHere = clause.condition ? operator === "==" : operator === ">" || operator === "~=";
-  return isEmptyHere && left.type === "Unary" && left.operator === "#" && isSame(left.operand, node);
-}
-
-/** Whether a test round the expression has found an item in it, as `if t[1] then` has. */
-export function isTestedForItems(node: Expression): boolean {
-  const clause = controlOf(node);
-  const test = clause.type === "Clause" ? clause.condition : undefined;
-  const item = test?.type === "Binary" && test.operator === "~=" && test.right.type === "Nil" ? test.left : test;
-  return item?.type === "Index" && item.key.type === "Number" && isSame(item.base, node);
-}
-
-/** Whether the expression is a parameter that its function reads both as a list and by its keys, or puts in a list if it is none. */
-export function takesListsAndMaps(analysis: Analysis, node: Expression): boolean {
-  if (node.type !== "Name" || node.variable.kind !== "parameter") return false;
-  return sameSpellings(node).some(
-    (other) => isWalkedByKey(analysis, other) || isWrapped(other) || isOptionalItem(other) || isRecordWhenEmpty(other),
+/** The `t` of a `t.name` that is read where `#t` was found to be 0: the test tells a record from a list. */
+function isRecordWhenEmpty(analysis: Analysis, node: Expression): boolean {
+  return (
+    fieldName(node.parent) !== undefined && !isAssigned(node.parent as Node) && isFoundEmpty(analysis, node) === true
   );
+}
+
+/** Whether a guard has found an item in it, as `if t[1] then` has. */
+export function isTestedForItems(analysis: Analysis, node: Expression): boolean {
+  const isItem = (item: Expression): boolean =>
+    item.type === "Index" && item.key.type === "Number" && isSame(item.base, node);
+  return guardFactsOf(analysis, node)?.some((fact) => showsPresent(fact) && isItem(fact.subject)) ?? true;
+}
+
+/** Whether a parameter is read both as a list and by its keys, or is put in a list if it is none. */
+const isReadBothWays = remembered(
+  (analysis: Analysis, { kind, reads }: Variable): boolean =>
+    kind === "parameter" &&
+    reads.some(
+      (read) =>
+        isWalkedByKey(analysis, read) ||
+        isWrapped(analysis, read) ||
+        isOptionalItem(read) ||
+        isRecordWhenEmpty(analysis, read),
+    ),
+);
+
+export function takesListsAndMaps(analysis: Analysis, node: Expression): boolean {
+  return node.type === "Name" && isReadBothWays(analysis, node.variable);
 }
 
 /** Maps that a call passes to a function which wants a list. If all its callers pass maps, the function is at fault instead. */

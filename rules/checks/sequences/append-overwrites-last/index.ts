@@ -6,11 +6,10 @@ import type { Rule } from "../../rule";
 import { code } from "../../wording";
 import { type AppendEvidence, meantAsAppend } from "./last-item";
 
-const EFFECTS: Readonly<Record<AppendEvidence, (list: string) => string>> = {
-  empty: (list) => `${list} has no items, so this stores under the key 0 and the list stays empty`,
-  loop: (list) => `Each pass overwrites the last item of ${list} (or the key 0, if it is empty), and adds none`,
-  beside: (list) => `This overwrites the last item of ${list} (or the key 0, if it is empty), and adds none`,
-};
+function effectOn(list: string, evidence: AppendEvidence): string {
+  if (evidence === "empty") return `${list} has no items, so this stores under the key 0 and the list stays empty`;
+  return `${evidence === "loop" ? "Each pass" : "This"} overwrites the last item of ${list} (or the key 0, if it is empty), and adds none`;
+}
 
 export const appendOverwritesLast: Rule = {
   id: "append-overwrites-last",
@@ -20,15 +19,11 @@ export const appendOverwritesLast: Rule = {
     explanation: `Lists start at 1, so \`#t\` is the position of the last item, not the first free one. \`t[#t] = v\` replaces that item. On an empty
 list it stores under the key 0, which \`#\`, \`ipairs\` and the table library never see.
 
-It is left alone where the code shows that replacing is meant:
+It is reported only where there is no item that the store could be meant to replace:
 
-- the function has read \`t[#t]\`, or tested \`#t\`
-- it stores nil or \`true\`, takes back the separator that a loop appended last, or reuses a slot that is pushed before a loop and popped after it
-- each pass of a loop changes the end of a list that is written out in a constructor, and hands the list to a function
-- outside a loop: the list is written out in a constructor, was filled by a loop that has ended, is appended to with
-  \`table.insert\`, is called a stack, comes from a split or has its first item set too
-- outside a loop: a file that appends with \`+ 1\` replaces this list's last item in several places
-- the function's name, a variable in the value or a comment on the line speaks of replacing, or of the last or top item
+- the list is still empty
+- a loop runs the store again, or it follows one of a run of appends, with no use of the list in between
+- nothing in the file has added to the list, the function has not looked at it, and the function's name does not speak of replacing
 
 The fix adds \`+ 1\`. It is not safe, since the code runs as it is and may read the key 0.`,
     wrong: `local words = {}
@@ -51,7 +46,7 @@ print(#words)`,
         const next = `\`${nameOf(tree, key)} + 1\``;
         context.report({
           range: target.range,
-          message: `${EFFECTS[evidence](code(tree, base))}. To append, store at ${next}.`,
+          message: `${effectOn(code(tree, base), evidence)}. To append, store at ${next}.`,
           related: table && trailOfTable(analysis, base, table),
           fixes: [suggestion(`Append at ${next}`, insert(key.range[1], " + 1"))],
         });

@@ -1,226 +1,139 @@
-import { addTo } from "../../../collections";
-import { MAX_SCANNED } from "../../../flow/bounds";
-import { mayFollow } from "../../../flow/order";
-import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
-import { measuredList, offsetFromEnd } from "../../../flow/positions";
-import { passingOf } from "../../../model/calls";
-import { functionName, pathName } from "../../../model/names";
-import { sameSpellings } from "../../../model/occurrences";
+import { scannable } from "../../../flow/bounds";
+import { remembered } from "../../../flow/context";
+import { variesIn } from "../../../flow/loops";
+import { alwaysPrecedes, mayFollow, runTogether } from "../../../flow/order";
+import { goesOn } from "../../../flow/passes";
+import { isSameTable, sameExpressions, tablePathOf, throughLocals } from "../../../flow/paths";
+import { measuredList } from "../../../flow/positions";
+import { handOffsOf } from "../../../model/effects/hand-offs";
+import { suggests } from "../../../model/guesses";
+import { functionName } from "../../../model/names";
+import { occurrencesOf } from "../../../model/occurrences";
 import { shapeOf } from "../../../model/shapes";
-import { isAppendedTo, listUseOf } from "../../../model/uses";
-import { tablesOf } from "../../../model/values";
+import { isAppendedTo, isStoredIn } from "../../../model/uses";
+import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, Loop, Node } from "../../../syntax/ast";
-import { firstAtOrAfter } from "../../../syntax/spans";
-import {
-  argumentsOf,
-  assignedValue,
-  contains,
-  controlOf,
-  descendants,
-  fieldName,
-  functionOf,
-  isAssigned,
-  loopsOf,
-} from "../../../syntax/walk";
+import { assignedValue, fieldName, functionOf, loopsOf, statementOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 
-const REPLACING_WORDS =
-  /^(?:replaces?|replacing|overwrites?|overrides?|amend|swap|last|top|tail|prev|previous|trailing)$/;
-const REPLACING_VERBS = /^(?:set|update|change|edit|switch|modify|rename|fix|patch|poke)$/;
-const ADDING_VERBS = /^(?:add|append|push|enqueue|insert|emit|register)$/;
-const SEPARATOR = /^\s*(?:[,;|&/+]|and|or)?\s*$/i;
+/**
+ * Why `t[#t] = v` has no item that it could be meant to replace.
+ * - `empty`: the list has no items yet
+ * - `loop`: it replaces what it stored on the pass before, which nothing has read
+ * - `run`: it replaces what an append has just stored, which nothing has read
+ * - `unfilled`: nothing in sight has added to the list, and the function has not looked at it
+ */
+export type AppendEvidence = "empty" | "loop" | "run" | "unfilled";
 
-function wordsOf(text: string): string[] {
-  return text
-    .replace(/([a-z])([A-Z])/g, "$1 $2")
-    .toLowerCase()
-    .split(/[^a-z]+/);
+/** The `t` in the key of `t[#t] = v`. A length that was taken earlier, or is used for more, is a position like any other. */
+function measuredIn(analysis: Analysis, target: IndexNode): Expression | undefined {
+  const { base, key } = target;
+  const list = measuredList(analysis, key);
+  if (!list || !isSameTable(list, base)) return undefined;
+  return key.type !== "Name" || (key.variable.reads.length === 1 && runTogether(analysis, list, key))
+    ? list
+    : undefined;
 }
 
-function speaksOfLast(text: string): boolean {
-  return wordsOf(text).some((word) => REPLACING_WORDS.test(word));
-}
-
-/** Whether the function's name, the names in the statement or a comment beside it say so. */
-function isSaidToReplace({ tree }: Analysis, target: IndexNode, parts: readonly Node[]): boolean {
-  const statement = target.parent as Node;
-  const owner = functionOf(target);
-  const name = functionName(owner) ?? "";
-  if (
-    loopsOf(target).length === 0 &&
-    owner.body.length <= 3 &&
-    (speaksOfLast(name) || REPLACING_VERBS.test(wordsOf(name)[0] ?? ""))
-  )
-    return true;
-  if (parts.some((part) => part.type === "Name" && !contains(target.range, part.range) && speaksOfLast(part.name)))
-    return true;
-  const next = firstAtOrAfter(tree.comments, statement.range[0]);
-  const [above, beside] = [tree.comments[next - 1], tree.comments[next]];
-  const isNear = (from: number, to: number, gap: RegExp): boolean =>
-    to - from < 80 && gap.test(tree.text.slice(from, to));
-  return (
-    (above !== undefined && isNear(above.range[1], statement.range[0], /^\s*$/) && speaksOfLast(above.value)) ||
-    (beside !== undefined && isNear(statement.range[1], beside.range[0], /^[ \t;]*$/) && speaksOfLast(beside.value))
-  );
-}
-
-/** The tests that decide whether the node runs. */
-function testsRound(node: Node): Expression[] {
-  const tests: Expression[] = [];
-  for (let at = node.parent; at && at.type !== "Function"; at = at.parent) {
-    if (at.type !== "Clause" || at.parent?.type !== "If") continue;
-    const { clauses } = at.parent;
-    const position = firstAtOrAfter(clauses, at.range[0]);
-    tests.push(...clauses.slice(Math.max(0, position - 1), position + 1).flatMap(({ condition }) => condition ?? []));
-  }
-  return tests;
-}
-
-/** Whether the function has looked at the last item, or at whether there is one, since it last appended. */
-function isInspected(analysis: Analysis, target: IndexNode, others: readonly Expression[]): boolean {
-  const end = (target.parent as Node).range[1];
-  const tests = testsRound(target);
-  return others.some((other) => {
-    const { parent } = other;
-    if (!parent || other.range[0] > end || contains(target.range, other.range)) return false;
-    // Whoever sets the last but one knows where the end is.
-    if (parent.type === "Index" && parent.base === other)
-      return (offsetFromEnd(analysis, parent.key, other) ?? 1) <= (isAssigned(parent) ? -1 : 0);
-    const test = listUseOf(analysis, other) === "length" ? parent.parent : undefined;
-    if (test?.type !== "Binary" || !/^[<>=~]=?$/.test(test.operator)) return false;
-    const exit = test.parent?.type === "Clause" ? test.parent.body.at(-1) : undefined;
-    return (
-      tests.some(({ range }) => contains(range, test.range)) || exit?.type === "Return" || test.parent?.type === "Call"
-    );
-  });
-}
-
-function appendedValue(list: Expression): Expression | undefined {
-  const passing = passingOf(list);
-  return passing ? argumentsOf(passing.call)[1] : assignedValue(list.parent as Node);
-}
-
-/** Whether the append before it is one that programs take back: a loop's last separator, or one made under the same test. */
-function takesBack(analysis: Analysis, target: IndexNode, append: Expression): boolean {
-  const value = appendedValue(append);
-  const [loop] = loopsOf(append);
-  if (loop && !contains(loop.range, target.range)) {
-    const text = value && analysis.constantOf(value);
-    return typeof text === "string"
-      ? SEPARATOR.test(text)
-      : value?.type === "Name" && /sep|delim|comma/i.test(value.name);
-  }
-  const clause = controlOf(append);
-  const test = clause.type === "Clause" && !contains(clause.range, target.range) ? clause.condition : undefined;
-  return test !== undefined && testsRound(target).some((other) => other !== test && isSame(other, test));
-}
-
-function allOtherItems(analysis: Analysis, table: Table, target: IndexNode, test: (write: Write) => boolean): boolean {
+/** The writes that may add an item, which `t[#t] = v` never does. */
+const additionsTo = remembered((analysis: Analysis, table: Table): Write[] => {
   const { counted, numbered, unknown } = shapeOf(analysis, table);
-  return [counted, unknown, numbered].every(
-    (writes) => writes.length <= MAX_SCANNED && writes.every((write) => write.node === target || test(write)),
+  return [...counted, ...numbered, ...unknown].filter(
+    ({ node }) => node?.type !== "Index" || !measuredIn(analysis, node),
+  );
+});
+
+/** Whether neither a write in sight nor a call that is passed the table can have added an item before the store. */
+function isStillEmpty(analysis: Analysis, table: Table, store: Node): boolean {
+  if (table.origin !== "constructor" || table.untracked || table.metatableSets) return false;
+  const writes = scannable(additionsTo(analysis, table));
+  const calls = scannable(handOffsOf(analysis, table));
+  const made = table.node;
+  const isLater = (node: Node | undefined): boolean =>
+    !!made && !!node && functionOf(made) === functionOf(store) && !mayFollow(analysis, node, store, made);
+  return !!writes && !!calls && writes.every(({ node }) => isLater(node)) && calls.every(isLater);
+}
+
+/** Where the store's function uses the list, under any name, or calls a function that does. */
+function usesAround(analysis: Analysis, { base }: IndexNode, measured: Expression): Node[] | undefined {
+  const same = sameExpressions(base);
+  const aliases = tablesOf(analysis, base).map((table) => scannable(occurrencesOf(analysis, table)));
+  if (!same || aliases.includes(undefined)) return undefined;
+  const uses = new Set([...same, ...aliases.flatMap((nodes) => nodes ?? [])]);
+  const owner = functionOf(base);
+  // A recursive call has locals of its own.
+  const isPrivate = base.type === "Name" && base.variable.kind === "local" && base.variable.owner === owner;
+  const users = [...new Set([...uses].map(functionOf))].filter((user) => user.parent && !(isPrivate && user === owner));
+  const calls = users.flatMap((user) => analysis.closureOf(user).callers.flatMap(({ node }) => node ?? []));
+  return scannable([...uses, ...calls])?.filter(
+    (node) => node !== base && node !== measured && functionOf(node) === owner,
   );
 }
 
-/** The value of `t[#t] = value`, unless it is nil. */
-function storedAtEnd(analysis: Analysis, target: IndexNode): Expression | undefined {
-  const measured = measuredList(analysis, target.key);
-  const value = measured && isSameTable(measured, target.base) ? assignedValue(target) : undefined;
-  return value?.type === "Nil" ? undefined : value;
+/** Whether the store can run twice on one list, with no use of the list in between. */
+function replacesItself(analysis: Analysis, target: IndexNode, uses: readonly Node[]): boolean {
+  const store = target.parent as Node;
+  const parts = tablePathOf(target.base)?.parts() ?? [];
+  const repeats = (loop: Loop): boolean =>
+    !parts.some(({ root }) => variesIn(root, loop)) && goesOn(analysis, store, loop);
+  return loopsOf(target).some(repeats) && mayFollow(analysis, store, store, ...uses);
 }
 
-function partsOf({ tree }: Analysis, value: Expression): Node[] {
-  return value.type === "Function" ? [] : descendants(tree, value);
+/** Whether the store is one of a run of `t[#t + 1] = v`, and nothing uses the list after the one before it. */
+function interruptsRun(analysis: Analysis, store: Node, uses: readonly Node[]): boolean {
+  const appends = uses.flatMap(
+    (use) => (isStoredIn(use as Expression) && isAppendedTo(analysis, use as Expression) && statementOf(use)) || [],
+  );
+  const previous =
+    appends.length > 1 || loopsOf(store).length > 0
+      ? appends.findLast((append) => alwaysPrecedes(analysis, append, store))
+      : undefined;
+  const isBetween = (use: Node): boolean =>
+    mayFollow(analysis, previous as Node, use, store) && mayFollow(analysis, use, store, previous);
+  return previous !== undefined && !mayFollow(analysis, store, store, previous) && !uses.some(isBetween);
 }
 
-function readsItems(parts: readonly Node[], list: Expression): boolean {
-  return parts.some((part) => part.type === "Index" && isSameTable(part.base, list) && part.key.type !== "String");
+/** The names of the fields that this file appends to. */
+function fieldsAppendedTo(analysis: Analysis): Set<string | undefined> {
+  return new Set(analysis.tree.ofType.Index.filter((field) => isAppendedTo(analysis, field)).map(fieldName));
 }
 
-function lastName(list: Expression): string | undefined {
-  return list.type === "Name" ? list.name : fieldName(list);
+/** Whether nothing in sight has added an item, or looked at the list, when the store first runs. */
+function isUnfilled(analysis: Analysis, { base, parent }: IndexNode, uses: readonly Node[]): boolean {
+  const store = parent as Node;
+  const isLater = (node: Node | undefined): boolean => node !== undefined && alwaysPrecedes(analysis, store, node);
+  // Making the list is no look at it.
+  const isUnread = uses.every(
+    (use) =>
+      use.type === "Table" || assignedValue(use)?.type === "Table" || isLater(use) || !mayFollow(analysis, use, store),
+  );
+  if (!isUnread || throughLocals(base).type === "Call" || suggests(functionName(functionOf(base)), "replacer"))
+    return false;
+  const { tables } = valueAtNode(analysis, base);
+  const hasNone = (table: Table): boolean => {
+    const isFresh = table.node !== undefined && alwaysPrecedes(analysis, table.node, store);
+    return additionsTo(analysis, table).every(({ node }) => isFresh && isLater(node));
+  };
+  const field = fieldName(base);
+  return tables.every(hasNone) && (field === undefined || !analysis.once(fieldsAppendedTo).has(field));
 }
-
-/** The lists whose last item gets a new value in several places. A file that also appends rightly does not slip twice on one list. */
-function habituallyReplaced(analysis: Analysis): Set<string | undefined> {
-  const stores = new Map<string | undefined, IndexNode[]>();
-  let knowsAppending = false;
-  for (const target of analysis.tree.ofType.Index) {
-    if (target.style !== "bracket" || !isAssigned(target)) continue;
-    knowsAppending ||= isAppendedTo(analysis, target.base);
-    const value = storedAtEnd(analysis, target);
-    if (value && !readsItems(partsOf(analysis, value), target.base)) addTo(stores, lastName(target.base), target);
-  }
-  const repeated = [...stores].filter(([name, targets]) => name !== undefined && targets.length > 1);
-  return new Set(knowsAppending ? repeated.map(([name]) => name) : []);
-}
-
-/** Whether the list comes with its items, and the function edits them in place: the parts of a split, or both its ends. */
-function isEditedInPlace(analysis: Analysis, { base }: IndexNode, others: readonly Expression[]): boolean {
-  const origin = throughLocals(base);
-  if (origin.type === "Call") return /split|explode/i.test(lastName(origin.callee) ?? "");
-  const setsFirst = ({ parent }: Expression): boolean =>
-    parent?.type === "Index" && isAssigned(parent) && analysis.constantOf(parent.key) === 1;
-  return origin.type !== "Table" && others.some(setsFirst);
-}
-
-/** Whether the function pushes one slot before the loop and pops it after, as a walk does that keeps its path. */
-function reusesSlot(analysis: Analysis, loop: Loop, push: Expression, others: readonly Expression[]): boolean {
-  const pops = (other: Expression): boolean =>
-    listUseOf(analysis, other) === "table.remove" || assignedValue(other.parent as Node)?.type === "Nil";
-  const isBeside = (other: Expression): boolean => controlOf(other) === controlOf(push);
-  return push.range[1] <= loop.range[0] && others.some((other) => other.id > loop.id && isBeside(other) && pops(other));
-}
-
-/** `empty`: nothing else gives the table items. `loop`: each pass overwrites the last. `beside`: the code round it appends. */
-export type AppendEvidence = "empty" | "loop" | "beside";
 
 /** Evidence that `t[#t] = v` was meant to add an item. */
 export function meantAsAppend(analysis: Analysis, target: IndexNode): AppendEvidence | undefined {
-  const { base, key } = target;
-  const value = storedAtEnd(analysis, target);
-  if (!value) return undefined;
-  // A length that was taken earlier, or is used for more than this, is a position like any other.
-  if (key.type === "Name" && (key.variable.reads.length > 1 || controlOf(throughLocals(key)) !== controlOf(target)))
-    return undefined;
-  const tables = tablesOf(analysis, base);
-  const isNeverFilled = (table: Table): boolean =>
-    table.origin === "constructor" &&
-    !table.untracked &&
-    !table.metatableSets &&
-    allOtherItems(analysis, table, target, () => false);
-  if (tables.length > 0 && tables.every((table) => isNeverFilled(table) && !table.escaped)) return "empty";
-  // A flag is set on the top of a stack, where a list of nothing but `true` would be of no use.
-  if (value.type === "Boolean" && value.value) return undefined;
-  const owner = functionOf(target);
-  const others = sameSpellings(base).filter((other) => contains(owner.range, other.range));
-  const parts = partsOf(analysis, value);
-  if (readsItems(parts, base) || isInspected(analysis, target, others) || isSaidToReplace(analysis, target, parts))
-    return undefined;
-  const appends = others.filter((other) => isAppendedTo(analysis, other));
-  const previous = appends.findLast((other) => other.id < target.id && mayFollow(analysis, other, target));
-  if (previous && takesBack(analysis, target, previous)) return undefined;
-  const made = tables[0]?.node;
-  const [loop] = loopsOf(target);
-  if (loop && previous && reusesSlot(analysis, loop, previous, others)) return undefined;
-  const isWrittenOut =
-    tables.length > 0 &&
-    tables.every(
-      (table) =>
-        table.writes.some(({ node }) => node?.type === "Field" && !node.key) &&
-        allOtherItems(analysis, table, target, ({ node }) => node?.type === "Field"),
-    );
-  // Such a list is a template if each pass hands it on.
-  if (loop && isWrittenOut && others.some((other) => other.id > target.id && other.id < loop.id && passingOf(other)))
-    return undefined;
-  if (loop && !(made && contains(loop.range, made.range))) return "loop";
-  if (wordsOf(functionName(owner) ?? "").some((word) => ADDING_VERBS.test(word))) return "beside";
-  if (analysis.once(habituallyReplaced).has(lastName(base))) return undefined;
-  if (appends.length === 0 && isEditedInPlace(analysis, target, others)) return undefined;
-  // Whoever appends with `table.insert`, or writes to a stack, spells it this way to replace.
-  if (/stack/i.test(pathName(base) ?? "") || (appends.length > 0 && appends.every(passingOf))) return undefined;
-  if (previous && previous === appends.at(-1) && loopsOf(previous).length > loopsOf(target).length) return undefined;
-  // A list that is written out, and then has its last item changed, is taken at its word.
-  return isWrittenOut ? undefined : "beside";
+  const value = assignedValue(target);
+  const measured = value && value.type !== "Nil" ? measuredIn(analysis, target) : undefined;
+  if (!measured) return undefined;
+  const store = target.parent as Node;
+  const tables = tablesOf(analysis, target.base);
+  const isEmpty = tables.length > 0 && tables.every((table) => isStillEmpty(analysis, table, store));
+  // Other files may fill a table that has escaped, unless this very call made it.
+  if (isEmpty && tables.every(({ escaped, node }) => !escaped || (node && functionOf(node) === functionOf(store))))
+    return "empty";
+  // Setting a flag twice loses nothing.
+  const uses = value?.type === "Boolean" ? undefined : usesAround(analysis, target, measured);
+  if (!uses) return undefined;
+  if (replacesItself(analysis, target, uses)) return "loop";
+  if (interruptsRun(analysis, store, uses)) return "run";
+  return isUnfilled(analysis, target, uses) ? "unfilled" : undefined;
 }

@@ -1,7 +1,7 @@
-import { usesOf } from "../../../flow/conditions";
-import { isSameTable } from "../../../flow/paths";
+import { isComparison, usesOf } from "../../../flow/conditions";
 import { measuredList } from "../../../flow/positions";
 import { hasMetamethod } from "../../../model/metatables";
+import { isLengthOf } from "../../../model/uses";
 import { valueAtNode } from "../../../model/values";
 import type { BinaryNode, Expression, Node, Tree, UnaryNode } from "../../../syntax/ast";
 import { hasComment, outerRange } from "../../../syntax/source";
@@ -35,11 +35,8 @@ function chainOf(node: Node): Node {
 function isComparedToo(analysis: Analysis, length: Expression, list: Expression): boolean {
   const chain = chainOf(length);
   return descendants(analysis.tree, chain).some((part) => {
-    if (part.type !== "Binary" || !OPPOSITES[part.operator] || part.left === length.parent) return false;
-    return [part.left, part.right].some((side) => {
-      const other = measuredList(analysis, side);
-      return other !== undefined && isSameTable(other, list);
-    });
+    if (!isComparison(part) || part.left === length.parent) return false;
+    return isLengthOf(analysis, part.left, list) || isLengthOf(analysis, part.right, list);
   });
 }
 
@@ -65,9 +62,11 @@ function reportComparison(tree: Tree, not: UnaryNode, test: BinaryNode, context:
   });
 }
 
-function reportNegation(tree: Tree, not: UnaryNode, context: Context): void {
+function reportNegation(not: UnaryNode, list: Expression, context: Context): void {
+  const { analysis } = context;
+  const { tree } = analysis;
   const test = not.parent;
-  if (test?.type === "Binary" && test.left === not && OPPOSITES[test.operator] && test.right.type !== "Boolean") {
+  if (isComparison(test) && test.left === not && test.right.type !== "Boolean") {
     reportComparison(tree, not, test, context);
     return;
   }
@@ -77,6 +76,7 @@ function reportNegation(tree: Tree, not: UnaryNode, context: Context): void {
   const [open, close] = needsParentheses ? ["(", ")"] : ["", ""];
   context.report({
     range: not.range,
+    severity: guardsNothing(analysis, not.operand, list) ? "info" : "warning",
     message: `${code(tree, not)} is always false, because 0 counts as true in Lua. Test for an empty table with \`== 0\`.`,
     fixes: [
       hasComment(tree, keyword)
@@ -91,10 +91,10 @@ function reportOnMap(length: Expression, map: Expression, context: Context): voi
   const { analysis } = context;
   const { tree } = analysis;
   const fallback = length.parent?.type === "Unary" ? length.parent : length;
-  const test = emptinessTest(analysis, length)?.test ?? fallback;
+  const test = emptinessTest(length)?.test ?? fallback;
   context.report({
     range: test.range,
-    severity: test === length && guardsNothing(analysis, length, map) ? "info" : "warning",
+    severity: guardsNothing(analysis, length, map) ? "info" : "warning",
     message: `${code(tree, length)} is a number, and every number counts as true in Lua, so ${code(tree, test)} does not tell whether ${code(tree, map)} is empty. Test a map with \`next\`.`,
     fixes: [measureMap(analysis, length, map)],
   });
@@ -104,11 +104,11 @@ function check(length: Expression, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
   for (const use of usesOf(length) ?? []) {
-    const list = isTested(analysis, use) ? measuredList(analysis, length) : undefined;
+    const list = isTested(use) ? measuredList(analysis, length) : undefined;
     if (!list || isComparedToo(analysis, use, list)) continue;
     if (valueAtNode(analysis, list).tables.some((table) => hasMetamethod(analysis, table, "__len") === "yes")) continue;
     if (use === length && isMap(analysis, list)) reportOnMap(length, list, context);
-    else if (use.parent?.type === "Unary") reportNegation(tree, use.parent, context);
+    else if (use.parent?.type === "Unary") reportNegation(use.parent, list, context);
     else {
       const end = use.range[1];
       context.report({

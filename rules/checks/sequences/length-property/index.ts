@@ -31,7 +31,7 @@ function useOperator(tree: Tree, whole: Expression, list: Expression): Edit[] | 
   return [insert(whole.range[0], isOperand ? "(#" : "#"), replace(rest, isOperand ? ")" : space)];
 }
 
-/** Whether a nil in this place raises: it is called, bounds a loop, or meets a number or a string that has no say in it. */
+/** Whether a nil in this place raises: it is called, bounds a loop, or is an operand beside a number or a string, which has no metamethod for it. */
 function refusesNil(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
   if (parent?.type === "Call") return parent.callee === node;
@@ -74,15 +74,15 @@ print(#names)`,
       const escaped = tables.filter((each) => each.escaped);
       // Beside other named fields, it may be one that was left out.
       const isSure = name.toLowerCase() === "length" && escaped.length === 0 && areLists(analysis, tables);
-      const spelt = `\`#${nameOf(tree, base)}\``;
+      const length = `\`#${nameOf(tree, base)}\``;
       const edits = useOperator(tree, call ?? node, base);
       const metatables = escaped.flatMap((each) => namesOf(analysis, each)).map(projectFact.metatable);
       context.report({
         range: node.range,
-        message: `${code(tree, base)} is a ${table ? "list" : "string"} with no field \`${name}\`, so ${code(tree, node)} is nil. Its length is ${spelt}.`,
+        message: `${code(tree, base)} is a ${table ? "list" : "string"} with no field \`${name}\`, so ${code(tree, node)} is nil. Its length is ${length}.`,
         raises: isSure && isCertainly(analysis, base, TABLE) && refusesNil(analysis, node),
         related: table && trailOfTable(analysis, base, table),
-        fixes: [edits && (isSure ? onlyMeaning : suggestion)(`Use ${spelt}`, ...edits)],
+        fixes: [edits && (isSure ? onlyMeaning : suggestion)(`Use ${length}`, ...edits)],
         unless: isString
           ? [projectFact.method(name), projectFact.stringMetatable]
           : escaped.length > 0

@@ -1,13 +1,15 @@
+import { isTestedForNil } from "../../../flow/conditions";
+import { sameExpressions } from "../../../flow/paths";
 import { closuresOf, libraryFunction, passingOf } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
 import { parameterOf } from "../../../model/effects/parameters";
+import { assertedTruth } from "../../../model/expectations";
 import { hasOwnField, isPlain } from "../../../model/metatables";
-import { sameSpellings } from "../../../model/occurrences";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { libraryUse } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
 import type { Expression, IndexNode } from "../../../syntax/ast";
-import { isCondition } from "../../../syntax/walk";
+import { targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -22,9 +24,7 @@ function isListWithout(analysis: Analysis, table: Table, name: string): boolean 
 
 /** Whether the value is tested, here or by the function that it is passed to. */
 function isTested(analysis: Analysis, node: Expression): boolean {
-  const { parent } = node;
-  const isComparedWithNil = parent?.type === "Binary" && parent.right.type === "Nil";
-  if (isCondition(node) || isComparedWithNil || (parent?.type === "Logical" && parent.left === node)) return true;
+  if (isTestedForNil(node)) return assertedTruth(analysis, node) !== true;
   const passing = passingOf(node);
   if (!passing) return false;
   const { call, position } = passing;
@@ -37,9 +37,10 @@ function isTested(analysis: Analysis, node: Expression): boolean {
 function isOptional(analysis: Analysis, field: IndexNode): boolean {
   const list = passingOf(field)?.call.args[0];
   if (list && list !== field && /^(?:unpack|table\.concat)$/.test(libraryUse(analysis, list) ?? "")) return true;
-  const { parent } = field;
-  const holder = parent?.type === "Local" ? parent.targets[parent.values.indexOf(field)] : undefined;
-  return [...sameSpellings(field), ...(holder ? sameSpellings(holder) : [])].some((use) => isTested(analysis, use));
+  const holder = targetOf(field);
+  return [field, ...(holder ? [holder] : [])].some(
+    (node) => sameExpressions(node)?.some((use) => isTested(analysis, use)) ?? true,
+  );
 }
 
 /** The lists that a field is read from, where none of them ever gets it and the program counts on a value. */

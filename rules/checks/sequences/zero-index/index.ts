@@ -23,6 +23,7 @@ import {
   isGuardedLookup,
   isTakenForFirst,
   listsFromOne,
+  lowestOf,
   needsItemBefore,
   picksLikeC,
   type ZeroKey,
@@ -41,8 +42,7 @@ function plusOne(tree: Tree, key: Expression): Fix["edits"] {
 /** `for i = 0, #t - 1` becomes `for i = 1, #t`; `for i = 0, #t` keeps its end. */
 function startLoopAtOne(analysis: Analysis, loop: NumericForNode): Fix {
   const { tree } = analysis;
-  const low = iterationOf(analysis, loop)?.low as Expression;
-  const high = low === loop.start ? loop.limit : loop.start;
+  const { low = loop.start, high = loop.limit } = iterationOf(analysis, loop) ?? {};
   const movesEnd = high.type === "Number" || offsetOf(high).by === -1;
   return suggestion("Count from 1", replace(low.range, "1"), ...(movesEnd ? plusOne(tree, high) : []));
 }
@@ -61,7 +61,7 @@ function checkLookup(node: IndexNode, context: Context): void {
   const zero = mayBe(analysis, key, NUMBER) ? zeroKeyOf(analysis, node) : undefined;
   const isShifted = zero !== undefined && zero.kind !== "constant" && offsetOf(key).by !== 0;
   // `t[i - 1]` looks for the item before, and is mostly ready for there to be none.
-  if (!zero || isAssigned(node) || (isShifted && !needsItemBefore(node))) return;
+  if (!zero || isAssigned(node) || (isShifted && !needsItemBefore(analysis, node))) return;
   const tables = listsFromOne(analysis, base);
   const [table] = tables;
   const isShownByUse =
@@ -117,8 +117,7 @@ function skipsZero(analysis: Analysis, { use, reader }: ListRead, { mayBeRead }:
     return reader.type === "Call" && reader.args.length < (use === "unpack" ? 2 : 3);
   if (use !== "length") return use !== "cjson.encode";
   const { parent } = reader;
-  if (parent?.type === "NumericFor")
-    return !mayBeRead && analysis.constantOf(iterationOf(analysis, parent)?.low as Expression) !== 0;
+  if (parent?.type === "NumericFor") return !mayBeRead && lowestOf(analysis, iterationOf(analysis, parent)) !== 0;
   return !mayBeRead && parent?.type !== "Index" && !(parent?.type === "Binary" && offsetOf(parent).by === 1);
 }
 

@@ -1,18 +1,26 @@
-import { MAX_SCANNED, MAX_STEPS } from "../../../flow/bounds";
+import { MAX_STEPS } from "../../../flow/bounds";
+import type { Fact } from "../../../flow/conditions";
+import { isTestedForNil, testsOf } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
+import { guardFactsOf, guardsOf } from "../../../flow/guards";
+import type { Iteration } from "../../../flow/loops";
 import { iterationOf, iterationOfIndex } from "../../../flow/loops";
-import { isSame, isSameTable, throughLocals } from "../../../flow/paths";
-import { amountAdded, measuredList, offsetOf } from "../../../flow/positions";
+import { alwaysFollows, alwaysPrecedes, alwaysRunsIn } from "../../../flow/order";
+import { isSame, isSameTable, sameExpressions, throughLocals } from "../../../flow/paths";
+import { amountAdded, offsetFromEnd, offsetOf } from "../../../flow/positions";
 import { libraryFunction } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
+import { assertedTruth } from "../../../model/expectations";
+import { suggests } from "../../../model/guesses";
 import { kindsOfKey } from "../../../model/keys";
 import { hasMetamethod } from "../../../model/metatables";
-import { occurrencesOf, sameSpellings } from "../../../model/occurrences";
+import { occurrencesOf } from "../../../model/occurrences";
 import { hasItems, shapeOf } from "../../../model/shapes";
-import { isAppend } from "../../../model/uses";
+import { isAppend, isFoundEmpty, isLengthOf } from "../../../model/uses";
 import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type {
   CallNode,
+  Constant,
   Expression,
   FunctionNode,
   IndexNode,
@@ -21,18 +29,7 @@ import type {
   Node,
   NumericForNode,
 } from "../../../syntax/ast";
-import {
-  assignedValue,
-  bodyOf,
-  contains,
-  controlOf,
-  descendants,
-  functionOf,
-  isAssigned,
-  isCondition,
-  loopsOf,
-  statementOf,
-} from "../../../syntax/walk";
+import { assignedValue, contains, descendants, functionOf, isAssigned, loopsOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { NUMBER, STRING, TABLE } from "../../../values/kinds";
@@ -48,16 +45,12 @@ function counterAt(analysis: Analysis, name: NameNode): { loop: Loop | FunctionN
   const { declaration, writes } = name.variable;
   const [change] = writes;
   const start = writes.length === 1 && declaration && assignedValue(declaration);
-  if (!start || !change || change.id < name.id || amountAdded(change) !== 1) return undefined;
+  if (!start || !change || amountAdded(change) !== 1 || analysis.constantOf(start) === undefined) return undefined;
   const owner = functionOf(name);
   const loop = functionOf(declaration) === owner ? loopsOf(change)[0] : owner;
-  const isInStep = contains(controlOf(change).range, name.range) && functionOf(change) === owner;
-  return loop && isInStep && analysis.constantOf(start) !== undefined ? { loop, start } : undefined;
-}
-
-function isLengthOf(analysis: Analysis, node: Expression, list: Expression): boolean {
-  const measured = measuredList(analysis, node);
-  return measured !== undefined && isSameTable(measured, list);
+  const step = change.parent as Node;
+  const isFirst = loop && (alwaysPrecedes(analysis, name, step) || alwaysFollows(analysis, name, step));
+  return isFirst ? { loop, start } : undefined;
 }
 
 /** `n % #list`, or a variable that is given that and is never tested or moved on in another way. */
@@ -82,21 +75,27 @@ function isRandomFromZero(analysis: Analysis, call: CallNode, list: Expression):
   return sides.some(isFraction) && sides.some((side) => isLengthOf(analysis, side, list));
 }
 
+function isLastFromZero(analysis: Analysis, high: Expression | undefined, list: Expression): boolean {
+  return high !== undefined && offsetFromEnd(analysis, high, list) === -1;
+}
+
 /** `t[math.random(0, #t - 1)]` fits no table: one that starts at 0 ends at `#t`. */
 export function picksLikeC(analysis: Analysis, { base, key }: IndexNode): boolean {
   const call = throughLocals(key);
-  const high = call.type === "Call" && call.args[1] ? offsetOf(call.args[1]) : undefined;
-  return high?.by === -1 && isLengthOf(analysis, high.base, base) && !mayBe(analysis, base, STRING | TABLE);
+  return call.type === "Call" && isLastFromZero(analysis, call.args[1], base) && !mayBe(analysis, base, STRING | TABLE);
 }
 
 /** Whether the first pass of a loop does arithmetic on the item before the first, with no test in the way. */
-export function needsItemBefore(lookup: IndexNode): boolean {
+export function needsItemBefore(analysis: Analysis, lookup: IndexNode): boolean {
   const { parent } = lookup;
-  const { base: index } = offsetOf(lookup.key);
-  const isOperand = parent?.type === "Binary" && /^(?:[-+*/<>]|\.\.)$/.test(parent.operator);
-  const loop = index.type === "Name" ? index.variable.declaration?.parent : undefined;
-  const isFirst = loop !== undefined && bodyOf(loop)?.find(({ type }) => type !== "Local") === statementOf(lookup);
-  return isOperand && isFirst && controlOf(lookup) === loop;
+  const loop = iterationOfIndex(analysis, offsetOf(lookup.key).base)?.loop;
+  if (!loop || parent?.type !== "Binary" || !/^(?:[-+*/<>]|\.\.)$/.test(parent.operator)) return false;
+  return guardsOf(analysis, lookup, loop)?.length === 0 && alwaysRunsIn(analysis, loop, lookup) === true;
+}
+
+/** The lowest position of a loop, where that is a constant. */
+export function lowestOf(analysis: Analysis, iteration: Iteration | undefined): Constant | undefined {
+  return iteration?.by === "ipairs" ? 1 : iteration?.low && analysis.constantOf(iteration.low);
 }
 
 export function zeroKeyOf(analysis: Analysis, { base, key }: IndexNode): ZeroKey | undefined {
@@ -106,13 +105,9 @@ export function zeroKeyOf(analysis: Analysis, { base, key }: IndexNode): ZeroKey
   if (wrapsToZero(analysis, value, base)) return { kind: "remainder" };
   const { base: name, by: offset } = offsetOf(key);
   if (name.type !== "Name") return undefined;
-  const loop = name.variable.declaration?.parent;
-  if (loop?.type === "NumericFor")
-    return name.variable.writes.length === 0 &&
-      analysis.constantOf(iterationOf(analysis, loop)?.low as Expression) === 0 - offset
-      ? { kind: "loop", loop }
-      : undefined;
-  if (offset === -1 && iterationOfIndex(analysis, name)?.by === "ipairs") return { kind: "shifted" };
+  const iteration = iterationOfIndex(analysis, name);
+  if (iteration && name.variable.writes.length === 0 && lowestOf(analysis, iteration) === 0 - offset)
+    return iteration.loop.type === "NumericFor" ? { kind: "loop", loop: iteration.loop } : { kind: "shifted" };
   const counter = counterAt(analysis, name);
   return counter && analysis.constantOf(counter.start) === 0 - offset ? { kind: "counter", ...counter } : undefined;
 }
@@ -127,28 +122,25 @@ function takesAnyTable(analysis: Analysis, base: Expression): boolean {
 
 /** Whether the code is ready for the lookup to miss, or tests the key first. */
 export function isGuardedLookup(analysis: Analysis, lookup: IndexNode): boolean {
-  const { parent, key } = lookup;
-  if (parent?.type === "Binary" && parent.right.type === "Nil") return true;
-  // A test of `t[0]` is itself the mistake, unless the function takes whatever tables it is given.
-  if (key.type === "Number" && !takesAnyTable(analysis, lookup.base))
-    return (
-      parent?.type === "Logical" && parent.operator === "or" && parent.left === lookup && parent.right.type === "Index"
-    );
-  const holder = parent?.type === "Local" ? parent.targets[parent.values.indexOf(lookup)] : undefined;
-  const isTested = (node: Node): boolean =>
-    isCondition(node) ||
-    (node.parent?.type === "Logical" && node.parent.left === node) ||
-    (node.parent?.type === "Binary" && node.parent.right.type === "Nil");
-  if (isTested(lookup) || holder?.variable.reads.slice(0, MAX_SCANNED).some(isTested)) return true;
-  if (key.type !== "Name") return false;
-  return key.variable.reads.slice(0, MAX_SCANNED).some((read) => {
-    const test = read.parent;
-    if (test?.type !== "Binary") return false;
-    const bound = analysis.constantOf(test.left === read ? test.right : test.left);
-    if (/^[<>=~]=?$/.test(test.operator)) return bound === 0 || bound === 1;
-    // With `t[i + 1]` beside it, the loop is over the gaps between items.
-    return test.parent?.type === "Index" && isSameTable(test.parent.base, lookup.base) && offsetOf(test).by === 1;
-  });
+  const { parent, base, key } = lookup;
+  // A test of `t[0]` for truth is itself the mistake, unless the function takes whatever tables it is given.
+  if (key.type === "Number" && !takesAnyTable(analysis, base)) {
+    const hasFallback =
+      parent?.type === "Logical" && parent.operator === "or" && parent.left === lookup && parent.right.type === "Index";
+    return hasFallback || testsOf(lookup).some((fact) => "type" in fact && fact.type === "nil");
+  }
+  if (isTestedForNil(lookup) && assertedTruth(analysis, lookup) !== true) return true;
+  const isBound = (fact: Fact): boolean =>
+    "other" in fact && [0, 1].includes(analysis.constantOf(fact.other) as number);
+  // With `t[i + 1]` beside it, the loop is over the gaps between items.
+  const isNext = ({ parent: sum }: Expression): boolean =>
+    sum?.type === "Binary" &&
+    offsetOf(sum).by === 1 &&
+    sum.parent?.type === "Index" &&
+    isSameTable(sum.parent.base, base);
+  return (
+    key.type === "Name" && (sameExpressions(key)?.some((read) => testsOf(read).some(isBound) || isNext(read)) ?? true)
+  );
 }
 
 function isNeverZero(analysis: Analysis, write: Write): boolean {
@@ -159,12 +151,7 @@ function isNeverZero(analysis: Analysis, write: Write): boolean {
     return operation !== "insert" || !keyNode || analysis.constantOf(keyNode) !== 0;
   if (!keyNode || isAppend(analysis, write)) return keyNode !== undefined;
   const { base: name, by: offset } = offsetOf(keyNode);
-  const loop = iterationOfIndex(analysis, name);
-  const low =
-    loop?.loop.type === "NumericFor"
-      ? analysis.constantOf(iterationOf(analysis, loop.loop)?.low as Expression)
-      : undefined;
-  const first = loop?.by === "ipairs" ? 1 : low;
+  const first = lowestOf(analysis, iterationOfIndex(analysis, name));
   return typeof first === "number" && first + offset > 0;
 }
 
@@ -187,29 +174,20 @@ export function listsFromOne(analysis: Analysis, node: Expression): readonly Tab
 
 /** `for i = 0, #t - 1` with `t[i]` fits no table: one that starts at 0 ends at `#t`. Only the host's own arrays, which have methods, differ. */
 export function countsLikeC(analysis: Analysis, loop: NumericForNode, list: Expression): boolean {
-  const high = (iterationOf(analysis, loop)?.low as Expression) === loop.start ? loop.limit : loop.start;
-  const { base: length, by: offset } = offsetOf(high);
-  const measured = offset === -1 ? measuredList(analysis, length) : undefined;
-  if (!measured || !isSameTable(measured, list) || mayBe(analysis, list, STRING)) return false;
-  if (sameSpellings(list).some(({ parent }) => parent?.type === "Index" && parent.style === "colon")) return false;
+  if (!isLastFromZero(analysis, iterationOf(analysis, loop)?.high, list) || mayBe(analysis, list, STRING)) return false;
+  if (!sameExpressions(list)?.every(({ parent }) => parent?.type !== "Index" || parent.style !== "colon")) return false;
   // A loop that reads the list only where something else has an item expects some positions to be empty.
-  const clause = controlOf(list);
-  const test = clause.type === "Clause" && clause.condition ? throughLocals(clause.condition) : undefined;
-  if (test?.type === "Index" && isSame(test.key, loop.variable)) return false;
+  const findsItem = (fact: Fact): boolean =>
+    fact.relation === "truthy" && fact.subject.type === "Index" && isSame(fact.subject.key, loop.variable);
+  if (guardFactsOf(analysis, list, loop)?.some(findsItem) ?? true) return false;
   const value = valueAtNode(analysis, list);
   return value.certainty === "partial" && value.tables.every((table) => startsAtOne(analysis, table));
 }
 
 /** `if #list > 0 then first = list[0] end` on a parameter: `#` says nothing of an item at 0, so the test was meant for the first. */
-export function isTakenForFirst(analysis: Analysis, lookup: IndexNode): boolean {
-  const { base } = lookup;
-  const clause = controlOf(lookup);
-  const test = clause.type === "Clause" ? clause.condition : undefined;
-  if (test?.type !== "Binary" || test.operator !== ">" || analysis.constantOf(test.right) !== 0) return false;
-  const list = measuredList(analysis, test.left);
-  const isUnknown =
-    base.type === "Name" && base.variable.kind === "parameter" && !mayBe(analysis, base, STRING | TABLE);
-  return isUnknown && !/^arg[sv]?$/.test(base.name) && list !== undefined && isSameTable(list, base);
+export function isTakenForFirst(analysis: Analysis, { base }: IndexNode): boolean {
+  if (base.type !== "Name" || base.variable.kind !== "parameter" || mayBe(analysis, base, STRING | TABLE)) return false;
+  return !suggests(base.name, "commandLine") && isFoundEmpty(analysis, base) === false;
 }
 
 export interface ZeroStore {
@@ -231,16 +209,14 @@ function lookupsOf(analysis: Analysis, table: Table): IndexNode[] {
 function mayLookUpZero(analysis: Analysis, { key }: IndexNode): boolean {
   const kinds = kindsOfKey(analysis, key);
   if ((kinds && !(kinds & NUMBER)) || analysis.constantOf(key)) return false;
-  const loop = iterationOfIndex(analysis, key);
-  if (loop?.loop.type !== "NumericFor") return loop?.by !== "ipairs";
-  return !analysis.constantOf(iterationOf(analysis, loop.loop)?.low as Expression);
+  return !lowestOf(analysis, iterationOfIndex(analysis, key));
 }
 
 /** The write that gives a list an item at 0, unless the program treats that item apart from the rest. */
 export const zeroStoreOf = remembered((analysis: Analysis, table: Table): ZeroStore | undefined => {
   const { numbered, counted } = shapeOf(analysis, table);
   if (!table.node || table.metatableSets || !hasItems(analysis, table)) return undefined;
-  for (const write of [...numbered.filter(({ constant }) => constant === 0), ...counted.slice(0, MAX_SCANNED)]) {
+  for (const write of [...numbered.filter(({ constant }) => constant === 0), ...counted]) {
     const { node } = write;
     const key: ZeroKey | undefined =
       write.constant === 0 ? { kind: "constant" } : node?.type === "Index" ? zeroKeyOf(analysis, node) : undefined;

@@ -1,16 +1,25 @@
 import { addTo } from "../../collections";
-import { MAX_SCANNED } from "../../flow/bounds";
-import { throughLocals } from "../../flow/paths";
+import { scannable } from "../../flow/bounds";
+import { definitionsOf } from "../../flow/definitions";
+import { sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, contains, fieldName, isAssigned, loopsOf, onlyValue } from "../../syntax/walk";
+import {
+  argumentsOf,
+  assignedValue,
+  contains,
+  fieldName,
+  isAssigned,
+  lastName,
+  loopsOf,
+  onlyValue,
+} from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
-import type { Cell } from "../../values/graph/cell";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
+import { suggests } from "../guesses";
 import { hostTableAt } from "../host-tables";
 import { kindsByUse, kindsOfKey } from "../keys";
 import { pathName } from "../names";
-import { sameSpellings } from "../occurrences";
 import { projectFact } from "../project-facts";
 import { hasItems } from "../shapes";
 import { note } from "../trail";
@@ -35,9 +44,9 @@ function mayBeListOrString(analysis: Analysis, node: Expression): boolean {
 }
 
 /** `user.sessions` for that path, whichever variable `user` is. */
-function spellingOf(node: Node): string | undefined {
+function ownerAndField(node: Node): string | undefined {
   if (node.type !== "Index" || node.key.type !== "String") return undefined;
-  const owner = node.base.type === "Name" ? node.base.name : fieldName(node.base);
+  const owner = lastName(node.base);
   return owner && `${owner}.${node.key.value}`;
 }
 
@@ -57,27 +66,21 @@ function indexFields({ tree }: Analysis): Map<string, IndexNode[]> {
 }
 
 /** The expressions that may be the same table: a variable with the same value, or a field of the same name. */
-function namesakesOf(analysis: Analysis, node: Expression): readonly Expression[] {
+function namesakesOf(analysis: Analysis, node: Expression): readonly Expression[] | undefined {
   const name = fieldName(node);
-  if (name !== undefined) return analysis.once(indexFields).get(name) ?? [];
-  const unguarded = (other: Expression): Cell => {
-    let cell = analysis.cellOf(other);
-    while (cell.narrows) cell = cell.narrows;
-    return cell;
-  };
-  return node.type === "Name"
-    ? sameSpellings(node).filter((other) => unguarded(other) === unguarded(node))
-    : sameSpellings(node);
+  if (name !== undefined) return scannable(analysis.once(indexFields).get(name) ?? []);
+  const same = sameExpressions(node);
+  if (node.type !== "Name" || node.variable.writes.length === 0 || !same?.some(isStoredIn)) return same;
+  const own = definitionsOf(analysis, node);
+  const sharesValue = (other: Expression): boolean =>
+    other.type !== "Name" || (definitionsOf(analysis, other)?.every((each) => own?.includes(each)) ?? true);
+  return own && same.filter(sharesValue);
 }
 
 /** A table that an unknown function makes may have `__len`. */
 function isMadeByUnknownCall(analysis: Analysis, node: Expression): boolean {
   const value = node.type === "Name" ? onlyValue(node) : isAssigned(node) ? assignedValue(node) : undefined;
-  return (
-    value?.type === "Call" &&
-    mayBe(analysis, value, analysis.unknown) &&
-    /table|dict|list|array|map|set|new/i.test(pathName(value) ?? "")
-  );
+  return value?.type === "Call" && mayBe(analysis, value, analysis.unknown) && suggests(pathName(value), "container");
 }
 
 function evidence(node: Expression, keys: MapKeys, witness: Node, message: string): MapEvidence {
@@ -95,31 +98,29 @@ export function mapOfHost(analysis: Analysis, node: Expression): MapEvidence | u
   return { keys: table.shape, examples: [], certain: false, causes, unless: [] };
 }
 
-const COPIER = /^(?:deep|shallow)?_?(?:copy|clone)$/i;
-
-/** Evidence from the table that a function which we cannot see is said to copy. */
+/** Evidence from the argument of an unknown function whose name says that it copies. */
 export function mapByCopy(analysis: Analysis, node: Expression, use: ListUse): MapEvidence | undefined {
   const call = mayBe(analysis, node, analysis.unknown) ? throughLocals(node) : undefined;
-  if (call?.type !== "Call" || argumentsOf(call).length !== 1 || !COPIER.test(fieldName(call.callee) ?? ""))
+  if (call?.type !== "Call" || argumentsOf(call).length !== 1 || !suggests(fieldName(call.callee), "copier"))
     return undefined;
   const isOnlyRead = (other: Expression): boolean =>
     other.parent?.type === "Index"
       ? other.parent.key.type === "String"
       : other === node || isWalkedByKey(analysis, other);
-  const map = sameSpellings(node).every(isOnlyRead)
+  const map = sameExpressions(node)?.every(isOnlyRead)
     ? mapAt(analysis, argumentsOf(call)[0] as Expression, use)
     : undefined;
   return map && { ...map, certain: false, causes: [note(call, "It is copied here."), ...map.causes] };
 }
 
 /** Evidence from its namesakes: they are given keys as a map is, and never read as a list but here. */
-export function mapBySpelling(analysis: Analysis, node: Expression): MapEvidence | undefined {
+export function mapByNamesakes(analysis: Analysis, node: Expression): MapEvidence | undefined {
   if ((node.type !== "Name" && node.type !== "Index") || !mayBe(analysis, node, analysis.unknown)) return undefined;
   if (node.type === "Index" && !analysis.once(fieldsStoredIn).has(fieldName(node))) return undefined;
   const namesakes = namesakesOf(analysis, node);
-  if (namesakes.length > MAX_SCANNED) return undefined;
+  if (!namesakes) return undefined;
   const stores = namesakes
-    .filter((other) => isStoredIn(other) && spellingOf(other) === spellingOf(node))
+    .filter((other) => isStoredIn(other) && ownerAndField(other) === ownerAndField(node))
     .map(({ parent }) => parent as IndexNode);
   if (stores.length === 0 || namesakes.some((other) => other !== node && isReadAsList(analysis, other)))
     return undefined;
@@ -147,6 +148,6 @@ export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | 
   const kinds = kindsByUse(analysis, key.variable);
   if (kinds.expected & NUMBER || !(kinds.expected & (STRING | TABLE)) || mayBeListOrString(analysis, table))
     return undefined;
-  if (sameSpellings(table).some((other) => other !== table && isReadAsList(analysis, other))) return undefined;
+  if (!sameExpressions(table)?.every((other) => other === table || !isReadAsList(analysis, other))) return undefined;
   return evidence(table, "used", key, `\`${key.name}\` is used as a name in this loop, not as a position.`);
 }
