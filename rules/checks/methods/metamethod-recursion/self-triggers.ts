@@ -1,7 +1,7 @@
 import { scannable } from "../../../flow/bounds";
 import type { Fact } from "../../../flow/conditions";
-import { showsPresent } from "../../../flow/conditions";
-import { guardFactsOf } from "../../../flow/guards";
+import { mentionedFacts, showsPresent } from "../../../flow/conditions";
+import { guardsOf } from "../../../flow/guards";
 import { nodesWithin } from "../../../flow/loops";
 import { alwaysRunsIn, mayFollow } from "../../../flow/order";
 import { isSame, throughLocals } from "../../../flow/paths";
@@ -9,7 +9,6 @@ import { offsetOf } from "../../../flow/positions";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { hasOwnField } from "../../../model/metatables";
-import { libraryUse } from "../../../model/uses";
 import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
 import {
   accessesOf,
@@ -57,15 +56,17 @@ function changesOf({ analysis, tables }: Handler, countsAssignments: boolean): N
   });
 }
 
-/** Under `if rawget(t, k) ~= nil then`, the access does not reach the metamethod. */
+/** Where `rawget(t, k) ~= nil` may be what leads to `t[k]`, the access does not reach the metamethod. */
 function isBehindRawTest({ analysis, tables }: Handler, access: IndexNode): boolean {
   const findsKey = (fact: Fact): boolean => {
     const call = throughLocals(fact.subject);
-    return (
-      showsPresent(fact) && tables.some((table) => table.parent === call && libraryUse(analysis, table) === "rawget")
-    );
+    if (call.type !== "Call" || libraryFunction(analysis, call) !== "rawget" || !showsPresent(fact)) return false;
+    const [table, key] = call.args;
+    return !!table && !!key && tables.includes(table) && isSame(key, access.key);
   };
-  return guardFactsOf(analysis, access)?.some(findsKey) ?? true;
+  return (
+    guardsOf(analysis, access)?.some(({ condition, holds }) => mentionedFacts(condition, holds).some(findsKey)) ?? true
+  );
 }
 
 function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined {
@@ -76,8 +77,7 @@ function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined
   const always = alwaysRunsIn(analysis, node, access) === true;
   if (isVariable(access.key, key)) {
     const passesValueOn = !isStore || isVariable(assignedValue(access), node.parameters[2]?.variable);
-    const mayEnd =
-      !always && ((!passesValueOn && changes.length > 0) || (!isStore && isBehindRawTest(handler, access)));
+    const mayEnd = !always && ((!passesValueOn && changes.length > 0) || isBehindRawTest(handler, access));
     return mayEnd ? undefined : { access, key: "same", always };
   }
   const name = fieldName(access);
