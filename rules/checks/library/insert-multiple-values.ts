@@ -66,6 +66,17 @@ function givesPositionAndValue(place: Place, call: CallNode): boolean {
   );
 }
 
+/** In `return item, rest(i + 1)`, the arguments decide whether the recursion gives any further value. */
+function endsInRecursion(analysis: Analysis, place: Place): boolean {
+  const node = place as Node;
+  const rest = node.type === "Return" && node.values.length === 2 ? node.values[1] : undefined;
+  return (
+    rest?.type === "Call" &&
+    isMultiple(analysis.tree, rest) &&
+    onlyClosureOf(analysis, rest.callee)?.node === functionOf(node)
+  );
+}
+
 function insertInLoop(subject: TableCall, values: CallNode): Fix | undefined {
   const { tree, call, args } = subject;
   const [list, another] = values.args;
@@ -83,6 +94,7 @@ function check(subject: TableCall): Problem | undefined {
   if (last?.type !== "Call" || args.length < 2 || args.length > 3) return undefined;
   const { least, several } = countOfValues(analysis, last);
   if (!several || isInCallback(several, call) || isNotAskedFor(analysis, several, last)) return undefined;
+  if (endsInRecursion(analysis, several)) return undefined;
   const library = libraryAt(analysis, several);
   const source = SOURCES[library ?? ""];
   const isDirect = several === last;
