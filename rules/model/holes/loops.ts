@@ -1,4 +1,4 @@
-import { scannable } from "../../flow/bounds";
+import { MAX_STEPS, scannable } from "../../flow/bounds";
 import type { Fact, Guard } from "../../flow/conditions";
 import { asksPresence, mentionedFacts } from "../../flow/conditions";
 import { definitionsOf } from "../../flow/definitions";
@@ -95,25 +95,39 @@ function picksItems(analysis: Analysis, guard: Guard, loop: Loop, key: Expressio
   return names.some(({ variable: { declaration } }) => declaration && contains(loop.range, declaration.range));
 }
 
-/** A position that is used up by a pass which stores nothing. `write` is the table's only store. */
-function filtered(analysis: Analysis, write: Write): Hole | undefined {
+/** The tests that a store has passed since its position moved on. Undefined where it may be skipped for good reason. */
+function filtersOf(analysis: Analysis, write: Write, loop: Loop): readonly Guard[] | undefined {
   const { node } = write;
-  const pass = passOf(analysis, write);
   // A search in an inner loop may well be known to succeed.
-  if (node?.type !== "Index" || !pass || loopsOf(node)[0] !== pass.loop) return undefined;
-  const { loop, step, guards } = pass;
+  if (node?.type !== "Index" || loopsOf(node)[0] !== loop) return undefined;
   // `group = t[i] or {}` gathers from many runs of the loop, and each may fill other positions.
   const value = write.valueNode && throughLocals(write.valueNode);
   if (value?.type === "Logical" && isSame(value.left, node)) return undefined;
-  if (guards.some((guard) => looksAtTable(analysis, guard, node.base))) return undefined;
-  const others = guards.filter((guard) => !picksItems(analysis, guard, loop, offsetOf(node.key).base));
+  const guards = passOf(analysis, write)?.guards;
+  return guards?.some((guard) => looksAtTable(analysis, guard, node.base)) ? undefined : guards;
+}
+
+/** A position that is used up by a pass which makes none of the table's stores. */
+function filtered(analysis: Analysis, writes: readonly Write[], write: Write, key: Expression): Hole | undefined {
+  const pass = passOf(analysis, write);
+  if (!pass || writes.length > MAX_STEPS || !writes.every(({ keyNode }) => keyNode && isSame(keyNode, key)))
+    return undefined;
+  const { loop, step } = pass;
+  const filters = writes.map((each) => filtersOf(analysis, each, loop));
+  if (filters.includes(undefined)) return undefined;
+  const guards = filters.flatMap((each) => each ?? []);
+  // Cases with a store each may well cover everything, so of several stores only a test round a whole choice counts.
+  const isShared = (guard: Guard): boolean =>
+    writes.length === 1 || guards.indexOf(guard) !== guards.lastIndexOf(guard);
+  const others = guards.filter((guard) => !isShared(guard) || !picksItems(analysis, guard, loop, offsetOf(key).base));
   const graph = graphOf(analysis, functionOf(loop));
   const within = graph.loops.get(loop);
   if (!within || others.length === guards.length) return undefined;
-  const isRuledOut = ({ condition, holds }: Guard): boolean =>
-    others.some((other) => other.condition === condition && other.holds !== holds);
+  const isRuledOut = (way: Guard): boolean =>
+    !guards.includes(way) && others.some(({ condition }) => condition === way.condition);
   const start = step ? graph.pointOf(step) : startOf(within.head);
-  return canSkip(analysis, [node], start, start, { within, isRuledOut })
+  const stores = writes.map(({ node }) => node as Node);
+  return canSkip(analysis, stores, start, start, { within, isRuledOut })
     ? { kind: "filtered", place: write.place, write, always: false }
     : undefined;
 }
@@ -141,13 +155,14 @@ function striding(analysis: Analysis, write: Write): Hole | undefined {
   return isWide && isOnlyLoop ? { kind: "gap", place: write.place, write, always: true } : undefined;
 }
 
-/** A hole that a loop leaves as it fills the table by position. Several stores may well cover every case between them. */
+/** A hole that a loop leaves as it fills the table by position. */
 export function holeFromLoop(analysis: Analysis, table: Table): Hole | undefined {
   const { counted, numbered, unknown } = shapeOf(analysis, table);
   const writes = [...counted, ...unknown].filter(({ operation }) => operation !== "declare");
-  const [only, another] = writes.filter(({ operation }) => operation === "assign");
-  if (!only?.keyNode || another) return undefined;
-  const hole = nilUnderCounter(analysis, only);
-  if (hole || writes.length > 1 || numbered.length > 0) return hole;
-  return striding(analysis, only) ?? filtered(analysis, only);
+  const assigned = writes.filter(({ operation }) => operation === "assign");
+  const [first, second] = assigned;
+  if (!first?.keyNode) return undefined;
+  const hole = second ? undefined : nilUnderCounter(analysis, first);
+  if (hole || assigned.length < writes.length || numbered.length > 0) return hole;
+  return (second ? undefined : striding(analysis, first)) ?? filtered(analysis, writes, first, first.keyNode);
 }
