@@ -22,7 +22,7 @@ list it stores under the key 0, which \`#\`, \`ipairs\` and the table library ne
 It is reported only where there is no item that the store could be meant to replace:
 
 - the list is still empty
-- a loop runs the store again, or it follows one of a run of appends, with no use of the list in between
+- a loop that never appends runs the store again, or it follows one of a run of appends, with no use of the list in between
 - nothing in the file has added to the list, the function has not looked at it, and the function's name does not speak of replacing
 
 The fix adds \`+ 1\`. It is not safe, since the code runs as it is and may read the key 0.`,

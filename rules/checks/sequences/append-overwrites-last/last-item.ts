@@ -13,7 +13,7 @@ import { shapeOf } from "../../../model/shapes";
 import { isAppendedTo, isStoredIn } from "../../../model/uses";
 import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, Loop, Node } from "../../../syntax/ast";
-import { assignedValue, fieldName, functionOf, loopsOf, statementOf } from "../../../syntax/walk";
+import { assignedValue, contains, fieldName, functionOf, loopsOf, statementOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 
@@ -71,12 +71,15 @@ function usesAround(analysis: Analysis, { base }: IndexNode, measured: Expressio
   );
 }
 
-/** Whether the store can run twice on one list, with no use of the list in between. */
+/** Whether a loop that never appends can run the store twice on one list, with no use of the list in between. */
 function replacesItself(analysis: Analysis, target: IndexNode, uses: readonly Node[]): boolean {
   const store = target.parent as Node;
   const parts = tablePathOf(target.base)?.parts() ?? [];
+  const appends = uses.filter((use) => isAppendedTo(analysis, use as Expression));
   const repeats = (loop: Loop): boolean =>
-    !parts.some(({ root }) => variesIn(root, loop)) && goesOn(analysis, store, loop);
+    !parts.some(({ root }) => variesIn(root, loop)) &&
+    !appends.some(({ range }) => contains(loop.range, range)) &&
+    goesOn(analysis, store, loop);
   return loopsOf(target).some(repeats) && mayFollow(analysis, store, store, ...uses);
 }
 
