@@ -1,6 +1,7 @@
 import type { HostData } from "../format";
 import busted from "./busted.json";
 import computercraft from "./computercraft.json";
+import dfhack from "./dfhack.json";
 import factorio from "./factorio.json";
 import hammerspoon from "./hammerspoon.json";
 import kong from "./kong.json";
@@ -20,6 +21,7 @@ import wow from "./wow.json";
 export const HOST_DATA = [
   busted,
   computercraft,
+  dfhack,
   factorio,
   hammerspoon,
   kong,
