@@ -99,8 +99,11 @@ function isEmptiedBy(analysis: Analysis, { loop }: Iteration, list: Expression):
 /** Whether the function also moves items, puts this one back, or goes on to replace the list. True when it is not known. */
 function isRefilled(analysis: Analysis, target: IndexNode): boolean {
   const { range } = functionOf(target);
+  const path = pathOf(target.base);
   const replaces = (list: Node): boolean =>
-    contains(range, list.range) && mayFollow(analysis, target, list) && !alwaysPrecedes(analysis, list, target);
+    contains(range, list.range) &&
+    mayFollow(analysis, target, list, path?.root.declaration) &&
+    !alwaysPrecedes(analysis, list, target);
   const refills = (list: Expression): boolean => {
     const slot = list.parent as IndexNode;
     if (!isStoredIn(list) || deletionFrom(list) || !contains(range, slot.range)) return false;
@@ -108,8 +111,7 @@ function isRefilled(analysis: Analysis, target: IndexNode): boolean {
     return mayFollow(analysis, target, slot) || mayFollow(analysis, slot, target);
   };
   return (
-    (scannable(assignmentsTo(pathOf(target.base)))?.some(replaces) ?? true) ||
-    (sameExpressions(target.base)?.some(refills) ?? true)
+    (scannable(assignmentsTo(path))?.some(replaces) ?? true) || (sameExpressions(target.base)?.some(refills) ?? true)
   );
 }
 
