@@ -121,6 +121,7 @@ function mayGetMethods(analysis: Analysis, table: Table, use?: Expression): bool
   while (table.node && moment?.parent && functionOf(moment) !== functionOf(table.node)) moment = functionOf(moment);
   const givesMethods = (call: CallNode): boolean =>
     call.parent?.type === "CallStatement" &&
+    call.callee !== use &&
     call.args.length <= 2 &&
     call.args.some((argument) => analysis.cellOf(argument).objects.includes(table)) &&
     functionOf(call) === functionOf(table.node ?? call) &&
