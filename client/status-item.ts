@@ -3,7 +3,7 @@ import type { Status, StatusParams } from "../server/lsp/protocol";
 import { isLua } from "./documents";
 import { explainRuntime, nameOf } from "./runtimes";
 
-/** Shows the runtime of the file in the active editor. */
+/** Shows the runtime and the host of the file in the active editor. */
 export class StatusItem implements Disposable {
   private readonly item = window.createStatusBarItem("lualint.status", StatusBarAlignment.Right, 100);
   private readonly listener = window.onDidChangeActiveTextEditor(() => this.render());
@@ -42,10 +42,12 @@ export class StatusItem implements Disposable {
     if (status?.runtime) {
       const lines = [
         status.trouble,
+        ...(status.hosts ?? []).map(({ title, reason }) => `The host is ${title}: ${reason}.`),
         explainRuntime(status),
         status.embedded ? undefined : "Click to change the runtime.",
       ];
-      const text = `${status.trouble ? "$(warning) " : ""}lualint: ${nameOf(status)}`;
+      const host = status.hosts?.[0]?.title;
+      const text = `${status.trouble ? "$(warning) " : ""}lualint: ${nameOf(status)}${host ? `, ${host}` : ""}`;
       this.show(text, lines.filter(Boolean).join("\n"), status.embedded ? undefined : "lualint.selectRuntime");
     } else if (status) {
       this.show("lualint: not checked", status.reason, undefined);

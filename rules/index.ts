@@ -12,9 +12,12 @@ export {
   type ReportedFix,
   type Severity,
 } from "./finding";
+export type { DetectedHost, Environment } from "./hosts/environment";
+export { HOSTS } from "./hosts/hosts";
+export { runtimeName } from "./hosts/runtimes";
 export { check, lint } from "./lint";
 export { factWord } from "./model/project-facts";
-export { type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
+export { type HostChoice, type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
 export { conclude, type Report } from "./report";
 export { scanDefinitions } from "./summary/definitions";
 export { disableEdit } from "./suppression/disable-edit";

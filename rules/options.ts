@@ -11,6 +11,13 @@ export interface Typing {
   readonly editedAt?: number;
 }
 
+/** A host that something outside the file's text names. */
+export interface HostChoice {
+  readonly name: string;
+  /** A phrase for users. */
+  readonly reason: string;
+}
+
 export interface LintOptions extends Typing {
   /** Names the file in related locations of other files. It is never opened. */
   readonly path: string;
@@ -19,6 +26,8 @@ export interface LintOptions extends Typing {
   readonly isProjectRuntime?: boolean;
   /** A rule that is not listed keeps its own level. */
   readonly levels?: Readonly<Record<string, Severity | "off">>;
+  /** Beside those that the file itself shows. */
+  readonly hosts?: readonly HostChoice[];
   /** Functions that the host adds to `table`, without the `table.`. */
   readonly tableFunctions?: readonly string[];
   /** Receives what a rule throws, and linting goes on. Without it the error is thrown. */

@@ -1,33 +1,77 @@
-import type { LintOptions, Runtime } from "../options";
+import type { HostChoice, LintOptions, Runtime } from "../options";
 import type { Tree } from "../syntax/ast";
 import { declaredRuntime } from "../syntax/directives";
+import { type Api, apiOf } from "./api";
+import type { HostData } from "./format";
+import { HOSTS } from "./hosts";
+import { type Sighting, sightHosts } from "./markers";
 import { whyRedisScript } from "./redis/recognise";
+
+export interface DetectedHost extends HostChoice {
+  readonly title: string;
+}
 
 export interface Environment {
   readonly runtime: Runtime;
   /** Why this runtime, as a phrase for users; absent when the options named it. */
   readonly reason?: string;
+  /** Those that the options give, then those that the file shows. */
+  readonly hosts: readonly DetectedHost[];
+  /** What the file's own text shows of hosts. */
+  readonly sightings: readonly Sighting[];
+  readonly api: Api;
   readonly tableFunctions: readonly string[];
 }
 
 type Detected = Pick<Environment, "runtime" | "reason">;
 
-function detect(tree: Tree): Detected {
+function runtimeOfHosts(hosts: readonly HostData[]): Detected | undefined {
+  const [first, ...others] = hosts.filter(({ runtime }) => runtime);
+  if (!first?.runtime) return undefined;
+  const other = others.find(({ runtime }) => runtime !== first.runtime);
+  return other
+    ? { runtime: "auto", reason: `${first.title} and ${other.title} have different ones` }
+    : { runtime: first.runtime, reason: `${first.title} has it` };
+}
+
+function runtimeOfText(tree: Tree): Detected | undefined {
   const interpreter = /^\ufeff?#![^\r\n]*\b(?:lua-?(5\.[1-5])|luajit|resty)\b/.exec(tree.text);
   if (interpreter)
     return { runtime: (interpreter[1] as Runtime | undefined) ?? "luajit", reason: "its #! line names it" };
   const reason = whyRedisScript(tree);
-  return reason ? { runtime: "redis", reason } : { runtime: "auto", reason: "nothing names a Lua version" };
+  return reason ? { runtime: "redis", reason } : undefined;
+}
+
+/** What the options or the text say outright. */
+function namedRuntime(tree: Tree, options: LintOptions): Detected | undefined {
+  const declared = declaredRuntime(tree);
+  if (declared && declared !== "auto") return { runtime: declared, reason: "a lualint-runtime comment names it" };
+  const given = { runtime: options.runtime, reason: undefined };
+  const isGiven = !declared && options.runtime !== "auto";
+  if (isGiven && (!options.isProjectRuntime || options.runtime === "redis")) return given;
+  const detected = runtimeOfText(tree);
+  return isGiven && detected?.runtime !== "redis" ? given : detected;
 }
 
 export function detectEnvironment(tree: Tree, options: LintOptions): Environment {
-  const tableFunctions = options.tableFunctions ?? [];
-  const declared = declaredRuntime(tree);
-  if (declared && declared !== "auto")
-    return { runtime: declared, reason: "a lualint-runtime comment names it", tableFunctions };
-  const given = { runtime: options.runtime, reason: undefined, tableFunctions };
-  const isGiven = !declared && options.runtime !== "auto";
-  if (isGiven && (!options.isProjectRuntime || options.runtime === "redis")) return given;
-  const { runtime, reason } = detect(tree);
-  return isGiven && runtime !== "redis" ? given : { runtime, reason, tableFunctions };
+  const named = namedRuntime(tree, options);
+  // A Redis script runs in Redis, whichever host sends it there.
+  const isHosted = named?.runtime !== "redis";
+  const sightings = isHosted ? sightHosts(tree) : [];
+  const reasons = new Map<HostData, string>();
+  for (const { name, reason } of isHosted ? (options.hosts ?? []) : []) {
+    const host = HOSTS.get(name);
+    if (host && !reasons.has(host)) reasons.set(host, reason);
+  }
+  const given = [...reasons.keys()];
+  for (const { host, reason } of sightings) if (!reasons.has(host)) reasons.set(host, reason);
+  const needed = sightings.filter(({ isNeeded }) => isNeeded).map(({ host }) => host);
+  const ofHosts = runtimeOfHosts(given) ?? runtimeOfHosts(needed);
+  return {
+    ...(named ?? ofHosts ?? { runtime: "auto", reason: "nothing names a Lua version" }),
+    hosts: [...reasons].map(([{ name, title }, reason]) => ({ name, title, reason })),
+    sightings,
+    api: apiOf([...reasons.keys()]),
+    tableFunctions: options.tableFunctions ?? [],
+  };
 }

@@ -6,8 +6,9 @@ import type { Runtime } from "../options";
  * - `5.2-metamethods`: `__len`, `__pairs` and `__ipairs` work on tables, though the runtime is Lua 5.1's
  * - `direct-iteration`: `for` takes a table without `pairs`
  * - `list-methods`: the lists that the host hands out have methods such as `insert`
+ * - `test-runner`: it runs some files of a project, and says nothing of the others
  */
-export const TRAITS = ["ordered-pairs", "5.2-metamethods", "direct-iteration", "list-methods"] as const;
+export const TRAITS = ["ordered-pairs", "5.2-metamethods", "direct-iteration", "list-methods", "test-runner"] as const;
 
 export type Trait = (typeof TRAITS)[number];
 

@@ -1,3 +1,6 @@
+import type { AnnotatedType } from "../syntax/annotation-types";
+import { alternativesOf, anySignatureOf, argumentIn, hasWord, parameterType } from "./api";
+
 /**
  * What a function does with a table that it is given. It only `reads` it, `keeps` it (stores it, returns it or hands it
  * on), or changes it: `stores` under any key, `appends` items, `removes` an item and closes the gap, `clears`, `sorts`.
@@ -18,7 +21,28 @@ const ARGUMENT_EFFECTS = new Map<string, readonly ArgumentEffect[]>([
   ["table.sort", ["sorts", "reads"]],
 ]);
 
+const CHANGES = ["stores", "appends", "removes", "clears", "sorts"] as const;
+
+/** Whether a host's data gives this word to an argument of the function. */
+export function hostParameterIs(name: string, position: number, word: string): boolean {
+  const signature = anySignatureOf(name);
+  return signature !== undefined && hasWord(parameterType(signature, position), word);
+}
+
+function hostEffect(name: string, position: number): ArgumentEffect | undefined {
+  const signature = anySignatureOf(name);
+  const type = signature && parameterType(signature, position);
+  if (!type) return undefined;
+  const isGivenBack = (result: AnnotatedType): boolean =>
+    result.form === "name" && result.name === "same" && argumentIn(result) === position;
+  const isKept =
+    hasWord(type, "keeps") || hasWord(type, "class") || signature.results.flatMap(alternativesOf).some(isGivenBack);
+  return CHANGES.find((change) => hasWord(type, change)) ?? (isKept ? "keeps" : "reads");
+}
+
+/** For the functions of the standard library, and those of hosts. */
 export function libraryEffect(name: string, position: number): ArgumentEffect {
   const effects = ARGUMENT_EFFECTS.get(name);
-  return effects?.[position] ?? effects?.at(-1) ?? (/^(?:string|math)\./.test(name) ? "reads" : "keeps");
+  if (effects) return effects[position] ?? (effects.at(-1) as ArgumentEffect);
+  return hostEffect(name, position) ?? (/^(?:string|math)\./.test(name) ? "reads" : "keeps");
 }

@@ -1,6 +1,6 @@
 import { MAX_SCANNED } from "../flow/bounds";
 import { mayFollow } from "../flow/order";
-import { isHostGlobal } from "../hosts/hosts";
+import { isHostGlobal } from "../hosts/markers";
 import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
 import { fieldName, isAssigned, isCallee } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -48,7 +48,9 @@ export function usesOfName(analysis: Analysis, name: string): NameUses {
 /** Whether it is a global that neither Lua nor this file defines. Another file may (`projectFact.global`), or the host. */
 export function isUndefinedGlobal(analysis: Analysis, node: Expression): node is NameNode {
   if (node.type !== "Name" || node.variable.kind !== "global" || node.variable.writes.length > 0) return false;
-  if (STANDARD_GLOBALS.has(node.name) || isHostGlobal(node.name) || analysis.once(changesEnvironment)) return false;
+  if (STANDARD_GLOBALS.has(node.name) || isHostGlobal(node.name) || analysis.environment.api.hasGlobal(node.name))
+    return false;
+  if (analysis.once(changesEnvironment)) return false;
   return analysis.cellOf(node).objects.every((object) => object.kind === "table" && object.origin === "stand-in");
 }
 

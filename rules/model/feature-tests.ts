@@ -1,6 +1,6 @@
 import { testsOf, usesOf } from "../flow/conditions";
 import { guardsOf } from "../flow/guards";
-import { hostMarkers } from "../hosts/hosts";
+import { hasTrait } from "../hosts/hosts";
 import { libraryEffect } from "../hosts/standard-library";
 import type { Expression, IndexNode, NameNode, Node, Variable } from "../syntax/ast";
 import { fieldName, functionOf, holderOf, isAssigned, isCallee, isCondition } from "../syntax/walk";
@@ -80,5 +80,13 @@ export function hasUnknownHost(analysis: Analysis): boolean {
     isUndefinedGlobal(analysis, reads[0]) &&
     mayBe(analysis, reads[0], analysis.unknown) &&
     reads.some(isCalled);
-  return hostMarkers(analysis.tree).length === 0 && [...analysis.tree.globals.values()].some(isHostApi);
+  return (
+    analysis.environment.api.hosts.every((host) => hasTrait(host, "test-runner")) &&
+    [...analysis.tree.globals.values()].some(isHostApi)
+  );
+}
+
+/** Whether the file's hosts or its configuration supply a global or `table.NAME`. */
+export function isSupplied({ environment: { api, tableFunctions } }: Analysis, name: string): boolean {
+  return api.has(name) || tableFunctions.some((member) => name === `table.${member}`);
 }

@@ -28,7 +28,9 @@ export function bareTableAt(analysis: Analysis, node: Expression, metamethod?: s
   const tables = tablesOf(analysis, node);
   const isBare = (table: Table): boolean =>
     isPlain(analysis, table) ||
-    (metamethod !== undefined && table.origin === "constructor" && hasMetamethod(analysis, table, metamethod) === "no");
+    (metamethod !== undefined &&
+      (table.origin === "constructor" || !!table.host) &&
+      hasMetamethod(analysis, table, metamethod) === "no");
   if (!tables[0] || !tables.every(isBare) || !hasReliableType(analysis, node)) return undefined;
   if (holdsStrayReceiver(analysis, node)) return undefined;
   // Guards narrow locals only.

@@ -1,5 +1,5 @@
-import type { Host } from "../hosts/hosts";
-import { HOSTS } from "../hosts/hosts";
+import type { HostData, Trait } from "../hosts/format";
+import { HOSTS, hasTrait, supplies } from "../hosts/hosts";
 
 /**
  * The project-wide index. A file lists what it does to things that it cannot see; a finding names the facts that would
@@ -16,7 +16,7 @@ export const projectFact = {
   field: (name: string): string => `field:${name}`,
   /** A function is stored under this name, in any table. */
   method: (name: string): string => `method:${name}`,
-  /** The file shows this marker of a host (see `library/hosts.ts`). */
+  /** The file shows this marker of a host (see `hosts/markers.ts`). */
   host: (marker: string): string => `host:${marker}`,
   global: (name: string): string => `global:${name}`,
   /** A global of this name is read, other than as a bare item of a constructor, so a host may define it. */
@@ -37,13 +37,18 @@ export function factWord(fact: string): string {
   );
 }
 
-/** The project facts under which a host supplies `table.NAME`. */
-export function hostFactsFor(name: string): string[] {
-  const hosts = Object.values(HOSTS).filter(({ tableFunctions }) => tableFunctions.includes(name));
-  return hosts.flatMap(hostFacts);
+function factsOfHosts(isWanted: (host: HostData) => boolean): string[] {
+  return [...HOSTS.values()]
+    .filter((host) => isWanted(host) && !hasTrait(host, "test-runner"))
+    .flatMap(({ recognise: { globals = [], modules = [] } }) => [...globals, ...modules].map(projectFact.host));
 }
 
-/** The project facts, any of which shows that the project is for this host. */
-export function hostFacts({ markers }: Host): string[] {
-  return markers.map(projectFact.host);
+/** The project facts, any of which shows a host that has this path, such as `table.copy`. Ask the file's own `api` too. */
+export function factsSupplying(path: string): string[] {
+  return factsOfHosts((host) => supplies(host, path));
+}
+
+/** The same for a trait. */
+export function factsOfTrait(trait: Trait): string[] {
+  return factsOfHosts((host) => hasTrait(host, trait));
 }

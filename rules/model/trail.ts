@@ -72,9 +72,10 @@ export function trailOf(analysis: Analysis, node: Expression, carries: Carries):
 
 /** From a use of a table back to where it is made. */
 export function trailOfTable(analysis: Analysis, node: Expression, table: Table): Related[] {
-  const { place, origin } = table;
-  if (table.node === node || place.range[1] === 0) return [];
+  const { place, origin, host } = table;
+  if (table.node === node || place === node || place.range[1] === 0) return [];
   const steps = trailOf(analysis, node, (cell) => cell.objects.includes(table));
-  const made = note(place, origin === "annotation" ? "Its type is declared here." : "The table is made here.");
+  const how = origin === "annotation" ? "Its type is declared here." : "The table is made here.";
+  const made = note(place, host ? `It comes from ${host.title} here.` : how);
   return [...steps.filter((step) => step.file !== made.file || !contains(step.range, made.range)), made];
 }

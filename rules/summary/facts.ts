@@ -1,4 +1,3 @@
-import { hostMarkers } from "../hosts/hosts";
 import { libraryCalls, libraryOf } from "../model/calls";
 import { kindsOfKey } from "../model/keys";
 import { pathName } from "../model/names";
@@ -76,6 +75,7 @@ export function findProjectFacts(analysis: Analysis): string[] {
     else if (reads.some(({ parent }) => parent?.type !== "Field" || parent.key))
       finder.facts.add(projectFact.globalRead(name));
   }
-  for (const marker of hostMarkers(analysis.tree)) finder.facts.add(projectFact.host(marker));
+  for (const { markers } of analysis.environment.sightings)
+    for (const marker of markers) finder.facts.add(projectFact.host(marker));
   return [...finder.facts];
 }

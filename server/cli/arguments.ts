@@ -31,6 +31,7 @@ export const OPTIONS = {
   threads: VALUE,
   explain: VALUE,
   "list-rules": FLAG,
+  "show-detected": FLAG,
   lsp: FLAG,
   help: { ...FLAG, short: "h" },
   version: { ...FLAG, short: "v" },
@@ -44,6 +45,10 @@ const CONFLICTS: readonly (readonly [Name, Name])[] = [
   ["baseline", "write-baseline"],
   ["only", "write-baseline"],
   ["skip", "write-baseline"],
+  ["show-detected", "fix"],
+  ["show-detected", "diff"],
+  ["show-detected", "format"],
+  ["show-detected", "write-baseline"],
 ];
 
 export interface Arguments {
@@ -62,6 +67,7 @@ export interface Arguments {
   readonly threads: number | undefined;
   readonly explain: string | undefined;
   readonly listRules: boolean;
+  readonly showDetected: boolean;
   readonly help: boolean;
   readonly version: boolean;
 }
@@ -137,6 +143,7 @@ export function parseArguments(words: string[]): Arguments {
     threads: threadCount(last("threads")),
     explain: oneOf(last("explain"), "rule", ids),
     listRules: given.has("list-rules"),
+    showDetected: given.has("show-detected"),
     help: given.has("help"),
     version: given.has("version"),
   };

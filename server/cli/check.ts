@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import type { Finding } from "../../rules";
+import { hostLanguageOf } from "../../rules/embedded/hosts";
 import type { Source } from "../project/disk";
 import { decode } from "../project/encoding";
 import { causeOf, type Fault } from "../project/errors";
@@ -61,6 +62,7 @@ export class Check {
     const baseline = options.baseline ? new (await import("./baseline")).Baseline(options.baseline) : undefined;
     const targets = findTargets(run.linter, options.stdin ? [options.stdin] : options.paths, !!options.stdin);
     for (const failure of configurationFailures(run.linter, targets)) this.failures.push(failure);
+    if (options.showDetected) return await this.showDetected(targets);
     // With a mistake in `ignore`, a fix or a baseline would reach the wrong files.
     const mayWrite = this.failures.length === 0;
     if (!mayWrite && (options.fix || options.writeBaseline))
@@ -89,6 +91,22 @@ export class Check {
     return this.finish(
       wouldChange || files.some(({ findings }) => findings.some((one) => reaches(one, options.failOn))),
     );
+  }
+
+  private async showDetected(targets: Targets): Promise<number> {
+    const { linter } = this.run;
+    const { describeDetected } = await import("./detected");
+    const luaFiles = targets.paths.filter((path) => hostLanguageOf(path) === undefined);
+    const results = luaFiles.map((path, index): FileResult => {
+      try {
+        write(STDOUT, describeDetected(linter, path));
+        return { kind: "checked", path, text: "", findings: [] };
+      } catch (error) {
+        return { kind: "refused", path, index, reason: linter.reasonFor(path, error), mayHoldLua: true };
+      }
+    });
+    this.sortOut(results, targets);
+    return this.finish(false);
   }
 
   private async lint({ paths }: Targets, mayFix: boolean): Promise<{ results: FileResult[]; fixer?: Fixer }> {

@@ -28,6 +28,8 @@ Reporting
 Other
   --explain RULE         say what a rule finds, with examples
   --list-rules           list all rules
+  --show-detected        check nothing: print each file's runtime and hosts, why
+                         they were chosen, and the modules that were not found
   --lsp                  run the language server on standard input and output
   -v, --version          print the version
   -h, --help             print this text

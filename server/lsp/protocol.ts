@@ -41,6 +41,8 @@ export interface Status {
   readonly runtime?: string;
   /** Why this runtime, as a phrase; or why the file is not checked, as a sentence. */
   readonly reason: string;
+  /** The programs that run the file, each with why, as a phrase. Absent where none is known. */
+  readonly hosts?: readonly { readonly title: string; readonly reason: string }[];
   /** The Lua is in the strings of another language, so its runtime is always Redis. */
   readonly embedded: boolean;
   /** The URI of the `.lualint.json` that applies. */

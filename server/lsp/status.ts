@@ -16,6 +16,7 @@ export function statusOf(
     ...common,
     runtime: outcome.runtime,
     reason: outcome.runtimeReason,
+    hosts: outcome.hosts.length > 0 ? outcome.hosts.map(({ title, reason }) => ({ title, reason })) : undefined,
     trouble: problem && `${CONFIGURATION_NAME} has a mistake. ${problem.message}`,
   };
 }

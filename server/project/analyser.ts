@@ -37,9 +37,9 @@ export class Analyser {
   ) {}
 
   /** With the runtime left to detection. */
-  optionsOf(path: string, { levels, tableFunctions } = this.settingsOf(path)): LintOptions {
+  optionsOf(path: string, { hosts, levels, tableFunctions } = this.settingsOf(path)): LintOptions {
     const onRuleError = (rule: string, error: unknown): void => this.onError(path, error, rule);
-    return { path, runtime: "auto", levels, tableFunctions, onRuleError };
+    return { path, runtime: "auto", hosts, levels, tableFunctions, onRuleError };
   }
 
   /** Throws `LimitError` for a text past a limit. Remembers nothing. */

@@ -1,5 +1,6 @@
 import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
 import { RULES, RUNTIMES, type Runtime, type Severity, type Span } from "../../rules";
+import { HOSTS } from "../../rules/hosts/hosts";
 import { causeOf } from "./errors";
 import { type Matcher, matcherOf } from "./globs";
 import { suggest } from "./suggest";
@@ -7,7 +8,7 @@ import { suggest } from "./suggest";
 export const CONFIGURATION_NAME = ".lualint.json";
 const FORMAT_VERSION = 1;
 export const LEVELS = ["error", "warning", "info", "off"] as const;
-export const PREFERENCE_KEYS = ["runtime", "rules", "tableFunctions"];
+export const PREFERENCE_KEYS = ["runtime", "hosts", "rules", "tableFunctions"];
 export const TOP_KEYS = ["$schema", "version", "root", "ignore", "modulePaths", "overrides", ...PREFERENCE_KEYS];
 
 export type Level = Severity | "off";
@@ -15,6 +16,7 @@ export type Level = Severity | "off";
 /** What the editor's settings, a configuration file, one of its overrides or the command's flags ask for. */
 export interface Preferences {
   readonly runtime?: Runtime;
+  readonly hosts?: readonly string[];
   readonly levels?: Readonly<Record<string, Level>>;
   readonly tableFunctions?: readonly string[];
 }
@@ -110,7 +112,10 @@ class Reader {
       /^(?:table\.)?[A-Za-z_]\w*$/.test(name) ? undefined : `"${name}" is not a function's name, such as "copy".`,
     );
     const tableFunctions = names.map((name) => name.replace("table.", ""));
-    return { runtime: this.word(fields.get("runtime"), "runtime", RUNTIMES), levels, tableFunctions };
+    const hosts = this.strings(fields.get("hosts"), "hosts", (name) =>
+      HOSTS.has(name) ? undefined : `Unknown host ${JSON.stringify(name)}. ${suggest(name, [...HOSTS.keys()])}`,
+    );
+    return { runtime: this.word(fields.get("runtime"), "runtime", RUNTIMES), hosts, levels, tableFunctions };
   }
 
   override(node: Node): Override {

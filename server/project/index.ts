@@ -1,5 +1,6 @@
 import { hostLanguageOf } from "../../rules";
 import { shapesLayout } from "./layout";
+import { MANIFEST_PATTERNS } from "./manifests";
 import { isLuaFile } from "./walk";
 
 export { CONFIGURATION_NAME, type Configuration, type Preferences } from "./configuration";
@@ -12,6 +13,7 @@ export { type Checked, type Document, type Outcome, Workspace } from "./workspac
 export const WATCHED_GLOBS: readonly string[] = [
   "**/*.{lua,nse,rockspec}",
   "**/{.lualint.json,.luarc.json,.luarc.jsonc,.luacheckrc,.gitignore,game.conf,modpack.conf,selene.toml}",
+  `**/{${MANIFEST_PATTERNS.join()}}`,
 ];
 
 /** Whether a change to a file of this name can change any finding. */

@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { CONFIGURATION_NAME } from "./configuration";
 import { cached, type Disk, isWithin, upwards } from "./disk";
 import { Gitignore } from "./gitignore";
+import { mayBeManifest } from "./manifests";
 import { OTHER_TOOLS } from "./other-tools";
 import { type Outside, Settings } from "./settings";
 import { type Found, finish, isLuaFile, type Search, walk } from "./walk";
@@ -28,7 +29,7 @@ function isMarker(name: string): boolean {
 
 /** Whether a change to a file of this name can change settings, roots or what is ignored. */
 export function shapesLayout(name: string): boolean {
-  return isMarker(name) || name === ".gitignore";
+  return isMarker(name) || mayBeManifest(name) || name === ".gitignore";
 }
 
 /** The folders that hold many unrelated things, and so are never a project. */

@@ -1,11 +1,12 @@
 import { parse as parseJson } from "jsonc-parser";
 import { RUNTIMES, type Runtime } from "../../rules";
+import { HOSTS } from "../../rules/hosts/hosts";
 import { matcherOf } from "./globs";
 
-/** The runtime that another tool's configuration gives a path below its folder. */
-export type RuntimeSource = (path: string) => Runtime | undefined;
+/** What another tool's configuration says of a path below its folder. */
+export type ToolSettings = (path: string) => { readonly runtime?: Runtime; readonly hosts?: readonly string[] };
 
-function readLuarc(text: string): RuntimeSource {
+function readLuarc(text: string): ToolSettings {
   const settings = parseJson(text) ?? {};
   const version =
     settings["runtime.version"] ??
@@ -15,7 +16,7 @@ function readLuarc(text: string): RuntimeSource {
     settings.Lua?.runtime?.version;
   const name = typeof version === "string" ? version.toLowerCase().replace(/^lua ?(?=\d)/, "") : undefined;
   const runtime = RUNTIMES.find((known) => known === name);
-  return () => runtime;
+  return () => ({ runtime });
 }
 
 /** `auto` stands for luacheck's sets that span versions. */
@@ -34,8 +35,15 @@ function runtimeOfStd(std: string): Runtime | undefined {
   return runtimes.size === 1 ? [...runtimes][0] : "auto";
 }
 
+function hostsOfStd(std: string = ""): string[] {
+  const names = std.split("+").map((name) => name.trim());
+  return [...HOSTS.values()].flatMap(({ name, recognise }) =>
+    recognise.std?.some((one) => names.includes(one)) ? name : [],
+  );
+}
+
 /** Reads `std = "..."` for the whole project and for `files["..."]`. Whatever the file computes is left unread. */
-function readLuacheckrc(text: string): RuntimeSource {
+function readLuacheckrc(text: string): ToolSettings {
   const tokens = /--\[(=*)\[[\s\S]*?(?:\]\1\]|$)|--.*|(["'])(?:\\.|(?!\2).)*\2?|\w+|[^\s\w]/g;
   const words = (text.match(tokens) ?? []).filter((token) => !token.startsWith("--"));
   const stringAt = (index: number): string | undefined => /^(["'])(.*)\1$/.exec(words[index] ?? "")?.[2];
@@ -43,7 +51,9 @@ function readLuacheckrc(text: string): RuntimeSource {
   const keyBefore = (index: number): string | undefined =>
     words[index - 1] === "]" ? stringAt(index - 2) : words[index - 1];
   const tables: (string | undefined)[] = [];
-  const scoped: { matches: (path: string) => boolean; runtime: Runtime }[] = [];
+  const scoped: { matches: (path: string) => boolean; runtime: Runtime | undefined; hosts: string[]; adds: boolean }[] =
+    [];
+  let generalHosts: string[] = [];
   let general: Runtime | undefined;
   for (const [index, word] of words.entries()) {
     if (word === "{") tables.push(words[index - 1] === "return" ? "" : keyBefore(index - 1));
@@ -53,15 +63,27 @@ function readLuacheckrc(text: string): RuntimeSource {
     const runtime = std === undefined ? "auto" : runtimeOfStd(std);
     const isField = words[index - 1] === ".";
     const pattern = isField ? keyBefore(index - 1) : tables.at(-1);
-    if (runtime && pattern) scoped.push({ matches: matcherOf([`/${pattern.replace(/^\.?\//, "")}`]), runtime });
-    else if (runtime && !isField && tables.every((key) => key === ""))
-      general = general && general !== runtime ? "auto" : runtime;
+    const hosts = hostsOfStd(std);
+    if (pattern) {
+      const matches = matcherOf([`/${pattern.replace(/^\.?\//, "")}`]);
+      scoped.push({ matches, runtime, hosts, adds: std?.trim().startsWith("+") === true });
+    } else if (!isField && tables.every((key) => key === "")) {
+      if (runtime) general = general && general !== runtime ? "auto" : runtime;
+      generalHosts = hosts;
+    }
   }
-  return (path) => scoped.findLast(({ matches }) => matches(path))?.runtime ?? general;
+  return (path) => {
+    const applying = scoped.filter(({ matches }) => matches(path));
+    const last = applying.findLastIndex(({ adds }) => !adds);
+    return {
+      runtime: applying.findLast(({ runtime }) => runtime)?.runtime ?? general,
+      hosts: [...(last < 0 ? generalHosts : []), ...applying.slice(Math.max(last, 0)).flatMap(({ hosts }) => hosts)],
+    };
+  };
 }
 
 /** In the order that they are asked within one folder. */
-export const OTHER_TOOLS: ReadonlyMap<string, (text: string) => RuntimeSource> = new Map([
+export const OTHER_TOOLS: ReadonlyMap<string, (text: string) => ToolSettings> = new Map([
   [".luarc.json", readLuarc],
   [".luarc.jsonc", readLuarc],
   [".luacheckrc", readLuacheckrc],

@@ -1,9 +1,11 @@
 import { dirname, isAbsolute, join } from "node:path";
 import type { Runtime } from "../../rules";
+import type { HostChoice } from "../../rules/options";
 import { CONFIGURATION_NAME, type Configuration, type Preferences, parseConfiguration } from "./configuration";
 import { cached, type Disk, slashed } from "./disk";
 import { causeOf } from "./errors";
-import { OTHER_TOOLS, type RuntimeSource } from "./other-tools";
+import { hostsOfManifests } from "./manifests";
+import { OTHER_TOOLS, type ToolSettings } from "./other-tools";
 
 const OVERRIDE = `an override in ${CONFIGURATION_NAME}`;
 
@@ -26,20 +28,22 @@ interface RuntimeChoice {
 export interface FileSettings extends Pick<Preferences, "levels" | "tableFunctions"> {
   /** Absent when the runtime is left to detection. */
   readonly choice: RuntimeChoice | undefined;
+  readonly hosts: readonly HostChoice[];
 }
 
 /** Another tool's configuration file. */
 interface ToolFile {
   readonly folder: string;
   readonly name: string;
-  readonly read: (text: string) => RuntimeSource;
+  readonly read: (text: string) => ToolSettings;
 }
 
 /** Finds each file's configuration, and puts its layers together. */
 export class Settings {
   private readonly nearest = new Map<string, Configuration | undefined>();
-  private readonly sources = new Map<string, RuntimeSource | undefined>();
+  private readonly sources = new Map<string, ToolSettings | undefined>();
   private readonly toolFiles = new Map<string, readonly ToolFile[]>();
+  private readonly manifests = new Map<string, readonly HostChoice[]>();
 
   constructor(
     private readonly disk: Disk,
@@ -100,6 +104,12 @@ export class Settings {
       : this.borrow(path);
     return {
       choice: choice?.runtime === "auto" ? undefined : choice,
+      hosts: [
+        ...layers.flatMap(
+          ([layer, source]) => layer?.hosts?.map((name) => ({ name, reason: `set by ${source}` })) ?? [],
+        ),
+        ...this.foundHosts(path),
+      ],
       levels: Object.assign({}, ...layers.map(([layer]) => layer?.levels)),
       tableFunctions: layers.flatMap(([layer]) => layer?.tableFunctions ?? []),
     };
@@ -107,10 +117,29 @@ export class Settings {
 
   private borrow(path: string): RuntimeChoice | undefined {
     for (const { folder, name, read } of isAbsolute(path) ? this.toolFilesFor(dirname(path)) : []) {
-      const runtime = this.source(join(folder, name), read)?.(slashed(folder, path));
+      const runtime = this.source(join(folder, name), read)?.(slashed(folder, path)).runtime;
       if (runtime) return { runtime, reason: `read from ${name}`, isProjectRuntime: true };
     }
     return undefined;
+  }
+
+  private foundHosts(path: string): HostChoice[] {
+    if (!isAbsolute(path)) return [];
+    const borrowed = this.toolFilesFor(dirname(path)).flatMap(({ folder, name: file, read }) => {
+      const hosts = this.source(join(folder, file), read)?.(slashed(folder, path)).hosts ?? [];
+      return hosts.map((name) => ({ name, reason: `read from ${file}` }));
+    });
+    return [...this.manifestHosts(dirname(path)), ...borrowed];
+  }
+
+  /** By the nearest folder that has a manifest, up to the project's top. */
+  private manifestHosts(folder: string): readonly HostChoice[] {
+    return cached(this.manifests, folder, () => {
+      const own = hostsOfManifests(this.disk, folder);
+      const isRoot = this.disk.has(folder, CONFIGURATION_NAME) && this.configurationIn(folder)?.root;
+      const isTop = isRoot || this.isRepository(folder) || dirname(folder) === folder;
+      return own.length > 0 || isTop ? own : this.manifestHosts(dirname(folder));
+    });
   }
 
   /** Those in a folder and above it, the nearest first. */
@@ -124,7 +153,7 @@ export class Settings {
     });
   }
 
-  private source(path: string, read: (text: string) => RuntimeSource): RuntimeSource | undefined {
+  private source(path: string, read: (text: string) => ToolSettings): ToolSettings | undefined {
     return cached(this.sources, path, () => {
       try {
         return read(this.disk.read(path));

@@ -9,6 +9,7 @@ import {
   type Runtime,
   type Typing,
 } from "../../rules";
+import type { DetectedHost } from "../../rules/hosts/environment";
 import type { Configuration } from "./configuration";
 import { Disk, upwards } from "./disk";
 import type { Fixed } from "./fix";
@@ -29,6 +30,7 @@ export interface Checked {
   readonly runtime: Runtime;
   /** A phrase for users. */
   readonly runtimeReason: string;
+  readonly hosts: readonly DetectedHost[];
   /** False while findings are withheld until the project is indexed. */
   readonly complete: boolean;
 }
@@ -160,7 +162,7 @@ export class Workspace {
     const findings = this.linter.lintText(path, text, language);
     const host = { language, options: this.linter.analyser.optionsOf(path) };
     const runtimeReason = "only Redis scripts are checked in this language";
-    return { kind: "checked", text, findings, host, runtime: "redis", runtimeReason, complete: true };
+    return { kind: "checked", text, findings, host, runtime: "redis", runtimeReason, hosts: [], complete: true };
   }
 
   private lintLua(path: string, typing: Typing | undefined, answers: Answers): Checked {
@@ -170,7 +172,8 @@ export class Workspace {
     const findings = this.linter.findingsOf(draft);
     answers.noteFacts(draft);
     const { complete } = answers;
-    return { kind: "checked", text, findings, file, runtime: file.environment.runtime, runtimeReason, complete };
+    const { runtime, hosts } = file.environment;
+    return { kind: "checked", text, findings, file, runtime, runtimeReason, hosts, complete };
   }
 
   private isInUse(project: Project): boolean {

@@ -64,7 +64,7 @@ function isKeyedByName(analysis: Analysis, table: Expression): boolean {
 }
 
 /** `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position. */
-function isNamedLikeItem(analysis: Analysis, { index: key, item: value, table }: Walk): boolean {
+function isNamedLikeItem(analysis: Analysis, { by, index: key, item: value, table }: Walk): boolean {
   const plural = (lastName(table) ?? "").toLowerCase();
   const singular = key.name.toLowerCase();
   const isSingular = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`].some((name) =>
@@ -72,7 +72,11 @@ function isNamedLikeItem(analysis: Analysis, { index: key, item: value, table }:
   );
   const isItemName = (isSingular && singular.length > 2) || suggests(key.name, "item");
   // Without a second variable, nothing can reach the items of a list that is written in the loop's head.
-  if (value || !(isItemName || table.type === "Table")) return false;
+  // The same goes for one that a host makes there, though `ipairs` may only be counting it.
+  const isOutOfReach =
+    table.type === "Table" ||
+    (by === "pairs" && tablesOf(analysis, table).some(({ host, node }) => host && node === table));
+  if (value || !(isItemName || isOutOfReach)) return false;
   return key.variable.reads.every((read) => {
     const { parent } = read;
     if (parent?.type === "Call") return !/^table\.(?:remove|move)$/.test(libraryFunction(analysis, parent) ?? "");

@@ -1,12 +1,10 @@
 import type { Fix } from "../../finding";
 import { isTypeTestedAnywhere } from "../../flow/conditions";
 import { sameExpressions } from "../../flow/paths";
-import { ROBLOX } from "../../hosts/hosts";
 import { suggests } from "../../model/guesses";
-import { hostTableAt } from "../../model/host-tables";
 import { areLists } from "../../model/items";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
-import { hostFacts } from "../../model/project-facts";
+import { factsOfTrait } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import { isWalkedByKey, listUseOf } from "../../model/uses";
 import { mayBe, valueAtNode } from "../../model/values";
@@ -18,8 +16,6 @@ import { insert, isStandardName, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { isMap, measureMap } from "../sequences/map-fixes";
 import { code, errorIf } from "../wording";
-
-const OF_HOST: BareTable = { tables: [], certain: false, causes: [], unless: [] };
 
 /** For a value that is not known: another use of its path which only a table allows. */
 function tableByUse(
@@ -39,14 +35,13 @@ function checkGeneric(loop: GenericForNode, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
   const [table, state] = loop.iterators;
-  if (!table || state) return;
+  if (!table || state || analysis.environment.api.hasTrait("direct-iteration")) return;
   const shows = (other: Expression): boolean =>
     (listUseOf(analysis, other) ?? "length") !== "length" || isWalkedByKey(analysis, other);
-  const ofHost = hostTableAt(analysis, table);
-  const bare = bareTableAt(analysis, table, "__call") ?? (ofHost ? OF_HOST : tableByUse(analysis, table, shows));
+  const bare = bareTableAt(analysis, table, "__call") ?? tableByUse(analysis, table, shows);
   if (!bare) return;
   const [first, second] = loop.variables;
-  const ofList = ofHost?.shape === "list" || areLists(analysis, bare.tables);
+  const ofList = areLists(analysis, bare.tables);
   const walkWith = (iterator: string): Fix | undefined => {
     if (!first || !isStandardName(tree, iterator, table.range[0])) return undefined;
     const space = /\w/.test(tree.text[table.range[0] - 1] ?? "") ? " " : "";
@@ -60,7 +55,7 @@ function checkGeneric(loop: GenericForNode, context: Context): void {
     message: `${code(tree, table)} is a table, but \`for ... in\` needs a function, so the loop raises "attempt to call a table value". Loop with \`${ofList ? "ipairs" : "pairs"}\`.`,
     related: bare.causes,
     fixes: ofList ? [walkWith("ipairs"), walkWith("pairs")] : [walkWith("pairs")],
-    unless: [...bare.unless, ...hostFacts(ROBLOX)],
+    unless: [...bare.unless, ...factsOfTrait("direct-iteration")],
   });
 }
 

@@ -3,6 +3,9 @@ import { scannable } from "../../flow/bounds";
 import { testsOf } from "../../flow/conditions";
 import { mayFollow } from "../../flow/order";
 import { isSame, sameExpressions } from "../../flow/paths";
+import { anySignatureOf, argumentIn } from "../../hosts/api";
+import { libraryEffect } from "../../hosts/standard-library";
+import { libraryCalls } from "../../model/calls";
 import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";
@@ -13,7 +16,7 @@ import { functionOf, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { NUMBER, STRING } from "../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
-import type { Problem, Rule } from "../rule";
+import type { Context, Problem, Rule } from "../rule";
 import { code } from "../wording";
 import { canRunFirst, onTableCall, type TableCall } from "./table-call";
 
@@ -134,6 +137,29 @@ function checkRemove(subject: TableCall): Problem | undefined {
   };
 }
 
+/** Whether a host's function only makes a new table from its arguments. */
+function onlyCopies(name: string): boolean {
+  const signature = anySignatureOf(name);
+  const [result] = signature?.results ?? [];
+  const isCopy = result?.form === "name" && result.name !== "same" && argumentIn(result) !== undefined;
+  return isCopy && signature?.parameters.every((_, position) => libraryEffect(name, position) === "reads") === true;
+}
+
+function checkDroppedCopies(context: Context): void {
+  const { analysis } = context;
+  if (analysis.environment.api.hosts.length === 0) return;
+  for (const [name, calls] of libraryCalls(analysis)) {
+    for (const call of onlyCopies(name) ? calls : []) {
+      if (call.parent?.type !== "CallStatement") continue;
+      context.report({
+        range: call.range,
+        severity: "warning",
+        message: `${code(analysis.tree, call.callee)} returns a new table and changes none of its arguments, so this call does nothing. Assign its result.`,
+      });
+    }
+  }
+}
+
 export const tableCallResult: Rule = {
   id: "table-call-result",
   level: "error",
@@ -146,6 +172,8 @@ export const tableCallResult: Rule = {
 \`return table.insert(list, value)\` as a way to end a function is left alone, unless a caller uses the result or nothing else gets
 the list. So are \`table.insert(list, value) or list\` and a step down a tree with \`node = table.remove(node)\`.
 
+The opposite mistake is a warning: dropping the result of a host's function that only makes a new table, such as \`vim.tbl_extend\`.
+
 The fix makes the call a statement of its own, and uses the list where the result was.`,
     wrong: `local names = { "bo", "ann" }
 names = table.sort(names)
@@ -154,6 +182,7 @@ print(names[1])`,
 table.sort(names)
 print(names[1])`,
   },
+  file: checkDroppedCopies,
   calls: {
     ...onTableCall("insert", checkNoResult),
     ...onTableCall("sort", checkNoResult),

@@ -1,7 +1,7 @@
 import type { Fix } from "../../finding";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
-import { isAskedFor, isCalledUntested, mayDependOnVersion } from "../../model/feature-tests";
-import { projectFact } from "../../model/project-facts";
+import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
+import { factsSupplying, projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
 import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
@@ -96,11 +96,11 @@ const LONG_GONE = /^table\.(?:[gs]etn|foreachi?)$/;
 
 function check(node: Expression, name: string, context: Context): void {
   const { analysis } = context;
-  const { runtime, tableFunctions } = analysis.environment;
+  const { runtime } = analysis.environment;
   const replacement = REPLACEMENTS[name];
   const member = name.startsWith("table.") ? name.slice("table.".length) : undefined;
   const isMissing = runtime === "auto" ? LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
-  if (!replacement || !isMissing || tableFunctions.includes(member ?? "") || !isCalledUntested(node)) return;
+  if (!replacement || !isMissing || isSupplied(analysis, name) || !isCalledUntested(node)) return;
   if (
     isAskedFor(analysis, name) ||
     isAskedFor(analysis, replacement.counterpart ?? "") ||
@@ -122,7 +122,7 @@ function check(node: Expression, name: string, context: Context): void {
     fixes: [replacement.fix?.(analysis.tree, node)],
     unless: member
       ? factsDefining(member)
-      : [projectFact.global(name), ...(dependsOnBuild ? factsDefining("pack") : [])],
+      : [projectFact.global(name), ...factsSupplying(name), ...(dependsOnBuild ? factsDefining("pack") : [])],
   });
 }
 
@@ -181,7 +181,7 @@ export const unavailableFunction: Rule = {
 | the hidden \`arg\` of a function with \`...\` | 5.1, Redis |
 
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
-function are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
+function, or whose host does, are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
 
 The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` on a runtime that lacks it, and for \`table.unpack\`
 and \`rawlen\` in a Redis script. Elsewhere a host may supply the function, or the file may run on another Lua too.`,

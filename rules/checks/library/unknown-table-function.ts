@@ -1,8 +1,15 @@
 import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../finding";
+import { HOSTS } from "../../hosts/hosts";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction, RUNTIMES_WITH } from "../../hosts/runtimes";
-import { hasUnknownHost, isAskedFor, isCalledUntested, mayBeExtendedUnseen } from "../../model/feature-tests";
-import { hostFactsFor, projectFact } from "../../model/project-facts";
+import {
+  hasUnknownHost,
+  isAskedFor,
+  isCalledUntested,
+  isSupplied,
+  mayBeExtendedUnseen,
+} from "../../model/feature-tests";
+import { factsSupplying, projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
@@ -24,7 +31,7 @@ const MAX_NAME_LENGTH = 30;
 /** The project facts under which something defines `table.NAME`. */
 export function factsDefining(name: string): string[] {
   const own = [projectFact.tableFunction(name), projectFact.tableFunction("table"), projectFact.metatable("table")];
-  return [...own, ...hostFactsFor(name)];
+  return [...own, ...factsSupplying(`table.${name}`)];
 }
 
 function misspelt({ environment }: Analysis, name: string): string | undefined {
@@ -44,10 +51,14 @@ function hasSameLetters(a: string, b: string): boolean {
   return [...a].sort().join("") === [...b].sort().join("");
 }
 
+function isExtension(name: string): boolean {
+  return HOSTS.get("luajit")?.recognise.modules?.includes(`table.${name}`) === true;
+}
+
 function checkMember(node: IndexNode, context: Context): void {
   const { analysis } = context;
   const name = fieldName(node) as string;
-  if (isStandardTableFunction(name) || analysis.environment.tableFunctions.includes(name)) return;
+  if (isStandardTableFunction(name) || isSupplied(analysis, `table.${name}`)) return;
   if (!isCalledUntested(node) || isAskedFor(analysis, `table.${name}`)) return;
   const slip = misspelt(analysis, name);
   const meant = slip ?? SYNONYMS.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
@@ -65,13 +76,15 @@ function checkMember(node: IndexNode, context: Context): void {
         : isLength
           ? lengthInstead(analysis.tree, node, suggestion)
           : undefined;
-  const remedy = meant
-    ? `Use \`table.${meant}\`.`
-    : isLength
-      ? map
-        ? "Count its keys with `pairs`."
-        : "Use `#` for a list's length."
-      : "Write it yourself or, if your host supplies it, list it under `tableFunctions` in .lualint.json.";
+  const remedy = isExtension(name)
+    ? `LuaJIT has it once it is loaded with \`require("table.${name}")\`.`
+    : meant
+      ? `Use \`table.${meant}\`.`
+      : isLength
+        ? map
+          ? "Count its keys with `pairs`."
+          : "Use `#` for a list's length."
+        : "Write it yourself or, if your host supplies it, list it under `tableFunctions` in .lualint.json.";
   context.report({
     range: node.range,
     severity: mayExist ? "info" : undefined,
@@ -115,8 +128,8 @@ export const unknownTableFunction: Rule = {
 "attempt to call a nil value", but only when the line runs.
 
 A function counts as defined when any file of the project assigns it, when the file tests for it, when \`tableFunctions\` in
-\`.lualint.json\` lists it, or when the project uses the API of a host that adds it: Factorio, LÖVE, Luanti, Neovim, OpenResty,
-Playdate, Roblox, Solar2D or World of Warcraft. It is only \`info\` in a file that loads a module for its effects, if lualint cannot
+\`.lualint.json\` lists it, or when the project is for a host that adds it, as Luanti adds \`table.copy\`. LuaJIT's \`table.new\` and
+\`table.clear\` are there only once some file requires them. It is only \`info\` in a file that loads a module for its effects, if lualint cannot
 see what that module gives, or that calls the API of some other host.
 
 The fix uses the nearest real name, or \`#\` for a length.`,

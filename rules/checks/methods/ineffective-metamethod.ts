@@ -1,10 +1,9 @@
-import { OPENRESTY } from "../../hosts/hosts";
 import { usesOfName } from "../../model/absent";
 import { libraryCalls } from "../../model/calls";
 import { suggests } from "../../model/guesses";
 import { intendedMetamethod, ownersOf, specialStores } from "../../model/metamethods";
 import { writesNamed } from "../../model/metatables";
-import { hostFacts } from "../../model/project-facts";
+import { factsOfTrait } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import { mayBe } from "../../model/values";
 import type { Runtime } from "../../options";
@@ -67,7 +66,7 @@ function isLookedUp(analysis: Analysis, name: string): boolean {
   return (analysis.once(countStrings).get(name) ?? 0) > usesOfName(analysis, name).stores.length;
 }
 
-/** OpenResty's LuaJIT is built for 5.2. */
+/** LuaJIT can be built for 5.2. */
 function dependsOnBuild({ environment }: Analysis, name: string): boolean {
   return environment.runtime === "luajit" && name !== "__gc";
 }
@@ -76,6 +75,7 @@ function ignoredMessage(analysis: Analysis, name: string, metatable: Table): str
   const { runtime } = analysis.environment;
   const [runtimes, effect] = IGNORED.get(name) ?? [];
   if (!runtimes?.includes(runtime) || analysis.tree.globals.has("newproxy")) return undefined;
+  if (dependsOnBuild(analysis, name) && analysis.environment.api.hasTrait("5.2-metamethods")) return undefined;
   // From 5.3 on, `ipairs` goes through `__index`.
   if (!BEFORE_52.includes(runtime) && writesNamed(metatable, "__index").length > 0) return undefined;
   const caveat = dependsOnBuild(analysis, name) ? " unless it is built for 5.2" : "";
@@ -107,7 +107,7 @@ function checkStore(store: Store, context: Context): void {
     const advice = DERIVED.get(name);
     const hasBasis = writesNamed(metatable, /`(__\w+)`\.$/.exec(advice ?? "")?.[1] ?? "").length > 0;
     const message = advice ? `Lua has no metamethod \`${name}\`: ${advice}` : ignoredMessage(analysis, name, metatable);
-    const unless = !advice && dependsOnBuild(analysis, name) ? hostFacts(OPENRESTY) : [];
+    const unless = !advice && dependsOnBuild(analysis, name) ? factsOfTrait("5.2-metamethods") : [];
     if (message && !hasBasis) context.report({ ...finding, message, unless });
   } else if (isMisspelling(analysis, store, name, meant, metatable)) {
     const text = store.style === "bracket" ? quoted(analysis.tree, meant) : meant;

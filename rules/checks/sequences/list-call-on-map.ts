@@ -1,4 +1,6 @@
 import type { Fix } from "../../finding";
+import { hostParameterIs } from "../../hosts/standard-library";
+import { libraryCalls } from "../../model/calls";
 import type { MapEvidence } from "../../model/maps/maps";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { outerRange, sourceOf } from "../../syntax/source";
@@ -85,6 +87,31 @@ function check(use: ListUse): (call: CallNode, context: Context) => void {
   };
 }
 
+/** The arguments that a host's function reads as lists. */
+function checkHostCalls(context: Context): void {
+  const { analysis } = context;
+  const { api } = analysis.environment;
+  for (const [name, calls] of api.hosts.length > 0 ? libraryCalls(analysis) : []) {
+    for (const call of api.entry(name) ? calls : []) {
+      for (const [position, passed] of argumentsOf(call).entries()) {
+        const map = hostParameterIs(name, position, "list") ? misreadMap(analysis, passed, "ipairs") : undefined;
+        if (!map) continue;
+        const remedy =
+          passed.type === "Table"
+            ? "Pass a list: if this is its one item, put another `{ }` round it."
+            : "Pass a list.";
+        context.report({
+          range: passed.range,
+          severity: "warning",
+          message: `${describeMap(analysis, passed, map)}, but ${code(analysis.tree, call.callee)} reads it as a list, from 1 up. ${remedy}`,
+          related: map.causes,
+          unless: map.unless,
+        });
+      }
+    }
+  }
+}
+
 const USES = Object.keys(EFFECTS) as ListUse[];
 
 export const listCallOnMap: Rule = {
@@ -97,7 +124,8 @@ export const listCallOnMap: Rule = {
 values in a list, and sort that.
 
 It is a warning where code that lualint cannot see could add items. Where a function is right to treat its parameter as a list
-and one caller passes it a map, the finding is on that call.
+and one caller passes it a map, the finding is on that call. The same goes for a host's function that takes a list, such as
+\`vim.list_extend\`.
 
 The fixes collect the values or the keys in a new list, in no set order, and use that. For a set, they collect the keys.`,
     wrong: `local scores = { ann = 9, bo = 3 }
@@ -109,6 +137,9 @@ for _, value in pairs(scores) do values[#values + 1] = value end
 table.sort(values)
 print(values[1])`,
   },
-  file: (context) => checkArguments(context, USES, "ignores such keys"),
+  file(context) {
+    checkArguments(context, USES, "ignores such keys");
+    checkHostCalls(context);
+  },
   calls: Object.fromEntries(USES.map((use) => [use, check(use)])),
 };

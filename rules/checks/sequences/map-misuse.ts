@@ -1,6 +1,6 @@
 import { type MapEvidence, mapAt } from "../../model/maps/maps";
 import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
-import { mapByCopy, mapByNamesakes, mapOfHost } from "../../model/maps/unknown-tables";
+import { mapByCopy, mapByNamesakes } from "../../model/maps/unknown-tables";
 import { note } from "../../model/trail";
 import type { Expression } from "../../syntax/ast";
 import type { Analysis } from "../../values/analysis";
@@ -38,11 +38,7 @@ export function mayHavePositions(map: MapEvidence): boolean {
 
 /** The evidence that an expression which is read as a list here is a map. */
 export function misreadMap(analysis: Analysis, node: Expression, use: ListUse): MapEvidence | undefined {
-  const map =
-    mapAt(analysis, node, use) ??
-    mapOfHost(analysis, node) ??
-    mapByCopy(analysis, node, use) ??
-    mapByNamesakes(analysis, node);
+  const map = mapAt(analysis, node, use) ?? mapByCopy(analysis, node, use) ?? mapByNamesakes(analysis, node);
   return map && !takesListsAndMaps(analysis, node) && !isTestedForItems(analysis, node) ? map : undefined;
 }
 

@@ -44,7 +44,7 @@ function libraryChanges(call: CallNode, name: string): Change[] {
   const kind = KIND_OF_EFFECT[libraryEffect(name, 0)];
   const path = kind && table && tablePathOf(table);
   if (!path || (kind === "store" && (name !== "rawset" || value?.type === "Nil"))) return [];
-  return [{ kind, path, node: call, key: kind === "append" ? undefined : key }];
+  return [{ kind, path, node: call, key: name === "rawset" || name === "table.remove" ? key : undefined }];
 }
 
 /** A callee's path in its caller's terms. One that starts from a local of the callee has none. */

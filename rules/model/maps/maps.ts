@@ -88,6 +88,7 @@ const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "em
   if (hasItems(analysis, table)) return undefined;
   const { named, numbered, keyed, unknown } = shapeOf(analysis, table);
   const [firstUnknown] = unknown;
+  if (firstUnknown && table.host?.keys === "sparse") return { keys: "ids", witness: firstUnknown, certain: false };
   if (firstUnknown) {
     const keys = numbered.length === 0 ? keysOfUnknown(analysis, table) : undefined;
     return keys && { keys, witness: keyed[0] ?? firstUnknown, certain: false };

@@ -17,7 +17,6 @@ import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { suggests } from "../guesses";
-import { hostTableAt } from "../host-tables";
 import { kindsByUse, kindsOfKey } from "../keys";
 import { pathName } from "../names";
 import { projectFact } from "../project-facts";
@@ -87,15 +86,6 @@ function evidence(node: Expression, keys: MapKeys, witness: Node, message: strin
   const name = pathName(node);
   const unless = name ? [projectFact.fills(name), projectFact.metatable(name)] : [];
   return { keys, examples: [], certain: false, causes: [note(witness, message)], unless };
-}
-
-/** Evidence from the host's manual, as for `ngx.req.get_headers()`. */
-export function mapOfHost(analysis: Analysis, node: Expression): MapEvidence | undefined {
-  const table = mayBe(analysis, node, analysis.unknown) ? hostTableAt(analysis, node) : undefined;
-  if (!table || table.shape === "list") return undefined;
-  const causes =
-    table.source === node ? [] : [note(table.source, `This gives a table that is keyed by ${table.shape}.`)];
-  return { keys: table.shape, examples: [], certain: false, causes, unless: [] };
 }
 
 /** Evidence from the argument of an unknown function whose name says that it copies. */

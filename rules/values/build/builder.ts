@@ -2,7 +2,6 @@ import { Memo } from "../../collections";
 import type { FlowContext } from "../../flow/context";
 import { NoReturn } from "../../flow/no-return";
 import { globalNameOf, operandOf } from "../../flow/paths";
-import { hostAlias } from "../../hosts/hosts";
 import { EXITS } from "../../hosts/runtimes";
 import type { CallNode, Constant, Expression, NameNode, Node, Statement, Tree, Variable } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
@@ -13,7 +12,7 @@ import type { Graph } from "../graph/graph";
 import { type CallSite, Closure, type Table } from "../graph/objects";
 import { NIL, NIL_UNSEEN, OPEN } from "../kinds";
 import { standardGlobal } from "../library/globals";
-import { libraryMember } from "../library/members";
+import { hostGlobal } from "../library/host-values";
 import type { Annotated } from "./annotated";
 import { Jumps } from "./jumps";
 import { Locals } from "./locals";
@@ -48,7 +47,7 @@ export class Builder implements FlowContext {
     readonly buildBlock: (builder: Builder, body: readonly Statement[]) => void,
   ) {
     graph.context = this;
-    this.noReturn = new NoReturn(tree, EXITS);
+    this.noReturn = new NoReturn(tree, new Set([...EXITS, ...graph.environment.api.exits]));
     this.locals = new Locals(graph, tree);
     this.hasLocalEnvironment = tree.names.get("_ENV")?.lastLocal !== undefined;
     this.cells = new Array<Cell | undefined>(tree.nodes.length).fill(undefined);
@@ -143,9 +142,10 @@ export class Builder implements FlowContext {
   private globalCell(variable: Variable): Cell {
     const { graph } = this;
     if (variable.name === "_G" || variable.name === "_ENV") return ANY_VALUE;
-    const alias = hostAlias(this.tree, variable.name);
-    const standard = standardGlobal(graph, variable.name) ?? (alias && libraryMember(...alias));
-    if (standard && variable.writes.length === 0) return standard;
+    const isAssigned = variable.writes.length > 0;
+    const standard =
+      standardGlobal(graph, variable.name) ?? (isAssigned ? undefined : hostGlobal(graph, variable.name));
+    if (standard?.fixed && !isAssigned) return standard;
     const cell = graph.source();
     graph.add(cell, OPEN | NIL);
     if (standard) graph.flow(standard, cell);

@@ -3,7 +3,7 @@ import { Store } from "../graph/access";
 import { ANY_NUMBER, ANY_STRING, ANY_VALUE, type Cell, fixedConstant } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Write } from "../graph/objects";
-import { isHostOption } from "../library/host-paths";
+import { hostFieldAt } from "../library/host-paths";
 import type { Builder } from "./builder";
 import { receiverOf } from "./functions";
 
@@ -44,7 +44,7 @@ export function itemWrite(field: FieldNode, position: number | undefined, value:
 
 /** Stores into a target whose base and key were evaluated before the values. */
 export function store(builder: Builder, target: IndexNode, value: Cell, valueNode: Expression | undefined): void {
-  if (builder.tree.globals.has("vim") && isHostOption(target)) {
+  if (hostFieldAt(builder.graph.environment.api, target, "opaque")) {
     builder.cells[target.id] = ANY_VALUE;
     escapeCell(builder.graph, value);
     return;

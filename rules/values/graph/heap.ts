@@ -2,7 +2,6 @@ import type { Place } from "../../finding";
 import type { Constant } from "../../syntax/ast";
 import { MAX_ANCESTORS, MAX_PROTOTYPES } from "../bounds";
 import { NOT_NIL, OPEN, PRESENT, STRING, UNKNOWN } from "../kinds";
-import { libraryMember } from "../library/members";
 import { ANY_NUMBER, ANY_STRING, Cell, type Watcher } from "./cell";
 import { escapeCell, escapeObject } from "./escape";
 import type { Graph } from "./graph";
@@ -115,7 +114,9 @@ function isNamedInChain(table: Table, name: string): boolean {
 function feedFromComputed(graph: Graph, table: Table, name: string, cell: Cell | undefined): void {
   const computed = table.views?.computed;
   if (!cell || !computed) return;
-  graph.flow(computed, cell, NOT_NIL & ~UNKNOWN);
+  // A host's manual says what all of a map's keys hold.
+  graph.flow(computed, cell, table.host ? NOT_NIL : NOT_NIL & ~UNKNOWN);
+  if (table.host) return;
   // What is stored under other keys is no evidence for a field that nothing names.
   graph.lastSteps.push(() => {
     if (computed.kinds & PRESENT && !isNamedInChain(table, name)) graph.add(cell, OPEN | UNKNOWN);
@@ -135,7 +136,7 @@ export function fieldCell(graph: Graph, table: Table, name: string): Cell {
   if (table.hasComputedKeys) noteComputedWrite(graph, table);
   const cell = new Cell();
   field.cell = cell;
-  const member = table.library === undefined ? undefined : libraryMember(table.library, name);
+  const member = table.members?.(name);
   if (member) graph.flow(member, cell);
   else if (table.escaped) graph.add(cell, OPEN);
   for (const write of field.writes) graph.flow(write.value, cell, NOT_NIL);

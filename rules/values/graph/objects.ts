@@ -72,6 +72,10 @@ export class Table {
   views: Partial<Record<View, Cell>> | undefined = undefined;
   /** The library's name, for origin `library`. */
   library: string | undefined = undefined;
+  /** What a library, or a host's namespace or object, has under a name. */
+  members: ((name: string) => Cell | undefined) | undefined = undefined;
+  /** For a table that a host makes: the host's title, and what its keys are where the writes cannot say. */
+  host: { readonly title: string; readonly keys?: "sparse" | "from0" } | undefined = undefined;
   /** What the file that makes it knows of it as a list. */
   sequence: SequenceSummary | undefined = undefined;
   /** Fills in a table of another file when it is first looked into. */

@@ -20,6 +20,7 @@ import { addSource, anyOf, dropFirst, pack, repeated, Tuple } from "../graph/tup
 import { FALSE, FRACTION, NIL, NIL_SEEN, NIL_UNSEEN, NUMBER, OPEN, STRING, TRUTHY } from "../kinds";
 import { argument, type Effects, give, gives } from "./effect";
 import { standardModule } from "./globals";
+import { hostValue } from "./host-values";
 import { builtinCell } from "./members";
 import { requiredModule } from "./module-names";
 
@@ -75,6 +76,8 @@ function require(graph: Graph, site: CallSite): void {
   else if (typeof name === "string") {
     const cell = graph.source();
     graph.add(cell, OPEN);
+    const ofHost = hostValue(graph, `${name}#`);
+    if (ofHost) graph.flow(ofHost, cell);
     graph.requirements.push({ name, cell });
     give(graph, site, cell, ANY_VALUE);
   } else callUnknown(graph, site);

@@ -1,24 +1,27 @@
-import type { Place } from "../../finding";
 import { ANY_NUMBER, ANY_STRING, type Cell, objectCell } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import { addWrite, givenWrite } from "../graph/heap";
 import { Table } from "../graph/objects";
+import { hostMember, NOWHERE } from "./host-values";
 import { isLibrary, libraryMember } from "./members";
 
 const REDIS_ONLY = new Set(["redis", "cmsgpack"]);
 
+function memberOf(graph: Graph, library: string, name: string): Cell | undefined {
+  return libraryMember(library, name) ?? hostMember(graph, library, name);
+}
+
 export function libraryCell(graph: Graph, name: string): Cell {
   let table = graph.libraries.get(name);
   if (!table) {
-    table = new Table("library", { range: [0, 0] }, undefined);
+    table = new Table("library", NOWHERE, undefined);
     table.library = name;
+    table.members = memberOf.bind(undefined, graph, name);
     table.escaped = true;
     graph.libraries.set(name, table);
   }
   return objectCell(table);
 }
-
-const NOWHERE: Place = { range: [0, 0] };
 
 /** The keys or the arguments that the client sent. */
 export function clientWords(graph: Graph): Cell {

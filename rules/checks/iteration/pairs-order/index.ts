@@ -1,8 +1,7 @@
 import type { Walk } from "../../../flow/loops";
 import { walkOf } from "../../../flow/loops";
-import { FACTORIO } from "../../../hosts/hosts";
 import { mapAt } from "../../../model/maps/maps";
-import { hostFacts } from "../../../model/project-facts";
+import { factsOfTrait } from "../../../model/project-facts";
 import { note } from "../../../model/trail";
 import { mayBe } from "../../../model/values";
 import type { Expression, GenericForNode } from "../../../syntax/ast";
@@ -14,7 +13,8 @@ import { headOf, walkCopiedKeys } from "../loop-edits";
 import { earlierSort, unorderedOutput } from "./visible-order";
 
 function report(context: Context, problem: Problem): void {
-  context.report({ ...problem, unless: hostFacts(FACTORIO) });
+  if (context.analysis.environment.api.hasTrait("ordered-pairs")) return;
+  context.report({ ...problem, unless: factsOfTrait("ordered-pairs") });
 }
 
 function checkStart(table: Expression | undefined, start: Expression | undefined, context: Context): boolean {

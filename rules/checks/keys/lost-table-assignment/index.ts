@@ -1,10 +1,11 @@
 import type { Fix } from "../../../finding";
 import { note } from "../../../model/trail";
-import type { AssignNode, NameNode, Tree } from "../../../syntax/ast";
+import type { AssignNode, CallNode, NameNode, Tree } from "../../../syntax/ast";
 import { hasComment } from "../../../syntax/source";
 import { isStandardName, replace, suggestion } from "../../edits";
-import type { Rule } from "../../rule";
+import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
+import { changeToCopy } from "./detached-stores";
 import { callerLeftOut, type Holder, holderOfOldTable } from "./lost-tables";
 
 const NOTES: Readonly<Record<Holder["role"], string>> = {
@@ -30,6 +31,12 @@ function keeperOf(tree: Tree, { role, node }: Holder): string {
     : "Whatever was handed the old table keeps it, with its contents";
 }
 
+function checkCall(call: CallNode, context: Context): void {
+  const [table] = call.parent?.type === "CallStatement" ? call.args : [];
+  const problem = table && changeToCopy(context.analysis, table, call);
+  if (problem) context.report(problem);
+}
+
 export const lostTableAssignment: Rule = {
   id: "lost-table-assignment",
   level: "warning",
@@ -42,6 +49,8 @@ The rule reports a parameter, a loop's value or a short name that is given \`{}\
 that ends by giving its parameter a table that it has just built. It also reports a variable
 that was stored in a field once, at set-up, and that a function later replaces without storing it again. A default
 (\`if not t then t = {} end\`) and starting a new batch after handing the old one on are left alone.
+
+Some hosts hand out a copy each time that a field is read, so that Neovim loses \`vim.g.options.width = 3\`. That is reported too.
 
 The fix removes every key from the table itself.`,
     wrong: `local function clear(list)
@@ -57,10 +66,15 @@ local items = { 1 }
 clear(items)
 print(#items)`,
   },
+  calls: { "table.insert": checkCall, "table.remove": checkCall, "table.sort": checkCall },
   nodes: {
     Assign(statement, context) {
       const { analysis } = context;
       const { tree } = analysis;
+      for (const target of analysis.environment.api.hosts.length > 0 ? statement.targets : []) {
+        const problem = target.type === "Index" && changeToCopy(analysis, target.base, target);
+        if (problem) context.report(problem);
+      }
       for (let position = 0; position < statement.values.length; position++) {
         const value = statement.values[position];
         const target = statement.targets[position];

@@ -1,8 +1,9 @@
 import { MAX_SCANNED, MAX_STEPS, scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import { isSame, sameExpressions, throughLocals } from "../../../flow/paths";
+import { hostParameterIs } from "../../../hosts/standard-library";
 import { usesOfName } from "../../../model/absent";
-import { passingOf } from "../../../model/calls";
+import { libraryFunction, passingOf } from "../../../model/calls";
 import { isInCapitals, suggests } from "../../../model/guesses";
 import { functionName } from "../../../model/names";
 import type { Expression, Node, TableNode } from "../../../syntax/ast";
@@ -39,20 +40,23 @@ function isMadeOften(node: Node, madeClass: Node | undefined): boolean {
   return (owner.parent !== undefined && !(madeClass && functionOf(madeClass) === owner)) || loopsOf(node).length > 0;
 }
 
-/** Luanti makes an entity's definition the class of all such entities. */
-function isEntity({ node }: Table): boolean {
-  return fieldName(node && passingOf(node)?.call.callee) === "register_entity";
+/** Whether a host is given the table, and makes it the class of objects. */
+function isClassOfHost(analysis: Analysis, { node }: Table): boolean {
+  const passing = node && passingOf(node);
+  return (
+    passing !== undefined && hostParameterIs(libraryFunction(analysis, passing.call) ?? "", passing.position, "class")
+  );
 }
 
 /** The objects that inherit from the class, if there can be several. Empty where an unseen library makes them. */
-const severalObjectsOf = remembered((_analysis: Analysis, owner: Table): TableNode[] | undefined => {
+const severalObjectsOf = remembered((analysis: Analysis, owner: Table): TableNode[] | undefined => {
   if (!owner.writes.some(({ constant, valueNode }) => constant === "__index" || valueNode?.type === "Function"))
     return undefined;
   const objects = (owner.instances?.objects ?? []).flatMap((object) =>
     object.kind === "table" && object !== owner && object.node?.type === "Table" && !object.users ? [object.node] : [],
   );
   if (objects.length > 1 || objects.some((object) => isMadeOften(object, owner.node))) return objects;
-  if (isEntity(owner)) return [];
+  if (isClassOfHost(analysis, owner)) return [];
   const isLibraryClass = owner.origin === "stand-in" && owner.instances && isMadeByClassCall(owner);
   return isLibraryClass && owner.writes.some(({ constant }) => suggests(`${constant}`, "initialiser")) ? [] : undefined;
 });
@@ -81,7 +85,7 @@ export function classTableOf(analysis: Analysis, owner: Table, field: Write): Cl
   if (field.baseNode && isThroughObject(analysis, field.baseNode, owner)) return undefined;
   if (table?.kind !== "table" || table.writes.length > MAX_SCANNED) return undefined;
   // An entity's vectors are scratch space, set just before each use.
-  if (isEntity(owner) && made.fields.length > 0) return undefined;
+  if (isClassOfHost(analysis, owner) && made.fields.length > 0) return undefined;
   const changes = table.writes.filter(({ baseNode }) => baseNode !== undefined);
   const objects = changes.length > 0 ? severalObjectsOf(analysis, owner) : undefined;
   if (!objects) return undefined;

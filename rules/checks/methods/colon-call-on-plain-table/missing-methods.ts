@@ -28,7 +28,7 @@ import { accessesOf, assignedValue, fieldName, functionOf } from "../../../synta
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, TABLE } from "../../../values/kinds";
-import { isHostOption } from "../../../values/library/host-paths";
+import { hostFieldAt } from "../../../values/library/host-paths";
 import { isListMethod } from "./method-rewrites";
 
 export interface MissingMethod {
@@ -203,14 +203,18 @@ const plainStoreOf = remembered((analysis: Analysis, name: string): Expression |
 function byStores(analysis: Analysis, base: Expression): MissingMethod | undefined {
   const path = throughLocals(base);
   const field = fieldName(path.type === "Logical" ? path.left : path);
-  const made = field === undefined || isHostOption(path) ? undefined : plainStoreOf(analysis, field);
+  const made =
+    field === undefined || hostFieldAt(analysis.environment.api, path, "opaque")
+      ? undefined
+      : plainStoreOf(analysis, field);
   const causes = made && [note(made, "A field of this name is given a plain table here.")];
   return causes && { evidence: "used", tables: [], causes, unless: [projectFact.metatable(field as string)] };
 }
 
-/** A list that is handed to the functions of `table` has no methods of its own, except in Pandoc's filters. */
+/** A list that is handed to the functions of `table` has no methods of its own, unless the host gives lists some. */
 function byLibraryCalls(analysis: Analysis, base: Expression, name: string): MissingMethod | undefined {
-  if (usesOfName(analysis, name).stores.length > 0 || analysis.tree.globals.has("pandoc")) return undefined;
+  if (usesOfName(analysis, name).stores.length > 0 || analysis.environment.api.hasTrait("list-methods"))
+    return undefined;
   const use = sameExpressions(base)?.find((other) => {
     const how = listUseOf(analysis, other);
     return isAppendedTo(analysis, other) || (how !== undefined && how !== "length" && how !== "ipairs");

@@ -3,7 +3,6 @@ import { iterationOf } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
 import { offsetOf } from "../../../flow/positions";
 import { assertedTruth } from "../../../model/expectations";
-import { hostTableAt } from "../../../model/host-tables";
 import { type ListRead, listReads } from "../../../model/list-reads";
 import { namesOf } from "../../../model/names";
 import { projectFact } from "../../../model/project-facts";
@@ -70,7 +69,7 @@ function checkLookup(node: IndexNode, context: Context): void {
       : zero.kind === "random"
         ? picksLikeC(analysis, node)
         : zero.kind === "constant" && isTakenForFirst(analysis, node);
-  if (!table && !isShownByUse && hostTableAt(analysis, base)?.shape !== "list") return;
+  if (!table && !isShownByUse) return;
   if (isGuardedLookup(analysis, node) || ("loop" in zero && analysis.once(reportedLoops).has(zero.loop))) return;
   if (assertedTruth(analysis, node) === false) return;
   const { tree } = analysis;

@@ -1,0 +1,26 @@
+import { type Environment, runtimeName } from "../../rules";
+import type { Linter } from "../project/linter";
+import { displayPath } from "./report";
+import { printable } from "./terminal";
+
+/** The modules that a file requires by a literal name, and that neither its project nor its hosts have. */
+function missingModules(linter: Linter, path: string, names: readonly string[], { api }: Environment): string[] {
+  return [...new Set(names)]
+    .filter((name) => !api.has(`${name}#`) && linter.modules.resolve(name, path) === undefined)
+    .sort();
+}
+
+/** What `--show-detected` prints for a Lua file. Throws where the file cannot be analysed. */
+export function describeDetected(linter: Linter, path: string): string {
+  const { file, runtimeReason } = linter.analyser.analyse(path);
+  const { runtime, hosts } = file.environment;
+  const required = file.analysis.graph.requirements.map(({ name }) => name);
+  const missing = missingModules(linter, path, required, file.environment);
+  const lines = [
+    displayPath(path),
+    `  runtime: ${runtime === "auto" ? "any Lua" : runtimeName(runtime)} (${runtimeReason})`,
+    ...(hosts.length > 0 ? hosts.map(({ title, reason }) => `  host: ${title} (${reason})`) : ["  host: none"]),
+    ...missing.map((name) => `  module not found: ${name}`),
+  ];
+  return lines.map((line) => `${printable(line)}\n`).join("");
+}
