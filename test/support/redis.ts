@@ -45,9 +45,13 @@ export class Redis {
   private received = Buffer.alloc(0);
   private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: Error) => void }[] = [];
 
+  get socketPath(): string {
+    return join(this.folder, "redis.sock");
+  }
+
   async start(): Promise<void> {
     this.folder = mkdtempSync(join(tmpdir(), "lualint-redis-"));
-    const path = join(this.folder, "redis.sock");
+    const path = this.socketPath;
     const options = ["--port", "0", "--unixsocket", path, "--save", "", "--dir", this.folder];
     const server = spawn("redis-server", options, { stdio: "ignore" });
     await once(server, "spawn");
