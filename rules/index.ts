@@ -14,7 +14,7 @@ export {
 } from "./finding";
 export type { DetectedHost, Environment } from "./hosts/environment";
 export { HOSTS } from "./hosts/hosts";
-export { runtimeName } from "./hosts/runtimes";
+export { isBuiltInModule, runtimeName } from "./hosts/runtimes";
 export { check, lint } from "./lint";
 export { factWord } from "./model/project-facts";
 export { type HostChoice, type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";

@@ -31,7 +31,7 @@ function runtimeOfHosts(hosts: readonly HostData[]): Detected | undefined {
   const other = others.find(({ runtime }) => runtime !== first.runtime);
   return other
     ? { runtime: "auto", reason: `${first.title} and ${other.title} have different ones` }
-    : { runtime: first.runtime, reason: `${first.title} has it` };
+    : { runtime: first.runtime, reason: `it is ${first.title}'s` };
 }
 
 function runtimeOfText(tree: Tree): Detected | undefined {

@@ -48,3 +48,8 @@ export function runsInRedis(runtime: Runtime): boolean {
 export function ignoresLenMetamethod(runtime: Runtime): boolean {
   return runtime === "5.1" || runtime === "redis";
 }
+
+/** Whether some runtime has this module built in. */
+export function isBuiltInModule(name: string): boolean {
+  return /^(?:bit|bit32|coroutine|debug|ffi|jit(?:\.\w+)?|package|string\.buffer)$/.test(name);
+}

@@ -1,12 +1,15 @@
 import { type Environment, runtimeName } from "../../rules";
+import { isBuiltInModule } from "../../rules/hosts/runtimes";
 import type { Linter } from "../project/linter";
 import { displayPath } from "./report";
 import { printable } from "./terminal";
 
-/** The modules that a file requires by a literal name, and that neither its project nor its hosts have. */
+/** The modules that a file requires by a literal name, and that neither its project, its hosts nor Lua has. */
 function missingModules(linter: Linter, path: string, names: readonly string[], { api }: Environment): string[] {
   return [...new Set(names)]
-    .filter((name) => !api.has(`${name}#`) && linter.modules.resolve(name, path) === undefined)
+    .filter(
+      (name) => !isBuiltInModule(name) && !api.has(`${name}#`) && linter.modules.resolve(name, path) === undefined,
+    )
     .sort();
 }
 

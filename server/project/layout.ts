@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { CONFIGURATION_NAME } from "./configuration";
 import { cached, type Disk, isWithin, upwards } from "./disk";
 import { Gitignore } from "./gitignore";
-import { mayBeManifest } from "./manifests";
+import { hostsOfManifests, mayBeManifest } from "./manifests";
 import { OTHER_TOOLS } from "./other-tools";
 import { type Outside, Settings } from "./settings";
 import { type Found, finish, isLuaFile, type Search, walk } from "./walk";
@@ -27,9 +27,20 @@ function isMarker(name: string): boolean {
   return MARKERS.has(name) || name.endsWith(".rockspec");
 }
 
+function isReadWhole(name: string): boolean {
+  return isMarker(name) || name === ".gitignore";
+}
+
 /** Whether a change to a file of this name can change settings, roots or what is ignored. */
 export function shapesLayout(name: string): boolean {
-  return isMarker(name) || mayBeManifest(name) || name === ".gitignore";
+  return isReadWhole(name) || mayBeManifest(name);
+}
+
+/** What the layout takes from a file. A manifest can be Lua that someone is typing in, and only its host counts. */
+export function layoutInput(disk: Disk, path: string): string | undefined {
+  const name = basename(path);
+  if (isReadWhole(name)) return disk.tryRead(path);
+  return mayBeManifest(name) ? JSON.stringify(hostsOfManifests(disk, dirname(path))) : undefined;
 }
 
 /** The folders that hold many unrelated things, and so are never a project. */

@@ -15,7 +15,7 @@ import { Disk, upwards } from "./disk";
 import type { Fixed } from "./fix";
 import { Answers } from "./freshness";
 import { isGitState } from "./git-repository";
-import { shapesLayout } from "./layout";
+import { layoutInput, shapesLayout } from "./layout";
 import { Linter, type LinterOptions } from "./linter";
 import type { Project } from "./project";
 
@@ -188,10 +188,10 @@ export class Workspace {
   }
 
   private replaceText(path: string, replace: () => void): void {
-    const before = shapesLayout(basename(path)) && this.disk.tryRead(path);
+    const before = layoutInput(this.disk, path);
     replace();
-    if (before === false) this.forget(path);
-    else if (before !== this.disk.tryRead(path)) this.reconfigure();
+    if (before === layoutInput(this.disk, path)) this.forget(path);
+    else this.reconfigure();
   }
 
   private forget(path: string): void {

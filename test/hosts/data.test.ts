@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import Ajv from "ajv";
 import { describe, expect, it } from "vitest";
 import { HOST_DATA } from "../../rules/hosts/data";
@@ -89,6 +89,13 @@ describe.each(HOST_DATA)("$name", (host) => {
   it("has the format", () => {
     validate(host);
     expect(validate.errors ?? []).toEqual([]);
+  });
+
+  it("is in the manual's table, with its runtime", () => {
+    const row = readFileSync("docs/hosts.md", "utf8")
+      .split("\n")
+      .find((line) => line.startsWith(`| \`${host.name}\` |`));
+    expect(row?.split("|")[3]?.trim().toLowerCase()).toBe(host.runtime ?? "");
   });
 
   it("has types that can be read", () => {

@@ -45,6 +45,13 @@ test("the project's configuration wins over the settings", async () => {
   });
 });
 
+test("the status names the host, and why", async () => {
+  const { client, open } = await startProject({ "a.lua": "vim.print(1)\n" }, EXTENSION);
+  open("a.lua");
+  const { status } = await client.message("lualint/status");
+  expect(status).toMatchObject({ runtime: "luajit", hosts: [{ title: "Neovim", reason: "the file uses vim" }] });
+});
+
 test("a Redis script stays one when the settings name another runtime", async () => {
   const files = { "a.lua": 'return redis.call("DEL", table.unpack(KEYS))\n' };
   const { client, open } = await startProject(files, { settings: () => ({ runtime: "5.4" }), ...EXTENSION });

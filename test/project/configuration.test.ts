@@ -3,7 +3,7 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { parse } from "jsonc-parser";
 import { describe, expect, test } from "vitest";
-import { RULES, RUNTIMES } from "../../rules";
+import { HOSTS, RULES, RUNTIMES } from "../../rules";
 import { LEVELS, PREFERENCE_KEYS, parseConfiguration, TOP_KEYS } from "../../server/project/configuration";
 import { Disk } from "../../server/project/disk";
 import { matcherOf } from "../../server/project/globs";
@@ -21,6 +21,7 @@ test.each([
   ['{ "rules": { "syntax-error": "warn" } }', '"warn"', 'Did you mean "warning"?'],
   ['{ "rules": { "syntax-error": false } }', "false", "Use one of: error, warning, info, off."],
   ['{ "rules": { "__proto__": "off" } }', '"__proto__"', "Unknown rule"],
+  ['{ "hosts": ["neovm"] }', '"neovm"', 'Did you mean "neovim"?'],
   ['{ "rules": [] }', "[]", '"rules" must be an object.'],
   ['{ "ignore": [1] }', "1", 'Each item of "ignore" must be a string.'],
   ['{ "ignore": [""] }', '""', "is empty"],
@@ -51,6 +52,7 @@ test("the schema and the reader know the same words", () => {
   expect(Object.keys(properties).sort()).toEqual(TOP_KEYS.toSorted());
   expect(Object.keys(properties.overrides.items.properties)).toEqual(["files", ...PREFERENCE_KEYS]);
   expect(definitions.runtime.enum).toEqual(RUNTIMES);
+  expect(definitions.host.enum).toEqual([...HOSTS.keys()]);
   expect(definitions.level.enum).toEqual(LEVELS);
   expect(Object.keys(definitions.rules.properties).sort()).toEqual(RULES.map(({ id }) => id).sort());
 });

@@ -133,3 +133,27 @@ test("a file that cannot be checked is refused with its cause", () => {
   const { workspace, at } = open({});
   expect(workspace.lint(at("gone.lua"))).toEqual({ kind: "refused", reason: "no such file or folder" });
 });
+
+test("a manifest that appears gives the open files their host", () => {
+  const { folder, workspace, at, rules, stale } = open({ "a.lua": "print(table.copy({}))" });
+  rules("a.lua");
+  stale();
+  expect(rules("a.lua")).toEqual(["unknown-table-function"]);
+  put(folder, { "mod.conf": "name = demo" });
+  workspace.changedOnDisk([at("mod.conf")]);
+  expect(stale()).toEqual(["a.lua"]);
+  rules("a.lua");
+  stale();
+  expect(rules("a.lua")).toEqual([]);
+});
+
+test("typing in a manifest that is Lua outdates other files only when their host changes", () => {
+  const { workspace, at, rules, stale } = open({ "a.lua": "", "conf.lua": "function love.conf(t) end" });
+  rules("a.lua");
+  stale();
+  rules("a.lua");
+  workspace.setText(at("conf.lua"), "function love.conf(settings) end");
+  expect(stale()).toEqual([]);
+  workspace.setText(at("conf.lua"), "return {}");
+  expect(stale()).toEqual(["a.lua"]);
+});
