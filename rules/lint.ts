@@ -5,12 +5,12 @@ import type { Finding } from "./finding";
 import type { LintOptions } from "./options";
 import { concludeAlone, type Report, reportOf } from "./report";
 import { link } from "./summary/link";
+import { importsOfLoneFile } from "./summary/questions";
 import type { Imports } from "./values/foreign";
-import { NO_IMPORTS } from "./values/foreign";
 
 /** Adds what other files give, and runs the rules. Call it once for an analysed file. */
 export function check(file: AnalysedFile, imports: Imports): Report {
-  link(file.analysis, imports);
+  link(file.analysis, file.summary, imports);
   const inScripts = lintLongStrings(file.parsed.tree, file.options).map((finding) => ({ finding, unless: [] }));
   return reportOf(file, runRules(file.analysis, file.options).concat(inScripts));
 }
@@ -18,5 +18,5 @@ export function check(file: AnalysedFile, imports: Imports): Report {
 /** Lints a text that is a project of its own. */
 export function lint(text: string, options: LintOptions): Finding[] {
   const file = analyse(text, options);
-  return concludeAlone(file, check(file, NO_IMPORTS));
+  return concludeAlone(file, check(file, importsOfLoneFile(file.summary)));
 }

@@ -76,6 +76,5 @@ export function conclude({ candidates, levels }: Report, holds: (fact: string) =
 
 /** The findings of a file that is a project of its own. */
 export function concludeAlone(file: AnalysedFile, report: Report): Finding[] {
-  const facts = new Set(file.summary.facts);
-  return conclude(report, (fact) => facts.has(fact));
+  return conclude(report, (fact) => file.summary.index.has(fact));
 }

@@ -19,7 +19,7 @@ function analyseScript(script: Script, { path, levels, onRuleError }: LintOption
   if (!parses(script.lua)) return undefined;
   const file = analyse(script.lua, { path, levels, onRuleError, runtime: "redis" });
   if (!API_GLOBALS.some((name) => file.parsed.tree.globals.has(name))) return undefined;
-  link(file.analysis, NO_IMPORTS);
+  link(file.analysis, file.summary, NO_IMPORTS);
   return file;
 }
 

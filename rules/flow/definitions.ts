@@ -1,11 +1,10 @@
 import type { NameNode, Node } from "../syntax/ast";
 import { functionOf } from "../syntax/walk";
-import { MAX_SCANNED } from "./bounds";
 import type { FlowContext } from "./context";
 import { mayFollow } from "./order";
 
 /** Each is held against all the others. */
-const MAX_DEFINITIONS = MAX_SCANNED / 10;
+const MAX_DEFINITIONS = 40;
 
 /**
  * The reaching definitions: the declaration and the assignments whose value a read can see. For a global, or a local that

@@ -27,6 +27,7 @@ function numberTree(entry: Block, order: readonly Block[]): void {
   for (const pending = [entry]; pending.length > 0; ) {
     const block = pending.pop() as Block;
     block.first = block.last = count++;
+    block.guarded = block.dominator?.guard ? block.dominator : block.dominator?.guarded;
     for (const child of children.get(block) ?? []) pending.push(child);
   }
   for (const { dominator, last } of order) if (dominator) dominator.last = Math.max(dominator.last, last);

@@ -12,6 +12,8 @@ export class Block {
   readonly predecessors: Block[] = [];
   /** Its immediate dominator. Absent for the entry, and for a block that nothing reaches. */
   dominator: Block | undefined = undefined;
+  /** The nearest block with a guard that dominates it, itself aside. */
+  guarded: Block | undefined = undefined;
   /** Its place in a walk of the dominator tree, and that of the last block which it dominates; -1 if nothing reaches it. */
   first = -1;
   last = -1;

@@ -16,11 +16,9 @@ export function guardsOf(context: FlowContext, node: Node, loop?: Loop): Guard[]
   const graph = graphOf(context, functionOf(node));
   const start = loop && graph.loops.get(loop)?.body;
   const guards: Guard[] = [];
-  let steps = 0;
-  for (let block: Block | undefined = graph.pointOf(node).block; block && block !== start; block = block.dominator) {
-    if (++steps > 4 * MAX_SCANNED) return undefined;
-    if (block.guard) guards.push(block.guard);
-  }
+  const { block: here } = graph.pointOf(node);
+  for (let block = here.guard ? here : here.guarded; block && (!start || start.dominates(block)); block = block.guarded)
+    if (guards.push(block.guard as Guard) > MAX_SCANNED) return undefined;
   return guards;
 }
 

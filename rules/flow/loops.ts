@@ -1,11 +1,13 @@
 import type { Expression, Loop, NameNode, Node, Variable } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
 import { assignedValue, descendants, isLoop, onlyValue } from "../syntax/walk";
-import { MAX_STEPS } from "./bounds";
 import { type FlowContext, remembered } from "./context";
 import { alwaysRunsIn } from "./order";
 import { throughLocals } from "./paths";
 import { amountAdded, lengthIn } from "./positions";
+
+/** Locals that are followed back, one from the other. Each may lead to several. */
+const MAX_DEPENDENCY_DEPTH = 4;
 
 /** What a loop walks, and how. */
 export interface Iteration {
@@ -128,7 +130,7 @@ export function dependsOn(
   return descendants(context.tree, node).some((part) => {
     if (part.type !== "Name") return false;
     if (variables.includes(part.variable)) return true;
-    const value = depth < MAX_STEPS / 2 && part.variable.kind === "local" ? onlyValue(part) : undefined;
+    const value = depth < MAX_DEPENDENCY_DEPTH && part.variable.kind === "local" ? onlyValue(part) : undefined;
     const isInside = value !== undefined && value.range[0] > (variables[0]?.declaration?.range[0] ?? 0);
     return isInside && value.type !== "Function" && dependsOn(context, value, variables, depth + 1);
   });

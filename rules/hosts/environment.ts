@@ -75,3 +75,12 @@ export function detectEnvironment(tree: Tree, options: LintOptions): Environment
     tableFunctions: options.tableFunctions ?? [],
   };
 }
+
+/** For what belongs to no one file. */
+export const BARE_ENVIRONMENT: Environment = {
+  runtime: "auto",
+  hosts: [],
+  sightings: [],
+  api: apiOf([]),
+  tableFunctions: [],
+};

@@ -112,3 +112,8 @@ export function isInCapitals(name: string): boolean {
 export function isPlainWord(name: string): boolean {
   return /^[A-Za-z][a-z]+$/.test(name);
 }
+
+/** Whether a path below a project's root is a test's, by the usual names of such folders and files. */
+export function isTestFile(path: string): boolean {
+  return /(?:^|[\\/])(?:spec|tests?|t)[\\/]|[_.](?:spec|test)\.\w+$/.test(path);
+}

@@ -6,8 +6,9 @@ import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
 import { requiredModule } from "../values/library/module-names";
 import { occurrencesOf } from "./occurrences";
+import { projectFact } from "./project-facts";
 
-function moduleName(path: string): string {
+export function moduleName(path: string): string {
   return path.replace(/([./\\]init)?(\.lua)?$/, "").replace(/^.*[./\\]/, "");
 }
 
@@ -60,3 +61,15 @@ export const namesOf = remembered((analysis: Analysis, table: Table): string[] =
   const names = occurrencesOf(analysis, table).flatMap((node) => [pathName(node), nameAt(analysis, node)]);
   return [...new Set(names)].filter((name) => name !== undefined);
 });
+
+/**
+ * The project facts under which another file may give the table items or a metatable. An append to some `x.items` is
+ * not for a record of that name, where the project also has a list of that name.
+ */
+export function mapDoubts(analysis: Analysis, table: Table): string[] {
+  const isRecord = table.writes[0]?.operation === "field" && typeof table.writes[0].constant === "string";
+  return namesOf(analysis, table).flatMap((name) => {
+    const isForAnother = isRecord && analysis.imports(["fact", projectFact.list(name)]).length > 0;
+    return isForAnother ? [projectFact.metatable(name)] : [projectFact.fills(name), projectFact.metatable(name)];
+  });
+}

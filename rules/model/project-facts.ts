@@ -1,13 +1,25 @@
 import type { HostData, Trait } from "../hosts/format";
 import { HOSTS, hasTrait, supplies } from "../hosts/hosts";
 
+/** The keys under which a summary says what it defines, and what it stores in the tables of other files. */
+export const indexKey = {
+  /** A global, a path from one, or `@Type` for an annotated type. */
+  definition: (path: string): string => `=${path}`,
+  /** Stores in a table with this last name (see `pathName`): under a field's name, or under other keys. */
+  additions: (table: string, field: string = "[]"): string => `+${table} ${field}`,
+  /** Something is stored under this name, in any table. */
+  member: (name: string): string => `.${name}`,
+};
+
 /**
- * The project-wide index. A file lists what it does to things that it cannot see; a finding names the facts that would
- * put it in doubt. They go by name alone, which is cheap and errs towards silence.
+ * What a file does to things whose owner it cannot name. A finding lists the facts that would put it in doubt. They go by
+ * name alone, so they only ever silence.
  */
 export const projectFact = {
   /** Items, or keys that may be positions, are stored in an unknown table reached by this name (see `pathName`). */
   fills: (name: string): string => `fills:${name}`,
+  /** A field of this name is given an empty table or a list, which explains a `fills` of that name. */
+  list: (name: string): string => `list:${name}`,
   /** An unknown table reached by this name is given a metatable. */
   metatable: (name: string): string => `metatable:${name}`,
   /** An unknown table reached by this name is given an `__index`. */
@@ -27,16 +39,6 @@ export const projectFact = {
   tableFunction: (name: string): string => `table:${name}`,
 };
 
-/** A word that the text of any file with this fact contains, so that other files need not be analysed. */
-export function factWord(fact: string): string {
-  return (
-    fact
-      .slice(fact.indexOf(":") + 1)
-      .match(/\w+/g)
-      ?.at(-1) ?? ""
-  );
-}
-
 function factsOfHosts(isWanted: (host: HostData) => boolean): string[] {
   return [...HOSTS.values()]
     .filter((host) => isWanted(host) && !hasTrait(host, "test-runner"))
@@ -51,4 +53,9 @@ export function factsSupplying(path: string): string[] {
 /** The same for a trait. */
 export function factsOfTrait(trait: Trait): string[] {
   return factsOfHosts((host) => hasTrait(host, trait));
+}
+
+/** Whether the rest of the project hears of a key that a test file has: its types and its facts, but not its stubs. */
+export function isSharedByTests(key: string): boolean {
+  return /^(?:=@|\w)/.test(key);
 }

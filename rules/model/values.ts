@@ -30,7 +30,7 @@ export interface Value {
 export function lookInto(analysis: Analysis, table: Table): void {
   if (!table.load) return;
   ensureLoaded(table);
-  analysis.graph.settle(analysis.unknown);
+  analysis.settle();
 }
 
 export function valueOfCell(analysis: Analysis, cell: Cell): Value {

@@ -6,7 +6,9 @@ import { mayBe } from "../model/values";
 import type { CallNode, Expression, FieldNode, IndexNode } from "../syntax/ast";
 import { argumentsOf, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
+import type { Reference } from "../values/foreign";
 import { FUNCTION, NUMBER, STRING, UNKNOWN_ALONE } from "../values/kinds";
+import { isByNames, isOwnGlobal, referenceOf } from "./references";
 
 const FACT_CALLS = ["table.insert", "table.move", "setmetatable", "getmetatable", "rawset"];
 
@@ -14,6 +16,13 @@ const FACT_CALLS = ["table.insert", "table.move", "setmetatable", "getmetatable"
 export function isForeign(analysis: Analysis, base: Expression): boolean {
   const isGlobal = base.type === "Name" && base.variable.kind === "global";
   return isGlobal || mayBe(analysis, base, UNKNOWN_ALONE);
+}
+
+/** The way to a table's owner, unless that is a global which this file makes too. */
+export function ownerOf(analysis: Analysis, base: Expression): Reference | undefined {
+  const reference = referenceOf(analysis, base);
+  const global = reference?.from === "global" ? analysis.tree.globals.get(reference.name) : undefined;
+  return global && isOwnGlobal(analysis, global) ? undefined : reference;
 }
 
 class FactFinder {
@@ -26,6 +35,11 @@ class FactFinder {
     if (name) this.facts.add(fact(name));
   }
 
+  /** A store whose owner is known is an addition, and no fact. */
+  private fill(base: Expression | undefined): void {
+    if (base && !ownerOf(this.analysis, base)) this.addByPath(projectFact.fills, base);
+  }
+
   store(base: Expression, key: Expression): void {
     const name = key.type === "String" ? key.value : undefined;
     const isTableLibrary =
@@ -35,22 +49,25 @@ class FactFinder {
     if (name === undefined) {
       if (!isForeign(this.analysis, base)) return;
       const kinds = kindsOfKey(this.analysis, key);
-      if (kinds & NUMBER || !(kinds & STRING)) this.addByPath(projectFact.fills, base);
+      if (kinds & NUMBER || !(kinds & STRING)) this.fill(base);
     } else if (base.type === "Name" && (base.name === "_G" || base.name === "_ENV"))
       this.facts.add(projectFact.global(name));
-    else if (isForeign(this.analysis, base)) this.facts.add(projectFact.field(name));
+    else if (isForeign(this.analysis, base) && !isByNames(ownerOf(this.analysis, base)))
+      this.facts.add(projectFact.field(name));
   }
 
   method(node: FieldNode | IndexNode, value: Expression | undefined): void {
     const name = fieldName(node);
     if (name !== undefined && value && this.analysis.cellOf(value).kinds & FUNCTION)
       this.facts.add(projectFact.method(name));
+    else if (name !== undefined && value?.type === "Table" && !value.fields[0]?.key)
+      this.facts.add(projectFact.list(name));
   }
 
   call(node: CallNode, name: string): void {
     const [first, second, , , fifth] = argumentsOf(node);
-    if (name === "table.insert") this.addByPath(projectFact.fills, first);
-    else if (name === "table.move") this.addByPath(projectFact.fills, fifth);
+    if (name === "table.insert") this.fill(first);
+    else if (name === "table.move") this.fill(fifth);
     else if (name === "setmetatable") this.addByPath(projectFact.metatable, first);
     else if (name === "getmetatable" && first?.type === "String") this.facts.add(projectFact.stringMetatable);
     else if (name === "rawset" && first && second) this.store(first, second);

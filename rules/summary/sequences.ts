@@ -1,12 +1,13 @@
 import { sameExpressions } from "../flow/paths";
+import { deletionAt } from "../model/holes/deletions";
 import { holesOf } from "../model/holes/holes";
 import { holeReads } from "../model/holes/reads";
 import { varargsRead } from "../model/holes/varargs";
 import { isForAppending, listReadOf } from "../model/list-reads";
 import { isAppend } from "../model/uses";
 import type { Analysis } from "../values/analysis";
-import type { ReadSummary, SequenceSummary } from "../values/foreign";
-import type { Closure, Table } from "../values/graph/objects";
+import type { Addition, ReadSummary, SequenceSummary } from "../values/foreign";
+import type { Closure, Table, Write } from "../values/graph/objects";
 
 function reportedHoles(analysis: Analysis): Set<unknown> {
   return new Set(analysis.once(holeReads).map(({ hole }) => hole.place));
@@ -34,4 +35,13 @@ export function summariseSequence(analysis: Analysis, table: Table): SequenceSum
 export function summariseVarargs(analysis: Analysis, closure: Closure): ReadSummary | undefined {
   const read = varargsRead(analysis, closure);
   return read && { use: read.use, range: read.place.range };
+}
+
+/** The first of the stores that may leave a hole in a list of another file. */
+export function summariseDeletion(analysis: Analysis, writes: readonly Write[]): Addition["deletion"] {
+  for (const { node, valueNode } of writes) {
+    const by = node?.type === "Index" && valueNode?.type === "Nil" && deletionAt(analysis, node);
+    if (by) return { range: node.range, by };
+  }
+  return undefined;
 }

@@ -1,196 +1,125 @@
-import { tieOf } from "../model/comparators/contradictions";
-import { parameterChanges } from "../model/effects/changes";
-import { parameterOf } from "../model/effects/parameters";
-import { countOfResults } from "../model/effects/results";
-import { kindsOfWriteKey } from "../model/keys";
-import { referenceOf } from "../model/references";
-import { findSharedStores } from "../model/shared-stores";
-import { isAppend } from "../model/uses";
-import type { Expression, FunctionNode, Node } from "../syntax/ast";
-import { assignedValue, fieldName, isAssigned } from "../syntax/walk";
+import { addTo } from "../collections";
+import { MAX_STEPS } from "../flow/bounds";
+import { moduleName, pathName } from "../model/names";
+import { indexKey } from "../model/project-facts";
+import type { Expression, Node } from "../syntax/ast";
+import { assignedValue } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
-import { MAX_SUMMARY_FIELDS, MAX_SUMMARY_OBJECTS } from "../values/bounds";
-import type {
-  FunctionSummary,
-  Parameter,
-  Signature,
-  Summary,
-  TableSummary,
-  ValueSummary,
-  WriteSummary,
-} from "../values/foreign";
-import { Cell, MANY } from "../values/graph/cell";
-import type { Closure, HeapObject, MetatableSet, Table, Write } from "../values/graph/objects";
+import type { Addition, Reference, Summary, ValueSummary } from "../values/foreign";
+import { ANY_VALUE, Cell } from "../values/graph/cell";
+import type { HeapObject, Write } from "../values/graph/objects";
+import { isPlaceholder } from "../values/graph/objects";
 import { tupleAt } from "../values/graph/tuple";
-import { FRACTION, NIL_SEEN, NIL_UNSEEN, NUMBER, OPEN, TYPES, UNKNOWN } from "../values/kinds";
-import { findProjectFacts } from "./facts";
-import { summariseSequence, summariseVarargs } from "./sequences";
+import { NIL_UNSEEN, NUMBER, OPEN, PRESENT, STRING, UNKNOWN } from "../values/kinds";
+import { findProjectFacts, isForeign, ownerOf } from "./facts";
+import { globalPathOf, referenceOf } from "./references";
+import { summariseDeletion } from "./sequences";
+import { Summariser } from "./summariser";
 
-/** Computed keys and long lists are kept as a sample of their writes. */
-const MAX_UNNAMED_WRITES = 12;
-const UNKNOWN_VALUE: ValueSummary = { kinds: OPEN | UNKNOWN };
+type Index = Map<string, (ValueSummary | Addition)[]>;
 
-function signatureOf(analysis: Analysis, closure: Closure, node: FunctionNode): Signature {
-  const { least, most, several } = countOfResults(analysis, closure);
-  return {
-    parameters: node.parameters.map((_name, position) => parameterOf(analysis, closure, position) as Parameter),
-    changes: parameterChanges(analysis, node),
-    isMethod: node.isMethod,
-    isVararg: node.isVararg,
-    results: { least, most, several: several && { file: several.file, range: several.range } },
-  };
+/** Tables and functions that one file may store under a name, for that name to tell what a field is. */
+const MAX_NAMESAKES = 3;
+
+function unionOf(analysis: Analysis, cells: readonly Cell[]): Cell {
+  const union = new Cell();
+  for (const cell of cells) analysis.graph.merge(union, cell, NIL_UNSEEN, 0, cell.objects.length);
+  return union;
 }
 
-class Summariser {
-  readonly objects: (TableSummary | FunctionSummary)[] = [];
-  private readonly places = new Map<Table | Closure, number>();
-
-  constructor(private readonly analysis: Analysis) {}
-
-  value(cell: Cell, node?: Expression): ValueSummary {
-    const isUnknown = (cell.kinds & this.analysis.unknown) !== 0;
-    const reference = isUnknown ? referenceOf(node) : undefined;
-    const objects = cell.objects.map((object) => this.place(object));
-    if (objects.includes(-1)) return UNKNOWN_VALUE;
-    const kinds = (cell.kinds & (TYPES | NIL_SEEN | FRACTION)) | OPEN | (isUnknown && !reference ? UNKNOWN : 0);
-    return {
-      kinds,
-      constant: cell.constant === MANY ? undefined : cell.constant,
-      nilCause: cell.nilCause?.range,
-      objects: objects.length > 0 ? objects : undefined,
-      reference,
-    };
-  }
-
-  /** Describes every object that has been given a place, and those that they lead to. */
-  finish(): void {
-    for (const object of this.places.keys())
-      this.objects.push(object.kind === "table" ? this.table(object) : this.closure(object));
-  }
-
-  private place(object: HeapObject): number | string {
-    if (object.kind === "builtin") return object.name;
-    if (!this.places.has(object) && this.places.size < MAX_SUMMARY_OBJECTS) this.places.set(object, this.places.size);
-    return this.places.get(object) ?? -1;
-  }
-
-  private write(write: Write, value: ValueSummary): WriteSummary {
-    const key = write.constant ?? { kinds: kindsOfWriteKey(this.analysis, write) };
-    const operation = isAppend(this.analysis, write) ? "append" : write.operation;
-    return { operation, range: write.place.range, key, value };
-  }
-
-  private writes(table: Table): WriteSummary[] {
-    const kept: WriteSummary[] = [];
-    const leftOut = new Map<number, Write>();
-    let named = 0;
-    let unnamed = 0;
-    for (const write of table.writes) {
-      const fits = typeof write.constant === "string" ? ++named <= MAX_SUMMARY_FIELDS : ++unnamed <= MAX_UNNAMED_WRITES;
-      if (fits) kept.push(this.write(write, this.value(write.value, write.valueNode)));
-      else leftOut.set(kindsOfWriteKey(this.analysis, write), write);
-    }
-    for (const [kinds, { place }] of leftOut) {
-      kept.push({
-        operation: kinds & NUMBER ? "fill" : "assign",
-        range: place.range,
-        key: { kinds },
-        value: UNKNOWN_VALUE,
-      });
-    }
-    return kept;
-  }
-
-  /** In `setmetatable(object, self)`, another file may pass a class of its own, with other metamethods. */
-  private metatable({ place, metatable }: MetatableSet): ValueSummary {
-    const call = place as Node;
-    const argument = call.type === "Call" ? call.args[1] : undefined;
-    const value = this.value(metatable, argument);
-    const isPassedIn = argument?.type === "Name" && argument.variable.kind === "parameter";
-    return isPassedIn ? { ...value, kinds: value.kinds | UNKNOWN } : value;
-  }
-
-  private table(table: Table): TableSummary {
-    const { origin, library, untracked, metatableSets, instances } = table;
-    const prototypes = new Cell();
-    if (!metatableSets) prototypes.objects = table.prototypes ?? [];
-    return {
-      kind: "table",
-      origin,
-      range: table.place.range,
-      library,
-      untracked,
-      writes: library === undefined ? this.writes(table) : [],
-      metatables: metatableSets?.map((set) => ({ range: set.place.range, value: this.metatable(set) })),
-      prototypes: prototypes.objects.length > 0 ? this.value(prototypes) : undefined,
-      instances: instances && this.value(instances),
-      sequence: summariseSequence(this.analysis, table),
-    };
-  }
-
-  private closure(closure: Closure): FunctionSummary {
-    const returns = closure.node?.returns ?? [];
-    return {
-      kind: "closure",
-      range: closure.place.range,
-      signature: signatureOf(this.analysis, closure, closure.node as FunctionNode),
-      firstResult: this.value(
-        tupleAt(this.analysis.graph, closure.results, 0),
-        returns.length === 1 ? returns[0]?.values[0] : undefined,
-      ),
-      passesOn: closure.passesOn,
-      noReturn: this.analysis.built.noReturn.functions.has(closure.node),
-      allowsTies: closure.node && tieOf(this.analysis, closure.node)?.range,
-      varargsRead: summariseVarargs(this.analysis, closure),
-    };
-  }
-}
-
-function globalDefinitions(analysis: Analysis, summariser: Summariser): Map<string, ValueSummary> {
-  const assigned = new Map<string, Node[]>();
-  const note = (name: string, target: Node): void => {
-    const targets = assigned.get(name);
-    if (targets) targets.push(target);
-    else assigned.set(name, [target]);
-  };
-  for (const { name, reads, writes, hasFieldWrites } of analysis.tree.globals.values()) {
-    for (const target of writes) note(name, target);
-    if (!hasFieldWrites) continue;
-    for (const { parent } of reads) {
-      const field = parent && isAssigned(parent) ? fieldName(parent) : undefined;
-      if (parent && field !== undefined) note(name === "_G" ? field : `${name}.${field}`, parent);
+/** The globals that the file assigns, the paths from them, and its annotated types. */
+function addDefinitions(analysis: Analysis, summariser: Summariser, index: Index): void {
+  const assigned = new Map<string, Expression[]>();
+  for (const { targets } of analysis.tree.ofType.Assign) {
+    for (const target of targets) {
+      const isLocal = target.type === "Name" && target.variable.kind !== "global";
+      const path = isLocal ? undefined : globalPathOf(referenceOf(analysis, target));
+      if (path !== undefined) addTo(assigned, path, target);
     }
   }
-  const definitions = new Map<string, ValueSummary>();
-  for (const [name, targets] of assigned) {
-    const union = new Cell();
-    for (const target of targets)
-      analysis.graph.merge(union, analysis.cellOf(target), NIL_UNSEEN, 0, analysis.cellOf(target).objects.length);
-    definitions.set(
-      name,
-      summariser.value(union, targets.length === 1 ? assignedValue(targets[0] as Node) : undefined),
+  for (const [path, targets] of assigned) {
+    const union = unionOf(
+      analysis,
+      targets.map((target) => analysis.cellOf(target)),
     );
+    const node = targets.length === 1 ? assignedValue(targets[0] as Node) : undefined;
+    index.set(indexKey.definition(path), [summariser.value(union, path.slice(path.lastIndexOf(".") + 1), node)]);
   }
-  for (const [name, cell] of analysis.built.annotated.declared) definitions.set(`@${name}`, summariser.value(cell));
-  return definitions;
+  for (const [name, cell] of analysis.built.annotated.declared)
+    index.set(indexKey.definition(`@${name}`), [summariser.value(cell)]);
 }
 
+/** The stores in tables that other files may make, by their owner and path. */
+function addAdditions(analysis: Analysis, summariser: Summariser, index: Index): void {
+  const groups = new Map<string, { key: string; name: string; target: Reference | undefined; writes: Write[] }>();
+  for (const write of analysis.graph.stores) {
+    const { baseNode, constant, operation } = write;
+    const name = baseNode && operation !== "sort" && isForeign(analysis, baseNode) ? pathName(baseNode) : undefined;
+    const target = name && ownerOf(analysis, baseNode as Expression);
+    if (!name || (!target && typeof constant === "string")) continue;
+    for (const field of typeof constant === "string" ? [constant, ""] : [undefined]) {
+      const key = indexKey.additions(name, field);
+      const id = target ? `${key} ${target.name} ${target.steps}` : key;
+      const group = groups.get(id) ?? { key, name, target: target || undefined, writes: [] };
+      groups.set(id, group);
+      // One name is enough to show that the table has names.
+      if (field !== "" || group.writes.length === 0) group.writes.push(write);
+    }
+  }
+  for (const { key, name, target, writes } of groups.values())
+    addTo(index, key, {
+      target,
+      writes: summariser.writes(writes, name),
+      deletion: summariseDeletion(analysis, writes),
+    });
+}
+
+/** Every name under which the file stores something, with the tables or methods stored where those are few and known. */
+function addMembers(analysis: Analysis, summariser: Summariser, index: Index): void {
+  const stored = new Map<string, Cell[]>();
+  const note = ({ constant, value }: Write): void => {
+    if (typeof constant === "string" && value.kinds & (PRESENT | OPEN)) addTo(stored, constant, value);
+  };
+  for (const { writes, escaped, node, metatableSets } of analysis.tables) {
+    // What a function needs of a table that is written for it is checked at the call.
+    const isArgument = node?.parent?.type === "Call" && !metatableSets;
+    if (escaped)
+      for (const write of writes)
+        if (write.operation === "field") note(isArgument ? { ...write, value: ANY_VALUE } : write);
+  }
+  analysis.graph.stores.forEach(note);
+  const isObject = (object: HeapObject): boolean =>
+    object.kind === "table"
+      ? !isPlaceholder(object)
+      : object.kind === "closure" && object.node?.parameters[0]?.name === "self";
+  for (const [name, cells] of stored) {
+    // `x = x or {}` is the table's maker all the same.
+    const isKnown =
+      cells.length <= MAX_STEPS &&
+      cells.every(({ objects, kinds }) => objects.length > 0 && !(kinds & (STRING | NUMBER)));
+    const union = isKnown ? unionOf(analysis, cells) : undefined;
+    const objects = union?.objects.filter(isObject) ?? [];
+    const isTelling =
+      union &&
+      objects.length > 0 &&
+      objects.length <= MAX_NAMESAKES &&
+      !union.objects.some((object) => object.kind !== "table" && !isObject(object));
+    if (isTelling) [union.objects, union.kinds] = [objects, union.kinds & ~UNKNOWN];
+    index.set(indexKey.member(name), isTelling ? [summariser.value(union, name)] : []);
+  }
+}
+
+/** What other files may know of this one. */
 export function summarise(analysis: Analysis): Summary {
   const summariser = new Summariser(analysis);
-  const { main } = analysis.tree;
-  const returned = tupleAt(analysis.graph, analysis.closureOf(main).results, 0);
-  const result =
-    main.returns.length > 0
-      ? summariser.value(returned, main.returns.length === 1 ? main.returns[0]?.values[0] : undefined)
-      : undefined;
-  const definitions = globalDefinitions(analysis, summariser);
+  const { path, tree, graph } = analysis;
+  const { returns } = tree.main;
+  const returned = tupleAt(graph, analysis.closureOf(tree.main).results, 0);
+  const node = returns.length === 1 ? returns[0]?.values[0] : undefined;
+  const result = returns.length > 0 ? summariser.value(returned, moduleName(path), node) : undefined;
+  const index: Index = new Map(findProjectFacts(analysis).map((fact) => [fact, []]));
+  for (const add of [addDefinitions, addAdditions, addMembers]) add(analysis, summariser, index);
   summariser.finish();
-  return {
-    path: analysis.path,
-    facts: findProjectFacts(analysis),
-    result,
-    definitions,
-    sharedStores: findSharedStores(analysis),
-    objects: summariser.objects,
-  };
+  analysis.exported = summariser.described();
+  return { path, result, index, objects: summariser.objects };
 }

@@ -159,18 +159,6 @@ export function isRunOnceByStatement(node: Node): boolean {
   return false;
 }
 
-/** The innermost branch, loop or `and`/`or` round the node; else its function. Whether it runs is a question for `flow`. */
-export function controlOf(node: Node): Node {
-  for (let child = node, parent = node.parent; parent; child = parent, parent = parent.parent) {
-    if (parent.type === "Function") return parent;
-    if (parent.type === "Logical" && parent.right === child) return child;
-    if (parent.type === "Clause" && (isStatement(child) || (parent.parent as Node).range[0] !== parent.range[0]))
-      return parent;
-    if (isLoop(parent) && (isStatement(child) || parent.type === "While" || parent.type === "Repeat")) return parent;
-  }
-  return node;
-}
-
 export function isCallee(node: Node): boolean {
   return node.parent?.type === "Call" && node.parent.callee === node;
 }

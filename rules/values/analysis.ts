@@ -8,6 +8,7 @@ import type { Builder } from "./build/builder";
 import { NO_IMPORTS } from "./foreign";
 import { type Cell, constantCell, NOTHING } from "./graph/cell";
 import { Graph } from "./graph/graph";
+import { closeCopies } from "./graph/heap";
 import type { Closure, HeapObject, Table } from "./graph/objects";
 import { NUMBER, OPEN, STRING, TYPES, UNKNOWN_ALONE, UNKNOWN_LINKED } from "./kinds";
 import { applyBuiltin } from "./library/effects";
@@ -25,6 +26,9 @@ export class Analysis implements FlowContext {
   /** The bit that means "unknown" now: other files can turn an unknown into evidence. */
   unknown = UNKNOWN_ALONE;
   imports = NO_IMPORTS;
+  /** What the summary describes, in its order. */
+  exported: readonly (Table | Closure)[] = [];
+  private isLinked = false;
   private memo = new Memo<this>();
 
   constructor(
@@ -83,10 +87,18 @@ export class Analysis implements FlowContext {
     return this.built.neverReturns(call) || (objects.length > 0 && objects.every(raises));
   }
 
-  /** Solves again, once other files have had their say. */
-  settleLinked(): void {
-    this.memo = new Memo();
-    this.unknown = UNKNOWN_LINKED;
+  /** Solves again, with what other files have added. */
+  settleLinked(hasGrown: boolean): void {
+    this.isLinked = true;
+    if (hasGrown) this.unknown = UNKNOWN_LINKED;
+    if (hasGrown || this.graph.copies.length > 0) this.memo = new Memo();
+    this.settle();
+  }
+
+  settle(): void {
+    this.graph.settle(this.unknown);
+    if (!this.isLinked || this.graph.copies.length === 0) return;
+    closeCopies(this.graph, this.unknown);
     this.graph.settle(this.unknown);
   }
 }

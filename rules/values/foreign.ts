@@ -1,8 +1,8 @@
 import type { Place } from "../finding";
 import type { Constant, Span } from "../syntax/ast";
-import type { TableOrigin, Write } from "./graph/objects";
+import type { Copying, TableOrigin, Write } from "./graph/objects";
 
-/** A value that comes from a third file: `require("a").b()` has the steps `b` and `()`. */
+/** A value that comes from a third file: `require("a").b()` has the steps `b` and `()`, and `[]` is any key. */
 export interface Reference {
   readonly from: "module" | "global";
   readonly name: string;
@@ -39,6 +39,8 @@ export interface SequenceSummary {
     readonly position?: number;
     readonly always: boolean;
     readonly range: Span;
+    /** For one that a third file makes. */
+    readonly file?: string;
   }[];
   readonly read?: ReadSummary;
 }
@@ -48,6 +50,9 @@ export interface TableSummary {
   readonly origin: TableOrigin;
   readonly range: Span;
   readonly library?: string;
+  /** The last names on the ways to it, as `pathName` gives them. */
+  readonly names: readonly string[];
+  readonly isClass: boolean;
   readonly untracked: boolean;
   readonly writes: readonly WriteSummary[];
   readonly metatables?: readonly { readonly range: Span; readonly value: ValueSummary }[];
@@ -61,7 +66,8 @@ export interface FunctionSummary {
   readonly kind: "closure";
   readonly range: Span;
   readonly signature: Signature;
-  readonly firstResult: ValueSummary;
+  readonly results: readonly ValueSummary[];
+  readonly copying?: Copying;
   readonly passesOn?: number[];
   /** No call of it comes back. */
   readonly noReturn: boolean;
@@ -70,37 +76,50 @@ export interface FunctionSummary {
   readonly allowsTies?: Span;
 }
 
-/** A store under a computed string, in a table that another file makes. */
-export interface SharedStore {
-  readonly table: Reference;
-  readonly range: Span;
+/** Stores in a table that another file may make: under one name, or under any other keys. */
+export interface Addition {
+  /** Absent where only the table's last name is known, as for a field of a parameter. */
+  readonly target: Reference | undefined;
+  readonly writes: readonly WriteSummary[];
+  /** Where it clears a key that may be a position; `position` where the key is an index of that very list. */
+  readonly deletion?: { readonly range: Span; readonly by: "position" | "key" };
 }
 
-/** What other files may know of a file, as plain data. */
+/** What other files may know of a file, as plain data. It depends on no other file. */
 export interface Summary {
   readonly path: string;
-  /** Its share of the project-wide index. */
-  readonly facts: readonly string[];
   /** What `require` gives. */
   readonly result: ValueSummary | undefined;
-  /** By the names that `scanDefinitions` gives. */
-  readonly definitions: ReadonlyMap<string, ValueSummary>;
-  readonly sharedStores: readonly SharedStore[];
+  /** Its share of the project's index, by the keys of `model/project-facts.ts`. A key with no entries is a plain fact. */
+  readonly index: ReadonlyMap<string, readonly (ValueSummary | Addition)[]>;
   readonly objects: readonly (TableSummary | FunctionSummary)[];
 }
 
 /** Starts the name of a module that is found from the requiring one's own name. */
 export const RELATIVE = "...";
 
-/** The other files of the project. Each answer may cost the analysis of a file. */
-export interface Imports {
-  /** The file that `require(name)` loads: in the file in hand, or in the one whose summary has the path `from`. */
-  module(name: string, from?: string): Summary | undefined;
-  /** The other files for which `scanDefinitions` gives this name. */
-  definers(name: string): readonly Summary[];
+/** Starts the path of a file that is run by `dofile`. */
+export const FILE = "file:/";
+
+/** What a check may ask of the project's index. `summary/questions.ts` answers. */
+export type Question =
+  | readonly [kind: "module", name: string, from: string]
+  | readonly [kind: "definition" | "fact", key: string]
+  | readonly [kind: "additions", key: string, file: string, start: number]
+  | readonly [kind: "member", name: string, wanted: "table" | "result" | "method" | "changes"];
+
+/** One entry of another file's summary. */
+export interface Found {
+  readonly summary: Summary;
+  readonly entry: ValueSummary | Addition | undefined;
+  /** For an addition: whether it is known to land in the table that was asked about. */
+  readonly isResolved?: boolean;
 }
 
-export const NO_IMPORTS: Imports = { module: () => undefined, definers: () => [] };
+/** The other files of the project. */
+export type Imports = (question: Question) => readonly Found[];
+
+export const NO_IMPORTS: Imports = () => [];
 
 /** What a function does with one parameter. It is plain data, the same for a function of another file. */
 export interface Parameter {

@@ -17,6 +17,8 @@ export const UNKNOWN_LINKED = 512;
 export const NIL_SEEN = 1024;
 /** A division or a literal with a fraction leads here. */
 export const FRACTION = 2048;
+/** It is taken for a field or method of some class only because no other in the project has that name. */
+export const NAMESAKE = 4096;
 
 export const BOOLEAN = FALSE | TRUE;
 export const FALSY = NIL | FALSE;
@@ -26,7 +28,7 @@ export const TYPES = NIL | PRESENT;
 export const UNKNOWN = UNKNOWN_ALONE | UNKNOWN_LINKED;
 
 // Masks for what passes along an edge of the graph.
-export const ALL = TYPES | OPEN | UNKNOWN | NIL_SEEN | FRACTION;
+export const ALL = TYPES | OPEN | UNKNOWN | NIL_SEEN | FRACTION | NAMESAKE;
 export const NOT_NIL = ALL & ~(NIL | NIL_SEEN);
 export const TRUTHY = NOT_NIL & ~FALSE;
 export const NIL_UNSEEN = ALL & ~NIL_SEEN;

@@ -1,12 +1,4 @@
-import {
-  type AnalysedFile,
-  analyse,
-  LimitError,
-  type LintOptions,
-  type Summary,
-  scanDefinitions,
-  type Typing,
-} from "../../rules";
+import { type AnalysedFile, analyse, LimitError, type LintOptions, type Summary, type Typing } from "../../rules";
 import { cached, type Disk } from "./disk";
 import { Refusal } from "./errors";
 import type { FileSettings } from "./settings";
@@ -28,7 +20,6 @@ export class Analyser {
   /** The names in a summary are slices that keep its text alive anyway. */
   private readonly texts = new Map<string, string | undefined>();
   private readonly summaries = new Map<string, Summary | undefined>();
-  private readonly definitions = new Map<string, readonly string[]>();
 
   constructor(
     private readonly disk: Disk,
@@ -89,14 +80,14 @@ export class Analyser {
     return cached(this.texts, path, () => this.disk.tryRead(path));
   }
 
-  definitionsOf(path: string): readonly string[] {
-    return cached(this.definitions, path, () => [...scanDefinitions(this.textOf(path) ?? "")]);
+  /** Takes a summary that another thread has made. */
+  learn(summary: Summary): void {
+    if (!this.summaries.get(summary.path)) this.summaries.set(summary.path, summary);
   }
 
   forget(path: string): void {
     this.texts.delete(path);
     this.summaries.delete(path);
-    this.definitions.delete(path);
   }
 
   paths(): string[] {

@@ -40,7 +40,8 @@ function readHost(linter: Linter, path: string): string | undefined {
   return mayHoldScript(isWide ? sketch.replaceAll("\0", "") : sketch) ? decode(bytes).text : undefined;
 }
 
-function checkFile(linter: Linter, path: string, index: number, spare?: Analysed): Piece {
+/** An early check does not wait for the files that are still to be analysed. */
+export function checkFile(linter: Linter, path: string, index: number, isEarly: boolean, spare?: Analysed): Piece {
   const host = hostLanguageOf(path);
   let mayHoldLua = !host;
   try {
@@ -51,7 +52,7 @@ function checkFile(linter: Linter, path: string, index: number, spare?: Analysed
       return { index, kind: "host", findings: linter.lintText(path, text, host), text };
     }
     const analysed = spare ?? linter.analyser.analyse(path);
-    const draft = linter.draft(path, analysed);
+    const draft = linter.draft(analysed, isEarly ? linter.earlyAnswersFor(analysed.file.summary) : undefined);
     const isClean = [true, false].every((answer) => conclude(draft.report, () => answer).length === 0);
     return { index, kind: "lua", draft, text: isClean ? "" : analysed.text };
   } catch (error) {
@@ -105,7 +106,7 @@ export function checkShare(
   let depth = 0;
   const check = (index: number, spare?: Analysed): void => {
     depth++;
-    const piece = checkFile(linter, paths[index] as string, index, spare);
+    const piece = checkFile(linter, paths[index] as string, index, true, spare);
     depth--;
     Atomics.add(claims, paths.length, 1);
     emit(piece);

@@ -1,72 +1,84 @@
-import { cached } from "./disk";
-import { type Draft, type Finder, factsAskedBy, type Linter } from "./linter";
+import { Answerer, type Found, type Imports, type Question, type Summary } from "../../rules";
+import type { Analyser } from "./analyser";
+import type { Modules } from "./modules";
 import type { Project } from "./project";
 
-function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
-  return a.length === b.length && a.every((item, index) => item === b[index]);
+/** A question, and what tells its answer from another while no file changes. Plain data. */
+export type Exchange = readonly [Question, string];
+
+interface Surroundings {
+  readonly analyser: Analyser;
+  readonly modules: Modules;
 }
 
-/** What the check of one file was told of the others, so that a change to them can be judged without a new check. */
+function fingerprintOf(found: readonly Found[]): string {
+  return found.map(({ summary, isResolved }) => `${summary.path} ${isResolved}`).join("\0");
+}
+
+/** Answers what the check of one file asks of the others, and keeps it, so that a change can be judged without a new check. */
 export class Answers {
-  outdated = false;
-  /** The files whose text went into the answers. */
-  readonly sources: Set<string>;
-  complete = true;
-  project: Project | undefined;
-  private readonly modules = new Map<string, { name: string; from: string; file: string | undefined }>();
-  private readonly definers = new Map<string, readonly string[]>();
-  private readonly facts = new Map<string, boolean>();
+  /** The files whose summaries were given. */
+  readonly sources = new Set<string>();
+  /** The keys of the index, and the paths of the modules, that were looked at on the way. */
+  readonly consulted = new Set<string>();
+  private readonly given = new Map<string, { readonly question: Question; readonly found: readonly Found[] }>();
+  private answerer: Answerer | undefined;
 
   constructor(
-    private readonly linter: Linter,
-    private readonly path: string,
-  ) {
-    this.sources = new Set([path]);
-  }
+    private readonly surroundings: Surroundings,
+    /** Absent while its index cannot be asked. */
+    private readonly project: Project | undefined,
+    private readonly own: Summary,
+  ) {}
 
-  /** Answers a check's questions, and keeps the answers. */
-  finder(): Finder {
-    const { linter, path } = this;
-    this.project = linter.projectOf(path);
-    this.complete = linter.isReady(path);
-    return {
-      module: (name, from) => {
-        const ask = () => ({ name, from, file: linter.modules.resolve(name, from) });
-        return this.use(cached(this.modules, `${name}\0${from}`, ask).file);
-      },
-      definers: (name) => cached(this.definers, name, () => linter.definers(name, path)).map((file) => this.use(file)),
-    };
-  }
-
-  /** Call it once the draft's facts are settled. */
-  noteFacts(draft: Draft): void {
-    const own = new Set(draft.facts);
-    for (const fact of factsAskedBy(draft.report)) if (!own.has(fact)) this.facts.set(fact, this.holds(fact));
-  }
-
-  /** Whether each `require` still loads the same file. */
-  modulesStand(): boolean {
-    return [...this.modules.values()].every(({ name, from, file }) => this.linter.modules.resolve(name, from) === file);
-  }
-
-  /** Whether the project's index still answers the same; `changed` are the names that may not. */
-  indexStands(changed: ReadonlySet<string>): boolean {
-    if (!this.complete) return false;
-    const asked = this.definers.size + this.facts.size;
-    for (const name of changed.size < asked ? changed : [...this.definers.keys(), ...this.facts.keys()]) {
-      const definers = this.definers.get(name);
-      if (definers && !sameItems(definers, this.linter.definers(name, this.path))) return false;
-      if (this.facts.has(name) && this.facts.get(name) !== this.holds(name)) return false;
+  readonly ask: Imports = (question) => {
+    const id = question.join("\0");
+    let found = this.given.get(id)?.found;
+    if (!found) {
+      this.answerer ??= this.newAnswerer();
+      found = this.answerer.answer(question);
+      this.given.set(id, { question, found });
+      for (const { summary } of found) this.sources.add(summary.path);
     }
-    return true;
+    return found;
+  };
+
+  /** Lets go of all but the questions. */
+  exchanges(): Exchange[] {
+    this.answerer = undefined;
+    return Array.from(this.given.values(), ({ question, found }) => [question, fingerprintOf(found)]);
   }
 
-  private holds(fact: string): boolean {
-    return this.linter.projectOf(this.path)?.holds(fact, this.path) === true;
+  /** Whether an earlier check would get the same answers now. */
+  agreesWith(exchanges: readonly Exchange[]): boolean {
+    return exchanges.every(([question, fingerprint]) => fingerprintOf(this.ask(question)) === fingerprint);
   }
 
-  private use<Path extends string | undefined>(file: Path): Path {
-    if (file !== undefined) this.sources.add(file);
-    return file;
+  private newAnswerer(): Answerer {
+    const { own, project, consulted } = this;
+    const { analyser, modules } = this.surroundings;
+    // The text in hand need not be the one on disk.
+    const summariesOf = (paths: readonly string[]): Summary[] =>
+      paths.flatMap((path) => (path === own.path ? own : (analyser.summary(path) ?? [])));
+    const filesWith = (key: string, most: number): Summary[] | undefined => {
+      consulted.add(key);
+      const indexed = project?.filesWith(key) ?? [];
+      if (indexed.length > most + 1) return undefined;
+      const others = indexed.filter((path) => path !== own.path);
+      const paths = own.index.has(key) ? [...others, own.path].sort() : others;
+      return paths.length <= most ? summariesOf(paths) : undefined;
+    };
+    return new Answerer({
+      module(name, from) {
+        const path = modules.resolve(name, from);
+        if (path !== undefined) consulted.add(path);
+        return summariesOf(path === undefined ? [] : [path])[0];
+      },
+      filesWith,
+      definers(key) {
+        consulted.add(key);
+        return summariesOf(project?.definers(key, own.path) ?? []);
+      },
+    });
   }
 }

@@ -4,16 +4,18 @@ import {
   type Finding,
   type HostLanguage,
   hostLanguageOf,
-  type Imports,
   LimitError,
   lintEmbedded,
   mayHoldScript,
   type Report,
 } from "../../rules";
+import type { Summary } from "../../rules/values/foreign";
 import { type Analysed, Analyser, type ErrorHandler } from "./analyser";
 import { cached, type Disk, isWithin } from "./disk";
 import { causeOf, Refusal } from "./errors";
 import { type Fixed, fixText } from "./fix";
+import type { Exchange } from "./freshness";
+import { Answers } from "./freshness";
 import { Layout, type Root } from "./layout";
 import { Modules } from "./modules";
 import { Project } from "./project";
@@ -32,13 +34,9 @@ export interface LinterOptions extends Outside {
 export interface Draft {
   readonly path: string;
   readonly report: Report;
-  readonly facts: readonly string[];
-}
-
-/** Names the files whose summaries a check is given. */
-export interface Finder {
-  module(name: string, from: string): string | undefined;
-  definers(name: string): readonly string[];
+  readonly summary: Summary;
+  /** What the check asked of other files. */
+  readonly exchanges: readonly Exchange[];
 }
 
 export type Holds = (fact: string) => boolean;
@@ -114,7 +112,7 @@ export class Linter {
     if (!root) return undefined;
     const key = `${root.marked} ${root.folder}`;
     this.roots.set(key, root);
-    return cached(this.projects, key, () => new Project(this.analyser, this.layout.members(root)));
+    return cached(this.projects, key, () => new Project(this.analyser, root.folder, this.layout.members(root)));
   }
 
   /** Whether a file's findings can be complete now. */
@@ -122,44 +120,34 @@ export class Linter {
     return !this.options.background || (this.projectOf(path)?.isIndexed ?? true);
   }
 
-  definers(name: string, asker: string): string[] {
-    return this.isReady(asker) ? (this.projectOf(asker)?.definers(name, asker) ?? []) : [];
+  /** Answers from the whole project, or in the background from none of it until it is indexed. */
+  answersFor(summary: Summary): Answers {
+    const project = this.isReady(summary.path) ? this.projectOf(summary.path) : undefined;
+    project?.complete();
+    return new Answers(this, project, summary);
   }
 
-  private importsBy(path: string, finder: Finder): Imports {
-    return {
-      module: (name, from = path) => {
-        const file = finder.module(name, from);
-        return file === undefined ? undefined : this.analyser.summary(file);
-      },
-      definers: (name) => finder.definers(name).flatMap((file) => this.analyser.summary(file) ?? []),
-    };
+  /** Answers from the files analysed so far. `Answers.agreesWith` tells later whether the rest would change any. */
+  earlyAnswersFor(summary: Summary): Answers {
+    const project = this.projectOf(summary.path);
+    project?.learn(summary.path);
+    return new Answers(this, project, summary);
   }
 
-  private finderOf(path: string): Finder {
-    return { module: (name, from) => this.modules.resolve(name, from), definers: (name) => this.definers(name, path) };
+  draft({ file }: Analysed, answers = this.answersFor(file.summary)): Draft {
+    const report = check(file, answers.ask);
+    return { path: file.summary.path, report, summary: file.summary, exchanges: answers.exchanges() };
   }
 
-  draft(path: string, { file }: Analysed, finder = this.finderOf(path)): Draft {
-    return { path, report: check(file, this.importsBy(path, finder)), facts: file.summary.facts };
-  }
-
-  /** Right for the facts that the file's project has settled. */
-  holdsFor({ path, facts }: Draft): Holds {
-    let own: Set<string> | undefined;
-    return (fact) => {
-      own ??= new Set(facts);
-      return own.has(fact) || this.projectOf(path)?.holds(fact, path) === true;
-    };
+  /** Right once the file's project is indexed. */
+  holdsFor({ path, summary }: Draft): Holds {
+    return (fact) => summary.index.has(fact) || this.projectOf(path)?.holds(fact, path) === true;
   }
 
   /** The findings of one file on its own. */
   findingsOf(draft: Draft): Finding[] {
-    const asked = factsAskedBy(draft.report);
-    const ready = asked.size === 0 || this.isReady(draft.path);
-    if (ready && asked.size > 0) this.projectOf(draft.path)?.settle(asked);
     const findings = conclude(draft.report, this.holdsFor(draft));
-    if (ready) return findings;
+    if (this.isReady(draft.path)) return findings;
     // Only what stands whichever way the facts turn out.
     const key = ({ rule, range }: Finding): string => `${rule} ${range}`;
     const certain = new Set(conclude(draft.report, () => true).map(key));
@@ -169,7 +157,7 @@ export class Linter {
   /** Lints a text in place of a file's own, and remembers nothing of it. */
   lintText(path: string, text: string, host: HostLanguage | undefined): Finding[] {
     if (host) return mayHoldScript(text) ? lintEmbedded(text, host, this.analyser.optionsOf(path)) : [];
-    return this.findingsOf(this.draft(path, this.analyser.analyseText(path, text)));
+    return this.findingsOf(this.draft(this.analyser.analyseText(path, text)));
   }
 
   fix(path: string, text: string, host: HostLanguage | undefined, unsafe: boolean): Fixed {

@@ -1,5 +1,6 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { RELATIVE } from "../../rules";
+import { FILE } from "../../rules/values/foreign";
 import { cached, type Disk, upwards } from "./disk";
 import { type Layout, SOURCE_FOLDERS } from "./layout";
 
@@ -46,6 +47,7 @@ export class Modules {
   /** The file that `require(name)` loads in the file at `path`. */
   resolve(name: string, path: string): string | undefined {
     if (!isAbsolute(path) || BUILT_IN.has(name)) return undefined;
+    if (name.startsWith(FILE)) return this.runFile(name.slice(FILE.length), path);
     if (name.startsWith("..")) return name.startsWith(RELATIVE) ? this.beside(name, path) : undefined;
     const requirer = this.requirer(path);
     return cached(requirer.resolved, name, () => this.search(name, path, requirer));
@@ -78,6 +80,17 @@ export class Modules {
     if (others.size !== 1) return undefined;
     const vendored = VENDOR_FOLDERS.filter((folder) => this.disk.has(root, folder)).map((folder) => join(root, folder));
     return this.belowEach(vendored, parts).every((file) => others.has(file)) ? [...others][0] : undefined;
+  }
+
+  /** `dofile` takes a path from a folder that only the running program knows: the nearest one that has it is taken. */
+  private runFile(name: string, path: string): string | undefined {
+    const parts = name.split(/[/\\]/).filter((part) => part !== "" && part !== ".");
+    const root = this.layout.rootOf(path)?.folder ?? dirname(path);
+    for (const folder of parts.length > 0 ? upwards(dirname(path)) : []) {
+      const file = this.existing(resolve(folder, ...parts));
+      if (file || folder === root) return file === path ? undefined : file;
+    }
+    return undefined;
   }
 
   /** Modules name their neighbours from their own name, or from that name without its last part. */

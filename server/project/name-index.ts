@@ -4,22 +4,19 @@ export class NameIndex {
   readonly pending = new Set<string>();
   private readonly namesByFile = new Map<string, readonly string[]>();
   private readonly filesByName = new Map<string, Set<string>>();
-  private readonly expired = new Map<string, readonly string[]>();
-  private readonly changed = new Set<string>();
+  /** Kept only once somebody has asked. */
+  private changed: Set<string> | undefined;
   private readonly sorted = new Map<string, readonly string[]>();
 
   /** No name may stand twice. */
   add(path: string, names: readonly string[]): void {
     if (!this.pending.delete(path)) return;
-    const before = new Set(this.expired.get(path));
-    this.expired.delete(path);
-    for (const name of names) if (!before.delete(name)) this.changed.add(name);
-    for (const name of before) this.changed.add(name);
     this.namesByFile.set(path, names);
     for (const name of names) {
       const files = this.filesByName.get(name);
       if (files) files.add(path);
       else this.filesByName.set(name, new Set([path]));
+      this.changed?.add(name);
       this.sorted.delete(name);
     }
   }
@@ -27,10 +24,10 @@ export class NameIndex {
   /** Takes a file's names out until they are added again. */
   expire(path: string): void {
     if (this.pending.has(path)) return;
-    this.expired.set(path, this.namesByFile.get(path) ?? []);
     for (const name of this.namesByFile.get(path) ?? []) {
       const files = this.filesByName.get(name);
       files?.delete(path);
+      this.changed?.add(name);
       if (files?.size === 0) this.filesByName.delete(name);
       this.sorted.delete(name);
     }
@@ -44,11 +41,11 @@ export class NameIndex {
     this.namesByFile.delete(path);
   }
 
-  /** The names that gained or lost a file since the last call. */
-  takeChanges(): string[] {
-    const names = [...this.changed];
-    this.changed.clear();
-    return names;
+  /** The names of the files that came, went or changed since the last call; undefined on the first. */
+  takeChanges(): ReadonlySet<string> | undefined {
+    const { changed } = this;
+    this.changed = new Set();
+    return changed;
   }
 
   hasBesides(name: string, path: string): boolean {

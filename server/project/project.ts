@@ -1,5 +1,6 @@
-import { dirname } from "node:path";
-import { factWord } from "../../rules";
+import { dirname, relative } from "node:path";
+import { isTestFile } from "../../rules/model/guesses";
+import { isSharedByTests } from "../../rules/model/project-facts";
 import type { Analyser } from "./analyser";
 import { prefixOf, upwards } from "./disk";
 import { NameIndex } from "./name-index";
@@ -22,15 +23,15 @@ function lowerBound(paths: readonly string[], bound: string): number {
   return low;
 }
 
-/** The files that share globals and facts. Each part of its index is built when it is first needed. */
+/** The files that share globals and tables, and the index of what each says of them. */
 export class Project {
   private members: Set<string> | undefined;
   private search: Generator<void, Found> | undefined;
-  private readonly definitions = new NameIndex();
-  private readonly facts = new NameIndex();
+  private readonly index = new NameIndex();
 
   constructor(
     private readonly analyser: Analyser,
+    private readonly folder: string,
     search: Generator<void, Found>,
   ) {
     this.search = search;
@@ -38,7 +39,7 @@ export class Project {
 
   /** Whether questions can be answered without a wait. */
   get isIndexed(): boolean {
-    return this.members !== undefined && this.facts.pending.size <= MAX_FILES_WAITED_FOR;
+    return this.members !== undefined && this.index.pending.size <= MAX_FILES_WAITED_FOR;
   }
 
   /** Until the new search has ended, answers come from the files known so far. */
@@ -47,15 +48,13 @@ export class Project {
   }
 
   changed(path: string): void {
-    if (!this.members?.has(path)) return;
-    this.definitions.expire(path);
-    this.facts.expire(path);
+    if (this.members?.has(path)) this.index.expire(path);
   }
 
-  /** The definitions and facts that changed since the last call. Only for a project that is indexed. */
-  takeChanges(): Set<string> {
-    while (this.indexFile());
-    return new Set([...this.definitions.takeChanges(), ...this.facts.takeChanges()]);
+  /** The keys whose entries may have changed since the last call; undefined if any may. Only for a project that is indexed. */
+  takeChanges(): ReadonlySet<string> | undefined {
+    this.complete();
+    return this.index.takeChanges();
   }
 
   /** Lists one folder or indexes one file. False when nothing was left to do. */
@@ -66,12 +65,26 @@ export class Project {
     return true;
   }
 
-  /** The other files that may define a name. */
-  definers(name: string, asker: string): string[] {
+  complete(): void {
     this.findMembers();
-    for (const path of this.definitions.pending)
-      if (path !== asker) this.definitions.add(path, this.analyser.definitionsOf(path));
-    const files = this.definitions.filesOf(name);
+    while (this.indexFile());
+  }
+
+  /** Indexes a file that has been analysed. What a test defines or stubs holds for that file alone. */
+  learn(path: string): void {
+    this.findMembers();
+    if (!this.index.pending.has(path)) return;
+    const keys = [...(this.analyser.summary(path)?.index.keys() ?? [])];
+    this.index.add(path, isTestFile(relative(this.folder, path)) ? keys.filter(isSharedByTests) : keys);
+  }
+
+  filesWith(key: string): readonly string[] {
+    return this.index.filesOf(key);
+  }
+
+  /** The other files that define a name. */
+  definers(key: string, asker: string): string[] {
+    const files = this.index.filesOf(key);
     if (files.length === 0) return [];
     const others = (start: number, end: number): string[] | undefined => {
       const paths = files.slice(start, Math.min(end, start + MAX_DEFINERS + 2)).filter((path) => path !== asker);
@@ -88,34 +101,15 @@ export class Project {
     return nearest;
   }
 
-  /** Takes the facts of a file that was analysed elsewhere. */
-  learn(path: string, facts: readonly string[]): void {
-    this.findMembers();
-    this.facts.add(path, facts);
-  }
-
-  /** Makes `holds` right for these facts, by analysing just the files whose text could give one of them. */
-  settle(facts: Iterable<string>): void {
-    this.findMembers();
-    const words = [...new Set([...facts].map(factWord))];
-    const mentions = new RegExp(words.map((word) => word.replace(/\W/g, "\\$&")).join("|"));
-    for (const path of words.length > 0 ? this.facts.pending : []) {
-      if (this.analyser.knows(path) || mentions.test(this.analyser.textOf(path) ?? ""))
-        this.facts.add(path, this.analyser.summary(path)?.facts ?? []);
-    }
-  }
-
-  /** Whether a file other than the asker has a fact that was settled. */
+  /** Whether a file other than the asker has a fact. */
   holds(fact: string, asker: string): boolean {
-    return this.facts.hasBesides(fact, asker);
+    return this.index.hasBesides(fact, asker);
   }
 
   private indexFile(): boolean {
-    const [path = this.definitions.pending.values().next().value] = this.facts.pending;
-    if (path === undefined) return false;
-    this.definitions.add(path, this.analyser.definitionsOf(path));
-    this.facts.add(path, this.analyser.summary(path)?.facts ?? []);
-    return true;
+    const [path] = this.index.pending;
+    if (path !== undefined) this.learn(path);
+    return path !== undefined;
   }
 
   private findMembers(): void {
@@ -129,8 +123,7 @@ export class Project {
     for (const path of files) if (!before.has(path)) this.changed(path);
     for (const path of before) {
       if (this.members.has(path)) continue;
-      this.definitions.remove(path);
-      this.facts.remove(path);
+      this.index.remove(path);
     }
   }
 }

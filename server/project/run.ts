@@ -1,12 +1,11 @@
 import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { conclude, type Finding } from "../../rules";
-import { type Batch, checkShare, type Piece } from "./batch";
+import { type Batch, checkFile, checkShare, type Piece } from "./batch";
 import type { Preferences } from "./configuration";
 import { cached, Disk } from "./disk";
 import { type Fault, faultOf } from "./errors";
 import { factsAskedBy, Linter } from "./linter";
-import type { Project } from "./project";
 import type { Message } from "./threads";
 import { tuneEngine } from "./tuning";
 import { isLuaFile } from "./walk";
@@ -68,7 +67,7 @@ export class Run {
   async check(paths: readonly string[]): Promise<FileResult[]> {
     if (paths.length >= MIN_FILES_TO_TUNE) tuneEngine();
     const pieces = await this.gather(paths);
-    this.settleFacts(pieces);
+    this.checkAgain(pieces);
     return pieces.map((piece): FileResult => {
       const path = paths[piece.index] as string;
       if (piece.kind === "host") return { path, kind: "checked", text: piece.text, findings: piece.findings };
@@ -107,19 +106,16 @@ export class Run {
     return pieces;
   }
 
-  private settleFacts(pieces: readonly Piece[]): void {
-    const drafts = pieces.flatMap((piece) => (piece.kind === "lua" ? [piece.draft] : []));
-    const asked = new Map<Project, Set<string>>();
-    for (const { path, report, facts } of drafts) {
-      const unknown = factsAskedBy(report);
-      if (unknown.size > 0) for (const fact of facts) unknown.delete(fact);
-      const project = unknown.size > 0 && this.linter.projectOf(path);
-      if (project) for (const fact of unknown) cached(asked, project, () => new Set()).add(fact);
+  /** Each file was checked as soon as it was parsed. Those to which later files have something to add are checked again. */
+  private checkAgain(pieces: Piece[]): void {
+    const { linter } = this;
+    for (const piece of pieces) if (piece.kind === "lua") linter.analyser.learn(piece.draft.summary);
+    for (const piece of pieces) {
+      if (piece.kind !== "lua") continue;
+      const { path, summary, exchanges, report } = piece.draft;
+      const isAlone = exchanges.length === 0 && factsAskedBy(report).size === 0;
+      if (!isAlone && !linter.answersFor(summary).agreesWith(exchanges))
+        pieces[piece.index] = checkFile(linter, path, piece.index, false);
     }
-    for (const { path, facts } of asked.size > 0 ? drafts : []) {
-      const project = this.linter.projectOf(path);
-      if (project && asked.has(project)) project.learn(path, facts);
-    }
-    for (const [project, facts] of asked) project.settle(facts);
   }
 }

@@ -13,10 +13,11 @@ import type { DetectedHost } from "../../rules/hosts/environment";
 import type { Configuration } from "./configuration";
 import { Disk, upwards } from "./disk";
 import type { Fixed } from "./fix";
-import { Answers } from "./freshness";
+import type { Answers } from "./freshness";
 import { isGitState } from "./git-repository";
 import { layoutInput, shapesLayout } from "./layout";
-import { Linter, type LinterOptions } from "./linter";
+import type { Draft } from "./linter";
+import { factsAskedBy, Linter, type LinterOptions } from "./linter";
 import type { Project } from "./project";
 
 export interface Checked {
@@ -42,6 +43,19 @@ export interface Document {
   readonly language?: HostLanguage | "lua";
 }
 
+/** What a file's last outcome rests on. */
+interface Linted {
+  outdated: boolean;
+  project?: Project;
+  /** Absent for a file that asked nothing of others: it was ignored or refused, or is not Lua. */
+  check?: {
+    readonly draft: Draft;
+    readonly answers: Answers;
+    readonly facts: ReadonlyMap<string, boolean>;
+    readonly complete: boolean;
+  };
+}
+
 function hostOf(path: string, { language }: Document): HostLanguage | undefined {
   return language === "lua" ? undefined : (language ?? hostLanguageOf(path));
 }
@@ -53,9 +67,11 @@ export class Workspace {
   private readonly disk = new Disk();
   private linter: Linter;
   /** For each file that was linted and not closed since. */
-  private readonly answers = new Map<string, Answers>();
+  private readonly linted = new Map<string, Linted>();
   /** Files came or went since `stale` last looked. */
   private surveyed = false;
+  /** The files whose text changed since then. */
+  private readonly forgotten = new Set<string>();
 
   constructor(private options: LinterOptions) {
     this.linter = new Linter(this.disk, options);
@@ -69,8 +85,8 @@ export class Workspace {
   }
 
   closeText(path: string): void {
-    const project = this.answers.get(path)?.project;
-    this.answers.delete(path);
+    const project = this.linted.get(path)?.project;
+    this.linted.delete(path);
     this.refresh([path]);
     this.replaceText(path, () => this.disk.overlays.delete(path));
     if (project && !this.isInUse(project)) this.linter.release(project);
@@ -82,7 +98,7 @@ export class Workspace {
     const named = new Set(paths);
     const isNamed = (path: string): boolean => [...upwards(path)].some((outer) => named.has(outer));
     if (paths.some((path) => shapesLayout(basename(path)))) this.reconfigure();
-    const known = new Set([...this.linter.analyser.paths(), ...this.answers.keys()]);
+    const known = new Set([...this.linter.analyser.paths(), ...this.linted.keys()]);
     for (const path of known) if (isNamed(path) && !this.disk.overlays.has(path)) this.forget(path);
   }
 
@@ -90,17 +106,17 @@ export class Workspace {
   reconfigure(folders = this.options.folders): void {
     this.options = { ...this.options, folders };
     this.linter = new Linter(this.disk, this.options);
-    for (const answers of this.answers.values()) answers.outdated = true;
+    for (const linted of this.linted.values()) linted.outdated = true;
   }
 
   /** Never throws. */
   lint(path: string, document: Document = {}, typing?: Typing): Outcome {
-    const answers = new Answers(this.linter, path);
-    this.answers.set(path, answers);
+    const linted: Linted = { outdated: false };
+    this.linted.set(path, linted);
     try {
       if (this.linter.layout.settings.ignores(path)) return { kind: "ignored" };
       const language = hostOf(path, document);
-      return language ? this.lintHost(path, language) : this.lintLua(path, typing, answers);
+      return language ? this.lintHost(path, language) : this.lintLua(path, typing, linted);
     } catch (error) {
       return { kind: "refused", reason: this.linter.reasonFor(path, error) };
     }
@@ -117,15 +133,29 @@ export class Workspace {
   stale(): string[] {
     const indexed = [...this.linter.projects.values()].filter((project) => project.isIndexed);
     const changes = new Map(indexed.map((project) => [project, project.takeChanges()]));
-    for (const [path, answers] of this.answers) {
-      answers.outdated ||= this.surveyed && !answers.modulesStand();
-      if (answers.outdated || !answers.project) continue;
-      const project = this.linter.projectOf(path);
+    for (const [path, linted] of this.linted) {
+      const { project, check } = linted;
+      if (linted.outdated || !check) continue;
+      const isIndexed = project !== undefined && changes.has(project);
       const changed = project && changes.get(project);
-      answers.outdated = project !== answers.project || (changed !== undefined && !answers.indexStands(changed));
+      const keys = [...check.answers.consulted, ...check.facts.keys()];
+      const mayDiffer =
+        this.surveyed || keys.some((key) => this.forgotten.has(key) || (isIndexed && (changed?.has(key) ?? true)));
+      linted.outdated =
+        project !== this.linter.projectOf(path) || (isIndexed && !check.complete) || (mayDiffer && !this.stands(check));
     }
     this.surveyed = false;
-    return [...this.answers].filter(([, answers]) => answers.outdated).map(([path]) => path);
+    this.forgotten.clear();
+    return [...this.linted].filter(([, { outdated }]) => outdated).map(([path]) => path);
+  }
+
+  /** Whether the other files still give the same answers. */
+  private stands({ draft, answers, facts }: NonNullable<Linted["check"]>): boolean {
+    const now = this.linter.answersFor(draft.summary);
+    const holds = this.linter.holdsFor(draft);
+    const agrees = now.agreesWith(draft.exchanges) && [...facts].every(([fact, held]) => holds(fact) === held);
+    for (const key of now.consulted) answers.consulted.add(key);
+    return agrees;
   }
 
   /** The folders that the outcomes depend on, for watching. */
@@ -165,19 +195,23 @@ export class Workspace {
     return { kind: "checked", text, findings, host, runtime: "redis", runtimeReason, hosts: [], complete: true };
   }
 
-  private lintLua(path: string, typing: Typing | undefined, answers: Answers): Checked {
+  private lintLua(path: string, typing: Typing | undefined, linted: Linted): Checked {
     const analysed = this.linter.analyser.analyse(path, typing);
     const { text, file, runtimeReason } = analysed;
-    const draft = this.linter.draft(path, analysed, answers.finder());
+    const complete = this.linter.isReady(path);
+    const answers = this.linter.answersFor(file.summary);
+    const draft = this.linter.draft(analysed, answers);
     const findings = this.linter.findingsOf(draft);
-    answers.noteFacts(draft);
-    const { complete } = answers;
+    const holds = this.linter.holdsFor(draft);
+    const facts = new Map([...factsAskedBy(draft.report)].map((fact) => [fact, holds(fact)]));
+    linted.project = this.linter.projectOf(path);
+    linted.check = { draft, answers, facts, complete };
     const { runtime, hosts } = file.environment;
     return { kind: "checked", text, findings, file, runtime, runtimeReason, hosts, complete };
   }
 
   private isInUse(project: Project): boolean {
-    for (const answers of this.answers.values()) if (answers.project === project) return true;
+    for (const linted of this.linted.values()) if (linted.project === project) return true;
     return false;
   }
 
@@ -196,6 +230,8 @@ export class Workspace {
 
   private forget(path: string): void {
     this.linter.forget(path);
-    for (const answers of this.answers.values()) answers.outdated ||= answers.sources.has(path);
+    this.forgotten.add(path);
+    for (const [other, linted] of this.linted)
+      linted.outdated ||= other === path || linted.check?.answers.sources.has(path) === true;
   }
 }

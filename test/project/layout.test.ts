@@ -88,9 +88,10 @@ test("a name that many files define is taken from the nearest folder that has fe
   const disk = new Disk();
   const layout = new Layout(disk, [folder], {});
   const analyser = new Analyser(disk, (path) => layout.settings.of(path), expect.unreachable);
-  const project = new Project(analyser, layout.members({ folder, marked: true }));
+  const project = new Project(analyser, folder, layout.members({ folder, marked: true }));
+  project.complete();
   const definers = (asker: string) =>
-    project.definers("Config", join(folder, asker)).map((path) => relative(folder, path));
+    project.definers("=Config", join(folder, asker)).map((path) => relative(folder, path));
   expect(definers("near/deep/b.lua")).toEqual(["near/a.lua", "near/deep/c.lua"]);
   expect(definers("far/0.lua")).toHaveLength(8);
   expect(definers("main.lua")).toEqual([]);

@@ -1,17 +1,20 @@
+import type { Place } from "../../finding";
 import { MAX_STEPS } from "../../flow/bounds";
 import { isTestedForNil, isTestedForType } from "../../flow/conditions";
-import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions } from "../../flow/paths";
+import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import { libraryEffect } from "../../hosts/standard-library";
-import type { Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
-import { assignedValue, fieldName, holderOf, isAssigned, isCondition } from "../../syntax/walk";
+import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
+import { argumentsOf, assignedValue, fieldName, holderOf, isAssigned, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import type { Parameter } from "../../values/foreign";
+import type { ListUse, Parameter } from "../../values/foreign";
 import type { Closure } from "../../values/graph/objects";
-import { NUMBER, STRING } from "../../values/kinds";
+import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import type { Passing } from "../calls";
 import { libraryFunction, onlyClosureOf, passingOf } from "../calls";
 import { kindsOfKey } from "../keys";
+import { writesNamed } from "../metatables";
 import { isWalkedByKey, listUseOf } from "../uses";
+import { mayBe, tablesOf } from "../values";
 
 type Draft = { -readonly [Key in keyof Parameter]: Parameter[Key] } & { takesOthers: boolean };
 
@@ -141,4 +144,37 @@ export function parameterOf(
   known.set(name, undefined);
   known.set(name, describe(analysis, name.name, name, depth, 0));
   return known.get(name);
+}
+
+/** An argument, or a field that is given to one, which the callee reads as a list and leaves as it is. */
+export interface RequiredList {
+  readonly argument: Expression;
+  /** As the callee calls it: `options.members`. */
+  readonly parameter: string;
+  readonly use: ListUse;
+  readonly place: Place;
+}
+
+function listsIn(
+  analysis: Analysis,
+  argument: Expression,
+  { asList, mayChange, fields = [] }: Parameter,
+  parameter: string,
+): RequiredList[] {
+  const [table, another] = fields.length > 0 ? tablesOf(analysis, argument) : [];
+  const inner = fields.flatMap((field) => {
+    const [write, later] = table && !another ? writesNamed(table, field.name) : [];
+    // The finding must sit at the call, or at the constructor that is written for it.
+    const isForCall = write?.valueNode && !later && table?.node === throughLocals(argument);
+    return isForCall ? listsIn(analysis, write.valueNode, field, `${parameter}.${field.name}`) : [];
+  });
+  return asList && !mayChange ? [{ argument, parameter, ...asList }, ...inner] : inner;
+}
+
+/** What a function requires is checked at its call, so no callee is solved again. */
+export function listsRequiredBy(analysis: Analysis, call: CallNode, closure: Closure): RequiredList[] {
+  return argumentsOf(call).flatMap((argument, position) => {
+    const parameter = mayBe(analysis, argument, TABLE) ? parameterOf(analysis, closure, position) : undefined;
+    return parameter ? listsIn(analysis, argument, parameter, parameter.name) : [];
+  });
 }

@@ -31,7 +31,10 @@ function mayMakeHole(
 }
 
 function holesFromItsFile({ sequence, place: { file } }: Table): Hole[] {
-  return (sequence?.holes ?? []).map(({ range, ...hole }) => ({ ...hole, place: { file, range } }));
+  return (sequence?.holes ?? []).map(({ range, file: maker = file, ...hole }) => ({
+    ...hole,
+    place: { file: maker, range },
+  }));
 }
 
 /** Each hole that the table may have at some time. */

@@ -7,19 +7,15 @@ import type { CallNode, Constant, Expression } from "../../syntax/ast";
 import { isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
-import { ANY_STRING, ANY_VALUE } from "../../values/graph/cell";
-import { givenWrite } from "../../values/graph/heap";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
 import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod } from "../metatables";
-import { namesOf } from "../names";
+import { mapDoubts } from "../names";
 import { occurrencesOf } from "../occurrences";
-import { projectFact } from "../project-facts";
 import { hasItems, shapeOf } from "../shapes";
-import { sharedStoreOf } from "../shared-stores";
 import { note, trailOf, trailOfTable } from "../trail";
 import { libraryUse } from "../uses";
 import { isOnly, mayBe, valueAtNode } from "../values";
@@ -104,12 +100,6 @@ const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "em
   return named[0] ? { keys: "names", witness: named[0], certain, examples: examplesOf(named) } : "empty";
 });
 
-/** For a table that this file and its maker leave empty. */
-function shapeFromOtherFiles(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
-  const place = table.escaped ? sharedStoreOf(analysis, node, table) : undefined;
-  return place && { keys: "strings", witness: givenWrite(place, ANY_STRING, ANY_VALUE, "assign"), certain: false };
-}
-
 /** For a table that gets numbered keys only later. One that is ever appended to is a list, though it is still empty. */
 function shapeSoFar(analysis: Analysis, node: Expression, table: Table): MapShape | undefined {
   const { named, counted } = shapeOf(analysis, table);
@@ -172,12 +162,7 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
   if (!mayBe(analysis, node, TABLE)) return undefined;
   const value = valueAtNode(analysis, node);
   if (!isOnly(value, TABLE)) return undefined;
-  const shapes = value.tables.map((table) => {
-    const shape = mapShapeOf(analysis, table);
-    return shape === "empty"
-      ? (shapeFromOtherFiles(analysis, node, table) ?? shape)
-      : (shape ?? shapeSoFar(analysis, node, table));
-  });
+  const shapes = value.tables.map((table) => mapShapeOf(analysis, table) ?? shapeSoFar(analysis, node, table));
   if (shapes.includes(undefined)) return undefined;
   // The message must hold for all of them, so it describes one that may have positions.
   const weakest = shapes.findIndex((shape) => shape !== "empty" && !NO_POSITIONS.has(shape?.keys));
@@ -195,7 +180,6 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
     if (other.origin !== "annotation" && mayBeFilledUnseen(analysis, other, node, isDictionary)) return undefined;
     if (otherShape !== "empty" && otherShape.keys === "names" && isLeaf(analysis, other)) return undefined;
   }
-  const names = value.tables.flatMap((each) => namesOf(analysis, each));
   return {
     keys: shape.keys,
     examples: shape.examples ?? [],
@@ -204,6 +188,6 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
       shapes.every((each) => each === "empty" || each?.certain) &&
       value.tables.every((each) => !each.escaped),
     causes: causesOf(analysis, node, table, shape),
-    unless: names.flatMap((name) => [projectFact.fills(name), projectFact.metatable(name)]),
+    unless: value.tables.flatMap((each) => mapDoubts(analysis, each)),
   };
 }

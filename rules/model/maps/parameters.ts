@@ -1,17 +1,16 @@
 import type { Place } from "../../finding";
 import { showsPresent } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
-import { guardFactsOf, guardsOf } from "../../flow/guards";
-import { isSame } from "../../flow/paths";
+import { factsAt, guardsOf } from "../../flow/guards";
+import { isSame, tablePathOf } from "../../flow/paths";
 import type { CallNode, Expression, Node, Variable } from "../../syntax/ast";
-import { argumentsOf, fieldName, isAssigned } from "../../syntax/walk";
+import { fieldName, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
-import { TABLE } from "../../values/kinds";
 import { callsPassingTables, onlyClosureOf } from "../calls";
-import { parameterOf } from "../effects/parameters";
+import { listsRequiredBy } from "../effects/parameters";
+import { listReads } from "../list-reads";
 import { isFoundEmpty, isWalkedByKey } from "../uses";
-import { mayBe } from "../values";
 import { type MapEvidence, mapAt } from "./maps";
 
 export interface MisreadArgument {
@@ -48,9 +47,8 @@ function isRecordWhenEmpty(analysis: Analysis, node: Expression): boolean {
 
 /** Whether a guard has found an item in it, as `if t[1] then` has. */
 export function isTestedForItems(analysis: Analysis, node: Expression): boolean {
-  const isItem = (item: Expression): boolean =>
-    item.type === "Index" && item.key.type === "Number" && isSame(item.base, node);
-  return guardFactsOf(analysis, node)?.some((fact) => showsPresent(fact) && isItem(fact.subject)) ?? true;
+  const first = tablePathOf(node)?.extend("[]", 1);
+  return first !== undefined && factsAt(analysis, node, first).some(showsPresent);
 }
 
 /** Whether a parameter is read both as a list and by its keys, or is put in a list if it is none. */
@@ -74,15 +72,13 @@ export function takesListsAndMaps(analysis: Analysis, node: Expression): boolean
 function misreadIn(analysis: Analysis, call: CallNode): MisreadArgument[] {
   const closure = onlyClosureOf(analysis, call.callee);
   if (!closure) return [];
-  return argumentsOf(call).flatMap((argument, position) => {
-    const parameter = mayBe(analysis, argument, TABLE) ? parameterOf(analysis, closure, position) : undefined;
-    if (!parameter?.asList || parameter.mayChange) return [];
-    const { use, place } = parameter.asList;
+  return listsRequiredBy(analysis, call, closure).flatMap(({ argument, parameter, use, place }) => {
     const map = mapAt(analysis, argument, use);
-    const declared = closure.node?.parameters[position];
-    return map && !(declared && mapAt(analysis, declared, use))
-      ? [{ call, argument, map, parameter: parameter.name, use, place }]
-      : [];
+    const isFoundInside =
+      map &&
+      place.file === undefined &&
+      analysis.once(listReads).some(({ reader, list }) => reader.range === place.range && mapAt(analysis, list, use));
+    return map && !isFoundInside ? { call, argument, map, parameter, use, place } : [];
   });
 }
 

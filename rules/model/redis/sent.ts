@@ -79,7 +79,7 @@ function isFinishedAt(analysis: Analysis, table: Table, stored: Expression): boo
 }
 
 /** Values that the replies of one file are followed to. Its `return` statements share them, since each may send the same large table. */
-const MAX_VALUES_PER_FILE = 50 * MAX_SCANNED;
+const MAX_VALUES_PER_FILE = 20_000;
 
 function valuesPerReply(analysis: Analysis): number {
   const returns = [...analysis.once(entryFunctions)].reduce((sum, entry) => sum + entry.returns.length, 0);

@@ -7,7 +7,7 @@ import type { FunctionNode, Node, Tree } from "../../syntax/ast";
 import { Cell, MANY } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Graph } from "../graph/graph";
-import { addPrototype, addWrite, givenWrite } from "../graph/heap";
+import { addPrototype, addWrite, givenWrite, watchTables } from "../graph/heap";
 import { type Closure, Table } from "../graph/objects";
 import { addSource, pack, Tuple } from "../graph/tuple";
 import {
@@ -222,22 +222,15 @@ export class Annotated {
     }
   }
 
-  private eachTable(cell: Cell, visit: (table: Table) => void): void {
-    this.graph.watch(cell, {
-      update(_graph: Graph, source: Cell, from: number, to: number): void {
-        for (const object of source.objects.slice(from, to)) if (object.kind === "table") visit(object);
-      },
-    });
-  }
-
   private inherit(table: Table, name: string): void {
     if (SAYS_NOTHING.has(name) || PRIMITIVES.has(name)) return;
-    this.eachTable(this.named(name), (parent) => addPrototype(this.graph, table, parent));
+    watchTables(this.graph, this.named(name), (parent) => addPrototype(this.graph, table, parent));
   }
 
   /** The class's values have the methods of the table that it is declared on, and are their `self`. */
   private attachClass(name: string, cell: Cell): void {
     const described = this.declared.get(name)?.objects[0];
-    if (described?.kind === "table") this.eachTable(cell, (owner) => addPrototype(this.graph, described, owner));
+    if (described?.kind === "table")
+      watchTables(this.graph, cell, (owner) => addPrototype(this.graph, described, owner));
   }
 }

@@ -5,6 +5,7 @@ import { globalNameOf, operandOf } from "../../flow/paths";
 import { EXITS } from "../../hosts/runtimes";
 import type { CallNode, Constant, Expression, NameNode, Node, Statement, Tree, Variable } from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
+import type { FieldLoad } from "../graph/access";
 import { StandIn } from "../graph/access";
 import { ANY_VALUE, Cell } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
@@ -28,6 +29,8 @@ export class Builder implements FlowContext {
   readonly jumps = new Jumps();
   /** Calls are linked after the walk, when every function's body is known. */
   readonly calls: { readonly callee: Cell; readonly site: CallSite }[] = [];
+  /** The reads of named fields, which other files may have something to add to. */
+  readonly loads: FieldLoad[] = [];
   /** For globals, and locals that a closure shares: every value that the variable is ever given. */
   readonly shared = new Map<Variable, Cell>();
   /** Library members that the file replaces, as `table.insert`. */
@@ -110,7 +113,8 @@ export class Builder implements FlowContext {
     const { graph } = this;
     let cell = value;
     if (this.damagedNames.size > 0 && this.damagedNames.has(variable.name)) cell = this.damage(value);
-    if (variable.hasFieldWrites && !cell.fixed && !isAlias(name)) graph.watch(cell, new StandIn(name));
+    if (variable.hasFieldWrites && !cell.fixed && !isAlias(name) && !isClass(cell))
+      graph.watch(cell, new StandIn(name));
     this.cells[name.id] = cell;
     const isGlobal = variable.kind === "global";
     if (isGlobal) escapeCell(graph, cell);
@@ -161,4 +165,8 @@ function isAlias(name: NameNode): boolean {
   if (statement?.type !== "Local" && statement?.type !== "Assign") return false;
   const value = statement.values[statement.targets.indexOf(name)];
   return value?.type === "Name" && value.variable.hasFieldWrites;
+}
+
+function isClass({ objects: [first] }: Cell): boolean {
+  return first?.kind === "table" && first.isClass;
 }

@@ -1,7 +1,9 @@
+import { append } from "../../collections";
 import type * as Ast from "../../syntax/ast";
 import { chainHead } from "../../syntax/binder";
-import { argumentsOf, isAssigned, isMultiple } from "../../syntax/walk";
+import { argumentsOf, fieldName, isAssigned, isMultiple } from "../../syntax/walk";
 import { bindReceiver, FieldLoad, loadView } from "../graph/access";
+import { instantiate } from "../graph/calls";
 import {
   ANY_BOOLEAN,
   ANY_NUMBER,
@@ -9,19 +11,21 @@ import {
   ANY_VALUE,
   Cell,
   constantCell,
+  fixedCell,
   fixedConstant,
   nilCell,
   objectCell,
   THE_FALSE,
   THE_TRUE,
 } from "../graph/cell";
-import { addWrite } from "../graph/heap";
+import { addWrite, watchTables } from "../graph/heap";
 import { Table } from "../graph/objects";
 import { arithmetic, concatenate, Proven } from "../graph/operators";
-import { anyOf, type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
-import { FALSY, NIL_SEEN, TRUTHY } from "../kinds";
+import { addSource, anyOf, type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
+import { FALSY, NIL_SEEN, OPEN, TRUTHY } from "../kinds";
 import { standardModule } from "../library/globals";
 import { libraryMember } from "../library/members";
+import { loadedModule } from "../library/module-names";
 import type { Builder } from "./builder";
 import { buildFunction, receiverOf } from "./functions";
 import { assume, fixedBuiltin, narrowPath } from "./guards";
@@ -31,6 +35,8 @@ const COMPARISONS = new Set(["==", "~=", "<", "<=", ">", ">="]);
 const STRING_METHODS = new Set(["byte", "gmatch", "gsub", "lower", "rep", "sub", "upper"]);
 /** Other objects have these too, so only a literal pattern marks the receiver as a string. */
 const PATTERN_METHODS = new Set(["find", "match"]);
+/** It gives what the file returns, and is no reason to take that for unknown. */
+const UNSEEN_LOADER = fixedCell(OPEN);
 const ZERO = constantCell(0);
 
 function looksLikeStringMethod(node: Ast.IndexNode, name: string): boolean {
@@ -59,9 +65,10 @@ function index(builder: Builder, node: Ast.IndexNode, base: Cell): Cell {
     if (member && !builder.replacedMembers.has(`${owner.library}.${name}`)) return member;
   }
   const result = graph.source();
-  const load = new FieldLoad(name, result);
+  const load = new FieldLoad(name, result, node);
+  append(builder.loads, load);
   load.guessesString = looksLikeStringMethod(node, name);
-  load.isOfGlobal = node.base.type === "Name" && node.base.variable.kind === "global";
+  load.isSupplied = node.base.type === "Name" && node.base.variable.kind === "global";
   if (leadsToWrite(node)) load.standInAt = node;
   graph.watch(base, load);
   return result;
@@ -72,7 +79,13 @@ function call(builder: Builder, node: Ast.CallNode, callee: Cell): Tuple {
   const receiver = target.type === "Index" && target.style === "colon" ? builder.cellOf(target.base) : undefined;
   const args = evaluateList(builder, node.args, node, receiver);
   const results = new Tuple();
-  builder.calls.push({ callee, site: { place: node, node, args, argNodes: argumentsOf(node), results } });
+  const { graph } = builder;
+  const site = { place: node, node, args, argNodes: argumentsOf(node), results };
+  const file = callee.fixed && !(callee.kinds & OPEN) ? undefined : loadedModule(node, graph.environment);
+  if (file !== undefined) addSource(graph, results, pack([graph.require(file)], new Tuple()));
+  builder.calls.push({ callee: file === undefined ? callee : UNSEEN_LOADER, site });
+  if (target.type === "Index" && fieldName(target) === "new")
+    watchTables(graph, builder.cellOf(target.base) as Cell, (table) => instantiate(graph, table, site));
   return results;
 }
 

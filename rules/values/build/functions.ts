@@ -1,11 +1,13 @@
 import { globalNameOf } from "../../flow/paths";
 import type { FunctionNode, NameNode } from "../../syntax/ast";
+import { MAX_POSITIONS } from "../bounds";
 import type { Receiver } from "../graph/access";
 import { Cell, objectCell } from "../graph/cell";
 import { Closure } from "../graph/objects";
 import { addSource, pack, Tuple, tupleAt } from "../graph/tuple";
 import { ALL, UNKNOWN } from "../kinds";
 import type { Builder } from "./builder";
+import { findCopiers } from "./copiers";
 
 function isUsedAsMetatable(read: NameNode): boolean {
   const { parent } = read;
@@ -52,8 +54,11 @@ export function buildBody(builder: Builder, closure: Closure, node: FunctionNode
   const end = { range: [Math.max(node.range[0], node.range[1] - "end".length), node.range[1]] as const };
   if (closure.fallsThrough) addSource(builder.graph, closure.results, pack([], undefined, end));
   builder.annotated.results(node, closure);
-  // The summary and the questions read this, whether or not any call does.
-  tupleAt(builder.graph, closure.results, 0);
+  closure.copying = builder.once(findCopiers).get(node);
+  // The summary and the questions read these, whether or not any call does.
+  const count = node.returns.reduce((most, { values }) => Math.max(most, values.length), 1);
+  for (let position = 0; position < Math.min(count, MAX_POSITIONS); position++)
+    tupleAt(builder.graph, closure.results, position);
   locals.undo(mark);
   builder.closure = outer;
 }

@@ -5,6 +5,7 @@ import { arithmetic } from "../graph/operators";
 import { addSource, type Pack, pack, Tuple, tupleAt, valueAt } from "../graph/tuple";
 import { NIL_UNSEEN, NOT_NIL } from "../kinds";
 import type { Builder } from "./builder";
+import { declaredClass } from "./classes";
 import { evaluate, evaluateCall, evaluateKey, evaluateList } from "./expressions";
 import { buildFunction } from "./functions";
 import { assume, fixedBuiltin } from "./guards";
@@ -16,6 +17,7 @@ function assignedValue(builder: Builder, node: Ast.LocalNode | Ast.AssignNode, v
   const written = node.values[position];
   let value = written ? builder.cellOf(written) : undefined;
   value ??= values.tail ? valueAt(builder.graph, values, position) : nilCell(node.targets[position] as Ast.Node);
+  value = declaredClass(builder, node.targets[position] as Ast.Expression, written, value) ?? value;
   // In `value, err = f()` the program may well test the other one.
   const isOneOfSeveral = values.tail && position === values.cells.length && node.targets.length > position + 1;
   return builder.annotated.value(node, position, isOneOfSeveral ? builder.graph.filter(value, NIL_UNSEEN) : value);

@@ -1,5 +1,5 @@
 import type { Expression, FieldNode, IndexNode } from "../../syntax/ast";
-import { Store } from "../graph/access";
+import { storeIn } from "../graph/access";
 import { ANY_NUMBER, ANY_STRING, ANY_VALUE, type Cell, fixedConstant } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Write } from "../graph/objects";
@@ -53,5 +53,5 @@ export function store(builder: Builder, target: IndexNode, value: Cell, valueNod
   const write = keyedWrite(target, key, value, valueNode);
   builder.cells[target.id] = value;
   const receiver = typeof write.constant === "string" ? receiverOf(builder, value) : undefined;
-  builder.graph.watch(builder.cellOf(target.base) as Cell, new Store(write, receiver));
+  storeIn(builder.graph, builder.cellOf(target.base) as Cell, write, receiver);
 }

@@ -1,5 +1,7 @@
+import { append } from "../../collections";
 import type { Place } from "../../finding";
-import { NIL, OPEN, STRING, UNKNOWN } from "../kinds";
+import type { IndexNode } from "../../syntax/ast";
+import { NAMESAKE, NIL, OPEN, STRING, UNKNOWN } from "../kinds";
 import { libraryMember } from "../library/members";
 import type { Cell, Watcher } from "./cell";
 import { escapeCell } from "./escape";
@@ -30,21 +32,22 @@ export class StandIn implements Watcher {
 export class FieldLoad implements Watcher {
   /** The name is so typical of strings that an unknown receiver is taken for one. */
   guessesString = false;
-  /** Another file may define this field of a global, whatever the global itself is. */
-  isOfGlobal = false;
+  /** Other files say what this field is, whatever its base is. */
+  isSupplied = false;
   /** The result has fields written to it, as `a.b` in `a.b.c = 1`. */
   standInAt: Place | undefined = undefined;
 
   constructor(
-    private readonly name: string,
-    private readonly result: Cell,
+    readonly name: string,
+    readonly result: Cell,
+    readonly node?: IndexNode,
   ) {}
 
   update(graph: Graph, base: Cell, from: number, to: number): void {
     const { name, result } = this;
     let doubt = base.kinds & (OPEN | UNKNOWN);
-    if (doubt & UNKNOWN && (this.guessesString || this.isOfGlobal || base.objects.some(isPlaceholder))) doubt = OPEN;
-    graph.add(result, doubt | NIL);
+    if (doubt & UNKNOWN && (this.guessesString || this.isSupplied || base.objects.some(isPlaceholder))) doubt = OPEN;
+    graph.add(result, doubt | NIL | (base.kinds & NAMESAKE));
     if (base.kinds & STRING || (this.guessesString && doubt)) {
       const method = libraryMember("string", name);
       if (method) graph.flow(method, result);
@@ -73,7 +76,7 @@ class ViewLoad implements Watcher {
   update(graph: Graph, base: Cell, from: number, to: number): void {
     let doubt = base.kinds & (OPEN | UNKNOWN);
     if (base.kinds & STRING && this.view === "values") doubt |= OPEN;
-    graph.add(this.result, doubt | NIL);
+    graph.add(this.result, doubt | NIL | (base.kinds & NAMESAKE));
     // An unknown `__index` is handed the key.
     if (doubt && this.key) escapeCell(graph, this.key);
     for (let i = from; i < to; i++) {
@@ -108,7 +111,7 @@ export function bindReceiver(graph: Graph, owner: Table, receiver: Receiver): vo
   else graph.flow(instancesOf(graph, owner), receiver.cell);
 }
 
-export class Store implements Watcher {
+class Store implements Watcher {
   readonly changesTables = true;
 
   constructor(
@@ -128,4 +131,9 @@ export class Store implements Watcher {
       if (this.receiver && table.origin !== "instance") bindReceiver(graph, table, this.receiver);
     }
   }
+}
+
+export function storeIn(graph: Graph, base: Cell, write: Write, receiver?: Receiver): void {
+  append(graph.stores, write);
+  graph.watch(base, new Store(write, receiver));
 }

@@ -7,7 +7,7 @@ import { MAX_OBJECTS, MAX_OBJECTS_BESIDE_STAND_IN } from "../bounds";
 import { ALL, FALSE, FUNCTION, NIL_SEEN, NUMBER, OPEN, PRESENT, STRING, TABLE } from "../kinds";
 import { Cell, MANY, NO_OBJECTS, type Watcher } from "./cell";
 import { escapeObjects } from "./escape";
-import type { CallSite } from "./objects";
+import type { CallSite, Write } from "./objects";
 import { type Closure, type HeapObject, isPlaceholder, type Table } from "./objects";
 import { widen } from "./widening";
 
@@ -40,6 +40,10 @@ export class Graph {
   readonly closures = new Map<FunctionNode, Closure>();
   readonly memo = new Memo<Graph>();
   readonly requirements: Requirement[] = [];
+  /** The stores that this file makes, whatever they land in. */
+  readonly stores: Write[] = [];
+  /** The copies whose sources have yet to be judged. */
+  readonly copies: Table[] = [];
   readonly libraries = new Map<string, Table>();
   /** Steps that are right only once all else has settled. */
   readonly lastSteps: (() => void)[] = [];
@@ -55,6 +59,14 @@ export class Graph {
   source(): Cell {
     const cell = new Cell();
     append(this.sources, cell);
+    return cell;
+  }
+
+  /** What a module gives, once other files are linked. */
+  require(name: string): Cell {
+    const cell = this.source();
+    this.add(cell, OPEN);
+    this.requirements.push({ name, cell });
     return cell;
   }
 

@@ -1,11 +1,13 @@
 import type { Place } from "../../finding";
+import { MAX_SCANNED } from "../../flow/bounds";
 import type { Constant } from "../../syntax/ast";
-import { MAX_ANCESTORS, MAX_PROTOTYPES } from "../bounds";
+import { MAX_PROTOTYPES } from "../bounds";
 import { NOT_NIL, OPEN, PRESENT, STRING, UNKNOWN } from "../kinds";
-import { ANY_NUMBER, ANY_STRING, Cell, type Watcher } from "./cell";
+import { ANY_NUMBER, ANY_STRING, ANY_VALUE, Cell, type Watcher } from "./cell";
 import { escapeCell, escapeObject } from "./escape";
 import type { Graph } from "./graph";
-import { type NamedField, Table, type View, type Write } from "./objects";
+import type { HeapObject } from "./objects";
+import { isPlaceholder, type NamedField, Table, type View, type Write } from "./objects";
 
 /** Fields of a metatable that run no code by themselves. `__index` has its own edges. */
 const PASSIVE_METAFIELDS = new Set(["__index", "__mode", "__name", "__metatable"]);
@@ -102,31 +104,49 @@ export function viewOf(graph: Graph, table: Table, view: View): Cell {
   return cell;
 }
 
-function isNamedInChain(table: Table, name: string): boolean {
-  const chain = new Set([table]);
-  for (const link of chain) {
-    if (link.fields?.get(name)?.writes.length) return true;
-    if (chain.size < MAX_ANCESTORS) for (const prototype of link.prototypes ?? []) chain.add(prototype);
-  }
-  return false;
+/** A registry has only computed keys, and none that a loop or a setter hands on, so any name may be one of them. */
+function isRegistry({ writes }: Table): boolean {
+  const isHandedOn = ({ keyNode, valueNode }: Write): boolean =>
+    keyNode === undefined ||
+    (keyNode.type === "Name" && keyNode.variable.kind === "loop") ||
+    (valueNode?.type === "Name" && valueNode.variable.kind === "parameter");
+  return writes.length <= MAX_SCANNED && writes.every((write) => write.constant === undefined && !isHandedOn(write));
 }
 
-function feedFromComputed(graph: Graph, table: Table, name: string, cell: Cell | undefined): void {
+/**
+ * What a copy, a merge or a setter stores under other keys may get into a named field, but says nothing of one that has
+ * writes of its own, or that a class may supply.
+ */
+function feedFromComputed(graph: Graph, table: Table, { cell, writes }: NamedField): void {
   const computed = table.views?.computed;
   if (!cell || !computed) return;
   // A host's manual says what all of a map's keys hold.
-  graph.flow(computed, cell, table.host ? NOT_NIL : NOT_NIL & ~UNKNOWN);
-  if (table.host) return;
-  // What is stored under other keys is no evidence for a field that nothing names.
+  if (table.host && !table.copiedFrom) {
+    graph.flow(computed, cell, NOT_NIL);
+    return;
+  }
+  graph.watch(computed, { update: () => graph.add(cell, OPEN) });
   graph.lastSteps.push(() => {
-    if (computed.kinds & PRESENT && !isNamedInChain(table, name)) graph.add(cell, OPEN | UNKNOWN);
+    if (
+      writes.length > 0 ||
+      table.prototypes ||
+      table.metatableSets ||
+      table.users ||
+      table.instances ||
+      table.copiedFrom
+    )
+      escapeCell(graph, computed);
+    else {
+      graph.flow(computed, cell, NOT_NIL & ~UNKNOWN);
+      if (computed.kinds & PRESENT && !isRegistry(table)) graph.add(cell, UNKNOWN);
+    }
   });
 }
 
 function noteComputedWrite(graph: Graph, table: Table): void {
   if (table.views?.computed || !table.fields) return;
   viewOf(graph, table, "computed");
-  for (const [name, { cell }] of table.fields) feedFromComputed(graph, table, name, cell);
+  for (const field of table.fields.values()) feedFromComputed(graph, table, field);
 }
 
 /** What `table[name]` gives when it does not miss. */
@@ -140,7 +160,8 @@ export function fieldCell(graph: Graph, table: Table, name: string): Cell {
   if (member) graph.flow(member, cell);
   else if (table.escaped) graph.add(cell, OPEN);
   for (const write of field.writes) graph.flow(write.value, cell, NOT_NIL);
-  feedFromComputed(graph, table, name, cell);
+  feedFromComputed(graph, table, field);
+  table.loadField?.(name);
   if (table.prototypes) {
     for (const prototype of table.prototypes) graph.later(() => graph.flow(fieldCell(graph, prototype, name), cell));
   }
@@ -156,6 +177,7 @@ function addsMetamethod(write: Write): boolean {
 export function addWrite(graph: Graph, table: Table, write: Write): void {
   ensureLoaded(table);
   table.writes.push(write);
+  if (table.listeners) for (const listener of table.listeners) listener(write);
   if (table.escaped) {
     escapeCell(graph, write.key);
     escapeCell(graph, write.value);
@@ -213,10 +235,37 @@ export function addPrototype(graph: Graph, table: Table, prototype: Table): void
   if (prototype.place.file !== undefined) {
     // The fields that a base class in another file gives its instances.
     ensureLoaded(prototype);
-    if (table.instances && prototype.instances) graph.flow(prototype.instances, table.instances);
+    if (table.instances && prototype.instances && !table.isClass) graph.flow(prototype.instances, table.instances);
     return;
   }
   const instances = instancesOf(graph, prototype);
   graph.addObject(instances, table);
   if (table.instances) graph.flow(table.instances, instances);
+}
+
+/** Visits each table that the cell holds, now or later. */
+export function watchTables(graph: Graph, cell: Cell, visit: (table: Table) => void): void {
+  graph.watch(cell, {
+    update(_graph: Graph, { objects }: Cell, from: number, to: number): void {
+      for (const object of objects.slice(from, to)) if (object.kind === "table") visit(object);
+    },
+  });
+}
+
+/** Whether some of a copy's keys come from what is not known, or it may have its source's metatable. */
+export function hasUnknownSource({ copiedFrom }: Table, unknown: number): boolean {
+  const isOpaque = (object: HeapObject): boolean =>
+    object.kind === "table" && (object.untracked || object.metatableSets !== undefined || isPlaceholder(object));
+  return copiedFrom?.some(({ kinds, objects }) => kinds & unknown || objects.some(isOpaque)) ?? false;
+}
+
+/** Once no file has more to say. What is merged with a record is taken for a record too. */
+export function closeCopies(graph: Graph, unknown: number): void {
+  for (const copy of graph.copies.splice(0)) {
+    if (!hasUnknownSource(copy, unknown)) continue;
+    const isRecord = copy.writes.length > 0 && copy.writes.every(({ constant }) => typeof constant === "string");
+    if (isRecord && (copy.copiedFrom?.length ?? 0) > 1)
+      addWrite(graph, copy, givenWrite(copy.place, ANY_STRING, ANY_VALUE, "assign"));
+    else copy.untracked = true;
+  }
 }

@@ -78,6 +78,15 @@ export class Table {
   host: { readonly title: string; readonly keys?: "sparse" | "from0" } | undefined = undefined;
   /** What the file that makes it knows of it as a list. */
   sequence: SequenceSummary | undefined = undefined;
+  /** A class library makes it, and calling it or its `new` gives an instance. */
+  isClass = false;
+  /** What it gets its keys from, for a copy or a merge. */
+  copiedFrom: Cell[] | undefined = undefined;
+  isNestedCopy = false;
+  /** Its copies, which are told of each write. */
+  listeners: ((write: Write) => void)[] | undefined = undefined;
+  /** Brings in what other files store in it under a name. */
+  loadField: ((name: string) => void) | undefined = undefined;
   /** Fills in a table of another file when it is first looked into. */
   load: (() => void) | undefined = undefined;
 
@@ -89,6 +98,15 @@ export class Table {
   ) {}
 }
 
+/** A function copies the keys of some parameters into another, or into a new table that it returns. */
+export interface Copying {
+  readonly from: readonly number[];
+  readonly into: number | undefined;
+  readonly isDeep: boolean;
+  /** It stores what this parameter, a function, gives for each item of a list. */
+  readonly through?: number;
+}
+
 /** A function of the program, in this file or another. */
 export class Closure {
   readonly kind = "closure";
@@ -97,6 +115,7 @@ export class Closure {
   readonly results = new Tuple();
   /** Parameters that it returns as they came. Each caller gets its own argument back, not everyone's. */
   passesOn: number[] | undefined = undefined;
+  copying: Copying | undefined = undefined;
   /** Its end can be reached without a `return`. */
   fallsThrough = false;
   readonly callers: CallSite[] = [];

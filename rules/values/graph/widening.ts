@@ -4,7 +4,7 @@ import { OPEN, UNKNOWN } from "../kinds";
 import type { Cell } from "./cell";
 import { escapeObject } from "./escape";
 import type { Graph } from "./graph";
-import type { HeapObject, Table } from "./objects";
+import type { HeapObject, Table, Write } from "./objects";
 
 function leadsToChange(start: Cell): boolean {
   const cells = new Set([start]);
@@ -18,23 +18,37 @@ function leadsToChange(start: Cell): boolean {
   return false;
 }
 
+/** Which sorts of key a table has, and whether it has a metatable. */
+function layoutOf({ writes, metatableSets }: Table): number {
+  const sortOf = ({ constant, key }: Write): number =>
+    typeof constant === "string" ? 1 : constant === 0 ? 2 : constant !== undefined || key.numeric ? 4 : 8;
+  return writes.length > MAX_SCANNED
+    ? -1
+    : writes.reduce((layout, write) => layout | sortOf(write), metatableSets ? 16 : 0);
+}
+
 function watchOverflow(graph: Graph, cell: Cell, tables: Table[]): void {
   cell.overflow = tables;
   graph.lastSteps.push(() => {
     cell.overflow = undefined;
+    const layouts = cell.objects.map((object) => (object.kind === "table" && !object.load ? layoutOf(object) : -1));
+    const isAlike = (table: Table): boolean =>
+      !table.load && !table.untracked && layoutOf(table) >= 0 && layouts.includes(layoutOf(table));
+    if (!tables.every(isAlike)) graph.add(cell, UNKNOWN);
     if (tables.every(({ untracked }) => untracked) || !leadsToChange(cell)) return;
     for (const table of tables) table.untracked = true;
   });
 }
 
 /**
- * A full cell turns unknown, and the object escapes. A table then misses the writes made through the cell, so it is
- * untracked, unless there are none: a helper that only reads may have any number of callers.
+ * A full cell keeps what its tables share: those in it stand for any more that are laid out alike, and one of another
+ * kind makes it unknown. The object escapes. A table then misses the writes made through the cell, so it is untracked,
+ * unless there are none: a helper that only reads may have any number of callers.
  */
 export function widen(graph: Graph, cell: Cell, object: HeapObject): void {
-  graph.add(cell, OPEN | UNKNOWN);
+  graph.add(cell, object.kind === "table" ? OPEN : OPEN | UNKNOWN);
   escapeObject(graph, object);
-  if (object.kind !== "table" || object.untracked) return;
+  if (object.kind !== "table") return;
   if (!cell.overflow) watchOverflow(graph, cell, [object]);
   // The same few tables mostly come by many ways.
   else if (!cell.overflow.includes(object, -MAX_OBJECTS)) cell.overflow.push(object);

@@ -1,4 +1,4 @@
-import { loadField, loadView, Store } from "../graph/access";
+import { loadField, loadView, storeIn } from "../graph/access";
 import { Call, callUnknown } from "../graph/calls";
 import {
   ANY_BOOLEAN,
@@ -74,11 +74,9 @@ function require(graph: Graph, site: CallSite): void {
   const standard = typeof name === "string" ? standardModule(graph, name) : undefined;
   if (standard) give(graph, site, standard, ANY_VALUE);
   else if (typeof name === "string") {
-    const cell = graph.source();
-    graph.add(cell, OPEN);
+    const cell = graph.require(name);
     const ofHost = hostValue(graph, `${name}#`);
     if (ofHost) graph.flow(ofHost, cell);
-    graph.requirements.push({ name, cell });
     give(graph, site, cell, ANY_VALUE);
   } else callUnknown(graph, site);
 }
@@ -120,10 +118,7 @@ export const BASE_EFFECTS: Effects = {
     const { place, node } = site;
     const constant = fixedConstant(key);
     const table = argument(graph, site, 0);
-    graph.watch(
-      table,
-      new Store({ operation: "assign", place, node, constant, key, value, baseNode, keyNode, valueNode }),
-    );
+    storeIn(graph, table, { operation: "assign", place, node, constant, key, value, baseNode, keyNode, valueNode });
     give(graph, site, table);
   },
   require,

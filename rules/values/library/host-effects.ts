@@ -1,6 +1,6 @@
 import { alternativesOf, argumentIn, hasWord, signatureIn } from "../../hosts/api";
 import type { AnnotatedType, Signature } from "../../syntax/annotation-types";
-import { Store } from "../graph/access";
+import { storeIn } from "../graph/access";
 import { Call, callUnknown } from "../graph/calls";
 import { ANY_NUMBER, ANY_VALUE, Cell, NOTHING } from "../graph/cell";
 import type { Graph } from "../graph/graph";
@@ -42,7 +42,7 @@ function pass(graph: Graph, site: CallSite, position: number, type: AnnotatedTyp
   for (const [word, operation, key, value] of CHANGES) {
     if (!hasWord(type, word)) continue;
     const write = { ...givenWrite(site.place, key, value, operation), node: site.node };
-    graph.watch(argument(graph, site, position), new Store({ ...write, baseNode: site.argNodes[position] }));
+    storeIn(graph, argument(graph, site, position), { ...write, baseNode: site.argNodes[position] });
   }
   for (const alternative of alternativesOf(type)) {
     const callback = signatureIn(alternative);

@@ -1,4 +1,4 @@
-import { loadView, Store } from "../graph/access";
+import { loadView, storeIn } from "../graph/access";
 import { Call } from "../graph/calls";
 import { ANY_NIL, ANY_NUMBER, ANY_STRING, Cell, NOTHING, objectCell } from "../graph/cell";
 import type { Graph } from "../graph/graph";
@@ -29,7 +29,7 @@ function change(graph: Graph, site: CallSite, operation: Write["operation"], val
     keyNode: nodeAt(roles.key),
     valueNode: nodeAt(roles.value),
   };
-  graph.watch(argument(graph, site, roles.base), new Store(write));
+  storeIn(graph, argument(graph, site, roles.base), write);
 }
 
 function items(graph: Graph, site: CallSite): Cell {

@@ -102,6 +102,10 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
   const hasAnother = (table: Table): boolean =>
     (table.metatableSets?.length ?? 0) > 1 && table.prototypes !== undefined;
   if (tables.includes(metatable) || (!isFresh && tables.some(hasAnother))) return undefined;
+  // Methods that are copied into each object need no `__index`.
+  const isCopiedMethod = ({ constant, value }: Write): boolean =>
+    constant === undefined && (value.kinds & FUNCTION) !== 0;
+  if (tables.some((table) => table.hasComputedKeys && table.writes.some(isCopiedMethod))) return undefined;
   const isLacking = (name: string): boolean => tables.every((table) => writesNamed(table, name).length === 0);
   const uses =
     tables.length > 0 ? tables.map((table) => scannable(occurrencesOf(analysis, table))) : [sameExpressions(object)];
@@ -124,10 +128,6 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
   const called = missing.find((lookup) => lookup.style === "colon");
   const misnamed = called && writesNamed(metatable, "__call").find(looksUpItsArgument);
   if (misnamed) return { metatable, write: misnamed, use: called, certain: false };
-  // Methods that are copied into each object need no `__index`.
-  const isCopiedMethod = ({ constant, value }: Write): boolean =>
-    constant === undefined && (value.kinds & FUNCTION) !== 0;
-  if (tables.some((table) => table.hasComputedKeys && table.writes.some(isCopiedMethod))) return undefined;
   for (const [name, write] of offers) {
     const closures = closuresIn(write);
     // The method that makes the objects is called on the class itself.
