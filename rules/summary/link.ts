@@ -29,6 +29,8 @@ function linkGlobals(analysis: Analysis, linker: Linker): void {
     if (value) graph.flow(value, cell);
   }
   for (const load of built.loads) {
+    // A host's manual says more of its own table than the host's source does, where the project has that.
+    if (load.result.objects.some((object) => object.kind === "table" && object.host && !object.node)) continue;
     const path = load.node && globalPathOf(ownerOf(analysis, load.node));
     const value = path && definitionOf(path);
     if (!value) continue;

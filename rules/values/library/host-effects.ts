@@ -1,13 +1,14 @@
 import { alternativesOf, argumentIn, hasWord, signatureIn } from "../../hosts/api";
-import type { AnnotatedType, Signature } from "../../syntax/annotation-types";
+import type { AnnotatedType, NamedType, Signature } from "../../syntax/annotation-types";
 import { storeIn } from "../graph/access";
 import { Call, callUnknown } from "../graph/calls";
 import { ANY_NUMBER, ANY_VALUE, Cell, NOTHING } from "../graph/cell";
+import { copyOf } from "../graph/copies";
 import type { Graph } from "../graph/graph";
 import { givenWrite } from "../graph/heap";
 import type { CallSite, Write } from "../graph/objects";
-import { addSource, addToAll, type Pack, pack, Tuple } from "../graph/tuple";
-import { NIL_UNSEEN, OPEN, UNKNOWN } from "../kinds";
+import { addSource, addToAll, anyOf, dropFirst, type Pack, pack, Tuple } from "../graph/tuple";
+import { NIL_UNSEEN, OPEN } from "../kinds";
 import { argument } from "./effect";
 import { describe, type Source } from "./host-values";
 
@@ -50,6 +51,14 @@ function pass(graph: Graph, site: CallSite, position: number, type: AnnotatedTyp
   }
 }
 
+/** `copy<N>`, `merge<N>` or a deep one of them. */
+function copy(graph: Graph, site: CallSite, { name }: NamedType, position: number): Cell {
+  const isDeep = name.startsWith("deep");
+  if (name.endsWith("copy")) return copyOf(graph, site, [argument(graph, site, position)], isDeep);
+  const { cells, tail } = dropFirst(site.args, position);
+  return copyOf(graph, site, tail ? [...cells, anyOf(graph, tail)] : cells, isDeep);
+}
+
 function result(graph: Graph, site: CallSite, type: AnnotatedType, source: Source): Cell {
   const cell = new Cell();
   graph.add(cell, OPEN);
@@ -57,7 +66,7 @@ function result(graph: Graph, site: CallSite, type: AnnotatedType, source: Sourc
     const position = one.form === "name" ? argumentIn(one) : undefined;
     if (position === undefined) describe(graph, cell, one, source);
     else if (hasWord(one, "same")) graph.flow(argument(graph, site, position), cell, NIL_UNSEEN);
-    else graph.add(cell, UNKNOWN);
+    else graph.flow(copy(graph, site, one as NamedType, position), cell);
   }
   return cell;
 }
