@@ -51,9 +51,23 @@ export interface Related extends Place {
   readonly message: string;
 }
 
+/**
+ * What a finding rests on.
+ * - `certain`: the code's form, or contents that are the same in every run
+ * - `writes`: every write, caller and result that can be seen agrees, though other code could differ
+ * - `test`: the author's own test of the value
+ * - `use`: how the code uses the same access path elsewhere
+ * - `annotation`: a declared type
+ * - `host`: a host's definition
+ * - `namesake`: the only field or method of that name in the project
+ * - `name`: a guess from what something is called
+ */
+export type Evidence = "certain" | "writes" | "test" | "use" | "annotation" | "host" | "namesake" | "name";
+
 export interface Finding {
   readonly rule: string;
   readonly severity: Severity;
+  readonly evidence: Evidence;
   /** Plain text, with the user's code between backticks. */
   readonly message: string;
   readonly range: Span;

@@ -1,4 +1,4 @@
-import type { Fix, Related, Severity } from "../finding";
+import type { Evidence, Fix, Related, Severity } from "../finding";
 import type { Runtime } from "../options";
 import type { CallNode, IndexNode, ListedType, NodeOf, Span } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
@@ -6,7 +6,9 @@ import type { Analysis } from "../values/analysis";
 export interface Problem {
   readonly range: Span;
   readonly message: string;
-  /** Lowers the rule's level: an `error` rule says `warning` where its evidence is likely, not certain. */
+  /** With the rule, it sets the level: see `levels.ts`. */
+  readonly evidence?: Evidence;
+  /** Lowers that level, where the claim is as sure but the harm is less: `info` for what is true and often harmless. */
   readonly severity?: Severity;
   /** The code is certain to raise whenever it runs, or not to parse. Without this, an `onlyMeaning` fix is a suggestion. */
   readonly raises?: boolean;

@@ -1,4 +1,4 @@
-import type { Finding, Severity } from "../finding";
+import type { Finding } from "../finding";
 import { libraryCalls } from "../model/calls";
 import { provokedErrors } from "../model/expectations";
 import { tableMembers } from "../model/feature-tests";
@@ -7,6 +7,7 @@ import type { CallNode, ListedType, Node } from "../syntax/ast";
 import { overlapTest } from "../syntax/spans";
 import type { Analysis } from "../values/analysis";
 import { RULES } from ".";
+import { levelOf } from "./levels";
 import type { Context, Problem, Rule, Selections } from "./rule";
 import { isFatalAt, judged } from "./safety";
 import { syntaxError } from "./source/syntax-error";
@@ -50,10 +51,11 @@ class Runner implements Context {
   report(problem: Problem): void {
     const rule = this.rule as Rule;
     const { range, message, related = [], unless = [] } = problem;
-    const severity: Severity = problem.severity ?? rule.level;
+    const evidence = problem.evidence ?? ((problem.severity ?? rule.level) === "error" ? "certain" : "writes");
+    const severity = levelOf(rule, { evidence, severity: problem.severity });
     const stopsProgram = problem.raises === true && (rule === syntaxError || isFatalAt(this.analysis, range));
     const fixes = (problem.fixes ?? []).flatMap((fix) => (fix ? judged(fix, stopsProgram) : []));
-    this.candidates.push({ finding: { rule: rule.id, severity, message, range, related, fixes }, unless });
+    this.candidates.push({ finding: { rule: rule.id, severity, evidence, message, range, related, fixes }, unless });
   }
 
   /** An exception costs one check of one subject, and no more. */

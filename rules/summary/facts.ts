@@ -8,7 +8,7 @@ import { argumentsOf, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Reference } from "../values/foreign";
 import { FUNCTION, NUMBER, STRING, UNKNOWN_ALONE } from "../values/kinds";
-import { isByNames, isOwnGlobal, referenceOf } from "./references";
+import { CALL_STEP, isByNames, isOwnGlobal, referenceOf } from "./references";
 
 const FACT_CALLS = ["table.insert", "table.move", "setmetatable", "getmetatable", "rawset"];
 
@@ -37,7 +37,8 @@ class FactFinder {
 
   /** A store whose owner is known is an addition, and no fact. */
   private fill(base: Expression | undefined): void {
-    if (base && !ownerOf(this.analysis, base)) this.addByPath(projectFact.fills, base);
+    const owner = base && ownerOf(this.analysis, base);
+    if (!isByNames(owner) && owner?.steps.at(-1) !== CALL_STEP) this.addByPath(projectFact.fills, base);
   }
 
   store(base: Expression, key: Expression): void {

@@ -18,6 +18,7 @@ import { isPlaceholder } from "../values/graph/objects";
 import { NUMBER } from "../values/kinds";
 import { applyBuiltin } from "../values/library/effects";
 import { Linker } from "./linker";
+import { isByNames } from "./references";
 
 /** A project's summaries. */
 export interface SummarySource {
@@ -91,7 +92,8 @@ export class Answerer {
           : [];
       const tables = this.resolve(summary, target);
       const isResolved = tables.some(isSite);
-      return isResolved || tables.length === 0 ? [{ summary, entry, isResolved }] : [];
+      // What an unknown function gives, or an unknown table holds, is no table of the project's that has a name.
+      return isResolved || (tables.length === 0 && isByNames(target)) ? [{ summary, entry, isResolved }] : [];
     });
     // One name is enough to show that the table has names.
     return key.endsWith(" ") ? found.filter(({ isResolved }) => isResolved).slice(0, 1) : found;

@@ -69,13 +69,13 @@ export function referenceOf(analysis: Analysis, node: Expression | undefined): R
 }
 
 /** Whether it leads to one table, and not to any item or any result of a call. */
-export function isByNames(reference: Reference | undefined): reference is Reference {
+export function isByNames(reference: Reference | undefined): boolean {
   return reference?.steps.every((step) => step !== CALL_STEP && step !== ANY_KEY_STEP) ?? false;
 }
 
 /** `town.homes`, for a reference that goes from a global by names alone. */
 export function globalPathOf(reference: Reference | undefined): string | undefined {
-  return isByNames(reference) && reference.from === "global"
+  return reference?.from === "global" && isByNames(reference)
     ? [reference.name, ...reference.steps].join(".")
     : undefined;
 }

@@ -24,7 +24,15 @@ function nearest(word: string, known: readonly string[]): string | undefined {
 
 function finding(range: Span, message: string, ...offered: Fix[]): Finding {
   const fixes = offered.map((fix) => judged(fix, false));
-  return { rule: unusedSuppression.id, severity: unusedSuppression.level, message, range, related: [], fixes };
+  return {
+    rule: unusedSuppression.id,
+    severity: unusedSuppression.level,
+    evidence: "certain",
+    message,
+    range,
+    related: [],
+    fixes,
+  };
 }
 
 function respell({ range }: Word, text: string | undefined): Fix[] {

@@ -14,7 +14,8 @@ function* findingsOf(report: Report): Generator<object> {
       safe,
       edits: edits.map((edit) => ({ range: report.locate(within, edit).range, text: edit.text })),
     }));
-    yield { file, rule: finding.rule, severity: finding.severity, message: finding.message, range, related, fixes };
+    const { rule, severity, evidence, message } = finding;
+    yield { file, rule, severity, evidence, message, range, related, fixes };
   }
 }
 
