@@ -25,15 +25,32 @@ function demandedTruth(analysis: Analysis, call: CallNode): boolean | undefined 
   return denials > 0 ? denials % 2 === 0 : suggests(name, "truth") || undefined;
 }
 
-/** The truth that an assertion expects of the expression, as `assert(not x)` and `assert.is_nil(x)` expect none. */
-export function assertedTruth(analysis: Analysis, node: Expression): boolean | undefined {
+/** The whole condition that the expression is a part of. */
+function claimOf(node: Expression): Expression {
   let claim = node;
   while (claim.parent?.type === "Logical" || claim.parent?.type === "Unary") claim = claim.parent;
+  return claim;
+}
+
+/** The truth that an assertion expects of the expression, as `assert(not x)` and `assert.is_nil(x)` expect none. */
+export function assertedTruth(analysis: Analysis, node: Expression): boolean | undefined {
+  const claim = claimOf(node);
   const { parent } = claim;
   const demanded = parent?.type === "Call" && parent.args[0] === claim ? demandedTruth(analysis, parent) : undefined;
   const factAbout = (facts: Fact[]): Fact | undefined => facts.find(({ test }) => test === node);
   const asserted = demanded === undefined ? undefined : factAbout(factsOf(claim, demanded));
   return asserted && asserted.relation === factAbout(factsOf(node, true))?.relation;
+}
+
+/** `if ok then error("no error") end`. */
+function raisesIfTrue(analysis: Analysis, status: Expression): boolean {
+  const clause = claimOf(status).parent;
+  const last = clause?.type === "Clause" ? clause.body.at(-1) : undefined;
+  return (
+    last?.type === "CallStatement" &&
+    analysis.neverReturns(last.call) &&
+    factsOf(claimOf(status), true).some(({ test, relation }) => test === status && relation === "truthy")
+  );
 }
 
 function expectsError(analysis: Analysis, call: CallNode): boolean {
@@ -43,7 +60,7 @@ function expectsError(analysis: Analysis, call: CallNode): boolean {
     return isExpected && !suggests(name, "negation");
   }
   const status = call.parent?.type === "Local" ? call.parent.targets[0]?.variable.reads[0] : call;
-  return status !== undefined && assertedTruth(analysis, status) === false;
+  return status !== undefined && (assertedTruth(analysis, status) === false || raisesIfTrue(analysis, status));
 }
 
 /** The functions that a test runs to see them raise. Their mistakes are made on purpose. */

@@ -3,7 +3,7 @@ import { guardsOf } from "../flow/guards";
 import { hasTrait } from "../hosts/hosts";
 import { libraryEffect } from "../hosts/standard-library";
 import type { Expression, IndexNode, NameNode, Node, Variable } from "../syntax/ast";
-import { fieldName, functionOf, holderOf, isAssigned, isCallee, isCondition } from "../syntax/walk";
+import { fieldName, functionOf, isAssigned, isCallee, isCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { isUndefinedGlobal } from "./absent";
 import { libraryFunction, libraryOf } from "./calls";
@@ -23,7 +23,7 @@ export function tableMembers(analysis: Analysis): IndexNode[] {
 function isQuestion(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
   if (parent?.type === "Logical" && parent.operator === "or" && !isCondition(node)) return false;
-  return (!holderOf(node) && testsOf(node).length > 0) || libraryUse(analysis, node) === "pcall";
+  return testsOf(node).length > 0 || libraryUse(analysis, node) === "pcall";
 }
 
 /** Whether the value is called: here, or through a local that holds nothing else and is never tested. */
