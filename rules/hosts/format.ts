@@ -39,8 +39,6 @@ export interface HostData {
   readonly aliases?: Readonly<Record<string, string>>;
   /** Functions that load a `file`, as `dofile` does, or a `module`, as `require` does. */
   readonly loads?: Readonly<Record<string, "file" | "module">>;
-  /** Folders in which it looks for modules. */
-  readonly modulePaths?: readonly string[];
   /** What a file's `...` holds. A `namespace` is one table that the files of an add-on share. */
   readonly fileArguments?: readonly ("string" | "namespace")[];
   /** The type of each path: `global.field`, `Type.method`, `MODULE#member`, or `MODULE#` for the module itself. */

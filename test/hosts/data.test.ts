@@ -30,7 +30,6 @@ const validate = new Ajv({ allErrors: true }).compile({
     traits: listOf({ enum: TRAITS }),
     aliases: { ...mapOf(PATH), propertyNames: PATH },
     loads: mapOf({ enum: ["file", "module"] }),
-    modulePaths: listOf(text),
     fileArguments: listOf({ enum: ["string", "namespace"] }),
     api: { ...mapOf(text), propertyNames: PATH },
   }),
