@@ -78,6 +78,8 @@ afterAll(() => rmSync(root, { recursive: true }));
 it("clones a project, and counts an unjudged finding as wrong", () => {
   const { stdout, status } = corpus(["projects", "--at-least", "60"]);
   expect(stdout).toContain("50% right; 100% of the known faults kept; 1 unjudged");
+  expect(stdout).toMatch(/\| length-of-map \| certain +\| 1 +\| 0 +\| 0 +\| 0 +\| 1 +\| 50% /);
+  expect(stdout).toMatch(/\| acme\/app \| 8 +\| 0 +\| 0.00 /);
   expect(status).toBe(1);
   expect(corpus(["findings", "--unjudged"]).stdout).toMatch(/^acme\/app\/size.lua:2 .*> +2 \| print\(#sizes\)/s);
 });

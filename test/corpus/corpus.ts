@@ -4,6 +4,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, relative, resolve, sep } from "node:path";
 import type { Related, ReportedFix, Severity, Span } from "../../rules";
+import type { Evidence } from "../../rules/finding";
 import type { FileFinding } from "../support/lint-files";
 
 export const CACHE = join(process.env.XDG_CACHE_HOME ?? join(homedir(), ".cache"), "lualint");
@@ -53,6 +54,7 @@ interface JsonFinding {
   file: string;
   rule: string;
   severity: Severity;
+  evidence: Evidence;
   message: string;
   range: JsonRange;
   related: { file: string; range: JsonRange; message: string }[];

@@ -42,7 +42,7 @@ export function excerpt(text: string, line: number, context: number): string {
 }
 
 export function describe(
-  { tree, file, line, rule, severity, message, related, judgement }: Judged,
+  { tree, file, line, rule, severity, evidence, message, related, judgement }: Judged,
   context: number,
 ): string {
   const causes = related.map((cause) => {
@@ -50,7 +50,7 @@ export function describe(
     return `  ${cause.file === file ? "" : `${cause.file}: `}${cause.message}\n${code}`;
   });
   return [
-    `${tree.name}/${file}:${line} ${rule}:${severity} [${judgement ? `${judgement.verdict}: ${judgement.reason}` : "unjudged"}]`,
+    `${tree.name}/${file}:${line} ${rule}:${severity} (${evidence}) [${judgement ? `${judgement.verdict}: ${judgement.reason}` : "unjudged"}]`,
     `  ${message}`,
     excerpt(textOf(tree, file), line, context),
     ...causes,

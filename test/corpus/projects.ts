@@ -1,7 +1,8 @@
 import { markdownTable, type Row } from "../support/table";
+import { cached } from "./cache";
 import { revisionTree } from "./clones";
-import { isLoud } from "./corpus";
-import { describe, judgedFindings, selectedJudgements } from "./findings";
+import { countLines, isLoud } from "./corpus";
+import { describe, type Judged, judgedFindings, selectedJudgements } from "./findings";
 import { isRight, VERDICTS } from "./judgements";
 import { readProjectJudgements, readProjects } from "./lists";
 import type { Selection, Tree } from "./tree";
@@ -28,6 +29,20 @@ interface Counted {
   readonly isGood: boolean;
 }
 
+function counted(finding: Judged) {
+  const verdict = finding.judgement?.verdict;
+  return { ...finding, verdict, project: finding.tree.name, isGood: isRight(verdict) };
+}
+
+const TALLY = [...VERDICTS, "unjudged", "Right"];
+
+function tally(findings: readonly ReturnType<typeof counted>[]): Row {
+  return [
+    ...[...VERDICTS, undefined].map((wanted) => findings.filter(({ verdict }) => verdict === wanted).length),
+    findings.length > 0 ? `${weightedShare(findings)}%` : "-",
+  ];
+}
+
 function weightedShare(items: readonly Counted[]): number {
   let good = 0;
   let all = 0;
@@ -40,13 +55,35 @@ function weightedShare(items: readonly Counted[]): number {
   return share(good, all);
 }
 
+/** Rows for each rule and kind of evidence. The `info` findings that are judged show whether a kind could be raised. */
+function evidenceRows(findings: readonly Judged[]): Row[] {
+  const kindOf = ({ rule, evidence = "-" }: Judged): string => `${rule}\t${evidence}`;
+  return [...new Set(findings.map(kindOf))].sort().map((kind) => {
+    const group = findings.filter((finding) => kindOf(finding) === kind);
+    const loud = group.filter(isLoud).map(counted);
+    const infos = group.filter((finding) => !isLoud(finding)).map(counted);
+    const judged = infos.filter(({ verdict }) => verdict);
+    return [
+      ...kind.split("\t"),
+      ...tally(loud),
+      infos.length,
+      judged.length > 0 ? `${judged.filter(({ isGood }) => isGood).length} of ${judged.length}` : "-",
+    ];
+  });
+}
+
+function infoRows(trees: readonly Tree[], findings: readonly Judged[]): Row[] {
+  return trees.map((tree) => {
+    const lines = cached("lines", tree.id, () => countLines(tree.folder()));
+    const infos = findings.filter((finding) => finding.tree === tree && finding.severity === "info").length;
+    return [tree.name, lines, infos, lines > 0 ? ((1000 * infos) / lines).toFixed(2) : "-"];
+  });
+}
+
 /** Prints precision on the public projects, and gives what falls short. A finding that is not judged counts as wrong. */
 export function measureProjects(selection: Selection, least: number, context: number | undefined): string[] {
   const all = judgedFindings(selection);
-  const loud = all.filter(isLoud).map((finding) => {
-    const verdict = finding.judgement?.verdict;
-    return { ...finding, verdict, project: finding.tree.name, isGood: isRight(verdict) };
-  });
+  const loud = all.filter(isLoud).map(counted);
   const reported = new Set(loud.map(({ key }) => key));
   const faults = selectedJudgements(selection)
     .filter(([, { verdict }]) => verdict === "fault")
@@ -57,18 +94,15 @@ export function measureProjects(selection: Selection, least: number, context: nu
   }
 
   const row = (title: string, has: (item: Counted) => boolean): Row => {
-    const findings = loud.filter(has);
     const known = faults.filter(has);
-    return [
-      title,
-      ...[...VERDICTS, undefined].map((wanted) => findings.filter(({ verdict }) => verdict === wanted).length),
-      findings.length > 0 ? `${weightedShare(findings)}%` : "-",
-      `${known.filter(({ isGood }) => isGood).length} of ${known.length}`,
-    ];
+    return [title, ...tally(loud.filter(has)), `${known.filter(({ isGood }) => isGood).length} of ${known.length}`];
   };
   const rules = [...new Set([...loud, ...faults].map(({ rule }) => rule))].sort();
   const rows = [...rules.map((id) => row(id, ({ rule }) => rule === id)), row("all", () => true)];
-  console.log(markdownTable(["Rule", ...VERDICTS, "unjudged", "Right", "Faults kept"], rows));
+  const byEvidence = evidenceRows(all.filter(({ rule }) => rule !== "syntax-error"));
+  console.log(`${markdownTable(["Project", "Lines", "Infos", "In 1,000 lines"], infoRows(selection.trees, all))}\n`);
+  console.log(`${markdownTable(["Rule", "Evidence", ...TALLY, "Infos", "Judged infos right"], byEvidence)}\n`);
+  console.log(markdownTable(["Rule", ...TALLY, "Faults kept"], rows));
 
   const right = weightedShare(loud);
   const kept = weightedShare(faults);
