@@ -1,18 +1,17 @@
 import type { Edit } from "../finding";
 import type { Comment, Expression, Node, Span, Tree } from "../syntax/ast";
 import { isNameUsed, localAt, reachesGlobal } from "../syntax/scopes";
+import { outerRange, sourceOf } from "../syntax/source";
 import { firstAtOrAfter } from "../syntax/spans";
+import { KEYWORDS } from "../syntax/tokens";
 import { descendants, onlyValue, statementOf } from "../syntax/walk";
 
 export { onlyMeaning, suggestion } from "../finding";
 
-const KEYWORDS = new Set(
-  "and break do else elseif end false for function goto if in local nil not or repeat return then true until while".split(
-    " ",
-  ),
-);
 /** How far back a line's start is looked for, so that a minified file costs no more than another. */
 const MAX_LINE_SEARCH = 500;
+/** How far the file's first line end is looked for. */
+const MAX_FIRST_LINE = 10_000;
 
 export function replace(range: Span, text: string): Edit {
   return { range, text };
@@ -24,6 +23,16 @@ export function insert(offset: number, text: string): Edit {
 
 export function wrap(range: Span, before: string, after: string): Edit[] {
   return [insert(range[0], before), insert(range[1], after)];
+}
+
+/** The space that keeps new text from joining a word at this offset. */
+export function spaceAt(tree: Tree, offset: number): string {
+  return /\w/.test(tree.text[offset] ?? "") ? " " : "";
+}
+
+/** The same for a keyword before the range, as in `return{...}`. */
+export function spaceBefore(tree: Tree, [start]: Span): string {
+  return spaceAt(tree, start - 1);
 }
 
 export function isIdentifier(text: string): boolean {
@@ -60,7 +69,7 @@ export function statementGap(tree: Tree, statement: Node): string {
 }
 
 export function lineEnd(tree: Tree): string {
-  return /\r\n|\r|\n/.exec(tree.text.slice(0, 20 * MAX_LINE_SEARCH))?.[0] ?? "\n";
+  return /\r\n|\r|\n/.exec(tree.text.slice(0, MAX_FIRST_LINE))?.[0] ?? "\n";
 }
 
 /** Puts a statement before the one that holds the node. */
@@ -98,4 +107,18 @@ export function quoted(tree: Tree, text: string): string {
     return character === "\\" ? "\\\\" : `\\${String(code & 0xff).padStart(3, "0")}`;
   });
   return mark + escaped + mark;
+}
+
+/** The expression in a form that `[`, `.` or `#` can be put beside. */
+export function asOperand(tree: Tree, node: Expression): string {
+  const source = sourceOf(tree, node);
+  const isPrefix = node.type === "Name" || node.type === "Index" || node.type === "Call";
+  return isPrefix || outerRange(tree, node) !== node.range ? source : `(${source})`;
+}
+
+/** Puts statements before another, and before the comments that belong to it. */
+export function prepend(tree: Tree, statement: Node, ...lines: string[]): Edit {
+  const gap = statementGap(tree, statement);
+  const joins = tree.text[statement.range[0]] === "(" ? ";" : "";
+  return insert(startWithComments(tree, statement), lines.join(gap) + joins + gap);
 }

@@ -9,6 +9,7 @@ import { MappedText } from "./mapped-text";
 /** Enough of the text on each side of an edit to see what the two would form together. */
 const JUNCTION_LENGTH = 40;
 const MAX_SHOWN_LENGTH = 40;
+const MAX_MARGIN = 80;
 
 /** The literal's escapes and interpolations, in order. */
 function specialsOf(host: string, { range, notations, specials: known = [] }: Literal): readonly Special[] {
@@ -52,7 +53,7 @@ export class Script {
     const lead = /^(?:\s|\\\r?\n)*/.exec(content)?.[0] ?? "";
     // Hosts strip the margin before a library's `#!lua` line.
     const start = literal.range[0] + (content.startsWith("#!", lead.length) ? lead.length : 0);
-    this.margin = /[ \t]*$/.exec(lead.slice(-MAX_SHOWN_LENGTH * 2))?.[0] ?? "";
+    this.margin = /[ \t]*$/.exec(lead.slice(-MAX_MARGIN))?.[0] ?? "";
     this.decoded = new MappedText(
       host,
       [start, literal.range[1]],

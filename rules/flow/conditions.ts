@@ -16,7 +16,7 @@ import {
 export type Comparison = "==" | "~=" | "<" | "<=" | ">" | ">=";
 
 /**
- * One thing that a test shows. However it is spelt, `nil ~= x` and `not (x == nil)` give `x` `is not` `nil`, and
+ * One thing that a test shows. However it is written, `nil ~= x` and `not (x == nil)` give `x` `is not` `nil`, and
  * `type(x) == "table"` gives `x` `is` `table`. A literal is never the subject.
  */
 export type Fact = { readonly subject: Expression; readonly test: Expression } & (
@@ -36,7 +36,7 @@ export interface Guard {
 
 const NO_KNOWLEDGE: Condition = { relation: "all", parts: [] };
 const IMPOSSIBLE: Condition = { relation: "any", parts: [] };
-const NEGATED: Readonly<Record<string, Comparison>> = {
+export const NEGATED: Readonly<Record<string, Comparison>> = {
   "==": "~=",
   "~=": "==",
   "<": ">=",
@@ -44,7 +44,7 @@ const NEGATED: Readonly<Record<string, Comparison>> = {
   ">": "<=",
   ">=": "<",
 };
-const MIRRORED: Readonly<Record<string, Comparison>> = {
+export const MIRRORED: Readonly<Record<string, Comparison>> = {
   "==": "==",
   "~=": "~=",
   "<": ">",

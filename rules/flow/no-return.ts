@@ -1,4 +1,5 @@
 import type { CallNode, FunctionNode, Statement, Tree } from "../syntax/ast";
+import { targetOf } from "../syntax/walk";
 import { MAX_STEPS } from "./bounds";
 import type { AccessPath } from "./paths";
 import { assignmentsTo, globalNameOf, pathOf } from "./paths";
@@ -46,9 +47,7 @@ export class NoReturn {
 
   private add(node: FunctionNode): void {
     this.functions.add(node);
-    const { parent } = node;
-    const target =
-      parent?.type === "Local" || parent?.type === "Assign" ? parent.targets[parent.values.indexOf(node)] : undefined;
+    const target = targetOf(node);
     const path = target && pathOf(target);
     if (path && assignmentsTo(path).every((other) => other === target)) this.paths.add(path);
   }

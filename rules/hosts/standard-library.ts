@@ -10,7 +10,7 @@ export type ArgumentEffect = "reads" | "keeps" | "stores" | "appends" | "removes
 /** By position. The last one holds for all later arguments. */
 const ARGUMENT_EFFECTS = new Map<string, readonly ArgumentEffect[]>([
   ...`type tostring tonumber print rawget rawlen rawequal next pairs ipairs unpack io.write cjson.encode cmsgpack.pack
-    table.concat table.getn table.maxn`
+    getmetatable table.concat table.getn table.maxn`
     .split(/\s+/)
     .map((name): [string, ArgumentEffect[]] => [name, ["reads"]]),
   ["rawset", ["stores", "keeps"]],
@@ -46,3 +46,15 @@ export function libraryEffect(name: string, position: number): ArgumentEffect {
   if (effects) return effects[position] ?? (effects.at(-1) as ArgumentEffect);
   return hostEffect(name, position) ?? (/^(?:string|math)\./.test(name) ? "reads" : "keeps");
 }
+
+/** The globals that some runtime has, Redis among them. */
+export const STANDARD_GLOBALS = new Set(
+  `_ENV _G _VERSION arg assert bit bit32 collectgarbage coroutine debug dofile error gcinfo getfenv getmetatable io ipairs jit load
+  loadfile loadstring math module newproxy next os package pairs pcall print rawequal rawget rawlen rawset require select setfenv
+  setmetatable string table tonumber tostring type unpack utf8 warn xpcall KEYS ARGV redis server cjson cmsgpack struct`.split(
+    /\s+/,
+  ),
+);
+
+/** What OpenResty's cjson offers to encode an empty table as `[]`. */
+export const CJSON_EMPTY_LIST_REMEDIES = /encode_empty_table_as_object|empty_array|array_mt/;

@@ -1,6 +1,7 @@
 import { MAX_SCANNED } from "../flow/bounds";
 import { mayFollow } from "../flow/order";
 import { isHostGlobal } from "../hosts/markers";
+import { STANDARD_GLOBALS } from "../hosts/standard-library";
 import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
 import { fieldName, isAssigned, isCallee } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -17,13 +18,6 @@ export interface NameUses {
 }
 
 const NO_USES: NameUses = { stores: [], reads: [] };
-const STANDARD_GLOBALS = new Set(
-  `_ENV _G _VERSION arg assert bit bit32 collectgarbage coroutine debug dofile error gcinfo getfenv getmetatable io ipairs jit load
-  loadfile loadstring math module newproxy next os package pairs pcall print rawequal rawget rawlen rawset require select setfenv
-  setmetatable string table tonumber tostring type unpack utf8 warn xpcall KEYS ARGV redis server cjson cmsgpack struct`.split(
-    /\s+/,
-  ),
-);
 
 function indexNameUses({ tree }: Analysis): Map<string, NameUses> {
   const index = new Map<string, NameUses>();

@@ -1,4 +1,6 @@
 import { addTo } from "../collections";
+import type { ArgumentEffect } from "../hosts/standard-library";
+import { libraryEffect } from "../hosts/standard-library";
 import type { CallNode, Expression } from "../syntax/ast";
 import { argumentsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -74,4 +76,10 @@ export function passingOf(node: Expression): Passing | undefined {
   if (call?.type !== "Call") return undefined;
   const position = argumentsOf(call).indexOf(node);
   return position >= 0 ? { call, position } : undefined;
+}
+
+/** What a library function does with this argument. Any other use counts as `keeps`. */
+export function effectOn(analysis: Analysis, argument: Expression): ArgumentEffect {
+  const passing = passingOf(argument);
+  return passing ? libraryEffect(libraryFunction(analysis, passing.call) ?? "", passing.position) : "keeps";
 }

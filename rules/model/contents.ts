@@ -6,7 +6,7 @@ import { functionOf, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Table, Write } from "../values/graph/objects";
 import { NIL, OPEN, TYPES } from "../values/kinds";
-import { libraryFunction, passingOf } from "./calls";
+import { effectOn } from "./calls";
 import { countOfValues } from "./effects/results";
 import { occurrencesOf } from "./occurrences";
 import { valueAtNode } from "./values";
@@ -21,15 +21,12 @@ export interface Contents {
   readonly top: number;
 }
 
-const KEEPS_NOTHING = /^(?:ipairs|pairs|next|type|tostring|print|unpack|raw\w+|table\.(?!pack)\w+|cjson\.encode)$/;
-
 /** Whether the table can get from this occurrence to code that we cannot see. */
 function mayLeak(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
   if (parent?.type === "Index") return parent.base !== node || parent.style === "colon";
   if (parent?.type === "Local" || parent?.type === "Unary" || parent?.type === "Clause") return false;
-  const passing = passingOf(node);
-  return !(passing?.position === 0 && KEEPS_NOTHING.test(libraryFunction(analysis, passing.call) ?? ""));
+  return effectOn(analysis, node) === "keeps";
 }
 
 class Replay {
@@ -83,7 +80,7 @@ function mayGiveSeveral(analysis: Analysis, write: Write): boolean {
 }
 
 /** An assignment takes effect after its values, so the statement stands for it. */
-function momentOf(write: Write): Node | undefined {
+export function momentOf(write: Write): Node | undefined {
   return write.node?.type === "Index" ? write.node.parent : write.node;
 }
 

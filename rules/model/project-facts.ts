@@ -59,3 +59,9 @@ export function factsOfTrait(trait: Trait): string[] {
 export function isSharedByTests(key: string): boolean {
   return /^(?:=@|\w)/.test(key);
 }
+
+/** The project facts under which something defines `table.NAME`. */
+export function factsDefining(name: string): string[] {
+  const own = [projectFact.tableFunction(name), projectFact.tableFunction("table"), projectFact.metatable("table")];
+  return [...own, ...factsSupplying(`table.${name}`)];
+}

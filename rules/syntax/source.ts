@@ -3,6 +3,8 @@ import { isSpace } from "./lines";
 import { firstAtOrAfter } from "./spans";
 
 const MAX_QUOTED_LENGTH = 40;
+/** Code that is read for a quotation, before its blanks are joined. */
+const MAX_SCANNED_LENGTH = 4 * MAX_QUOTED_LENGTH;
 
 function commentFrom({ comments }: Tree, start: number): Comment | undefined {
   const comment = comments[firstAtOrAfter(comments, start)];
@@ -72,11 +74,8 @@ export function sourceOf(tree: Tree, node: Expression): string {
 
 /** Code for a message: on one line, of bounded length, and without the backticks that would end the quotation. */
 export function shorten(code: string): string {
-  const line = code
-    .slice(0, 4 * MAX_QUOTED_LENGTH)
-    .replace(/\s+/g, " ")
-    .replaceAll("`", "'");
-  if (line.length <= MAX_QUOTED_LENGTH && code.length <= 4 * MAX_QUOTED_LENGTH) return line;
+  const line = code.slice(0, MAX_SCANNED_LENGTH).replace(/\s+/g, " ").replaceAll("`", "'");
+  if (line.length <= MAX_QUOTED_LENGTH && code.length <= MAX_SCANNED_LENGTH) return line;
   // Neither half a character, nor half of the name that stands for a host's interpolation.
   return `${line.slice(0, MAX_QUOTED_LENGTH - 3).replace(/[\ud800-\udbff]$|__\w*$/, "")}...`;
 }

@@ -2,7 +2,7 @@
 
 /** Tables and functions that one expression can be. */
 export const MAX_OBJECTS = 12;
-/** Stand-ins are only evidence, so a crowded expression does without them. */
+/** Stand-ins are only evidence, so an expression that can be more objects than this does without them. */
 export const MAX_OBJECTS_BESIDE_STAND_IN = 4;
 /** Tables that a lookup passes through, by `__index`. */
 export const MAX_ANCESTORS = 32;

@@ -41,3 +41,15 @@ export const KINDS_OF_TYPE_NAME: ReadonlyMap<string, number> = new Map([
   ["table", TABLE],
   ["function", FUNCTION],
 ]);
+
+/** The types of annotations and of hosts' data that are no tables. */
+export const KINDS_BY_TYPE_NAME: ReadonlyMap<string, number> = new Map([
+  ["nil", NIL | NIL_SEEN],
+  ["boolean", BOOLEAN],
+  ["true", BOOLEAN],
+  ["false", BOOLEAN],
+  ["number", NUMBER],
+  ["integer", NUMBER],
+  ["string", STRING],
+  ["function", FUNCTION],
+]);

@@ -1,38 +1,13 @@
 import type { Fix } from "../../finding";
-import { nodesWithin } from "../../flow/loops";
-import { sameExpressions } from "../../flow/paths";
 import { lengthIn } from "../../flow/positions";
-import { isAppendedTo } from "../../model/uses";
+import { literalNumber, meantCountdown, readsItems } from "../../model/countdowns";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
-import { assignedValue, isAssigned, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import { headOf } from "./loop-edits";
-
-/** The value of an expression that has only literals. A named constant is a setting, for which an empty loop may be right. */
-function literal(analysis: Analysis, node: Expression): number | undefined {
-  const parts = node.type === "Unary" ? [node.operand] : node.type === "Binary" ? [node.left, node.right] : [node];
-  const value = parts.every(({ type }) => type === "Number") ? analysis.constantOf(node) : undefined;
-  return typeof value === "number" ? value : undefined;
-}
-
-function readsItems(loop: NumericForNode): boolean {
-  return nodesWithin(loop.variable.variable.reads, loop).some(
-    ({ parent }) => parent?.type === "Index" && !isAssigned(parent),
-  );
-}
-
-/** Whether the loop only adds to what it measures, with no use for its counter. */
-function grows(analysis: Analysis, measured: Expression, loop: NumericForNode): boolean {
-  const root = rootOf(measured);
-  if (loop.variable.variable.reads.length > 0 || root.type !== "Name") return false;
-  const same = sameExpressions(measured);
-  const isAddedTo = (use: Expression): boolean => isAppendedTo(analysis, use) || assignedValue(use)?.type === "Binary";
-  return !same || [...nodesWithin(root.variable.writes, loop), ...nodesWithin(same, loop)].some(isAddedTo);
-}
 
 function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix {
   const title = "Count down with the step -1";
@@ -42,24 +17,6 @@ function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix 
     return suggestion("Put a comma before the step", insert(outerRange(tree, limit.left)[1], ","));
   if (end === -1) return suggestion("Count down to 1", insert(outerRange(tree, limit)[0], "1, "));
   return suggestion(title, insert(outerRange(tree, limit)[1], ", -1"));
-}
-
-interface Countdown {
-  readonly end: number;
-  /** Whether it starts at a list's length. */
-  readonly isFromEnd: boolean;
-}
-
-/** For a loop with a positive step: its author meant it to count down. */
-export function meantCountdown(analysis: Analysis, loop: NumericForNode): Countdown | undefined {
-  const end = literal(analysis, loop.limit);
-  if (end === undefined) return undefined;
-  const start = end <= 1 ? analysis.constantOf(loop.start) : literal(analysis, loop.start);
-  const length = lengthIn(analysis, loop.start);
-  // `for i = #t, 3` pads a list, and stops short of a long one on purpose.
-  const isFromEnd = length !== undefined && length.by <= 0 && (end <= 1 || (end === 2 && readsItems(loop)));
-  if (isFromEnd && end >= 0 && grows(analysis, length.base, loop)) return undefined;
-  return isFromEnd || (typeof start === "number" && start > end) ? { end, isFromEnd } : undefined;
 }
 
 /** With only a step, `for i = #t, 0` would go on to `t[0]`. */
@@ -88,8 +45,8 @@ function checkCountdown(loop: NumericForNode, context: Context): void {
 function checkCountUp(loop: NumericForNode, step: Expression, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
-  const start = literal(analysis, loop.start);
-  const end = literal(analysis, loop.limit);
+  const start = literalNumber(analysis, loop.start);
+  const end = literalNumber(analysis, loop.limit);
   if (start === undefined || !(end === undefined ? start <= 1 && lengthIn(analysis, loop.limit) : start < end)) return;
   const [from, to] = [outerRange(tree, loop.start), outerRange(tree, loop.limit)];
   const swap = [replace(from, tree.text.slice(...to)), replace(to, tree.text.slice(...from))];
@@ -119,7 +76,7 @@ for i = #steps, 1, -1 do print(steps[i]) end`,
   },
   nodes: {
     NumericFor(loop, context) {
-      const step = loop.step ? literal(context.analysis, loop.step) : 1;
+      const step = loop.step ? literalNumber(context.analysis, loop.step) : 1;
       if (step !== undefined && step > 0) checkCountdown(loop, context);
       else if (step !== undefined && step < 0 && loop.step) checkCountUp(loop, loop.step, context);
     },

@@ -5,8 +5,7 @@ import type { Expression, GenericForNode, Loop, Node, Span, Statement, Tree } fr
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { firstAtOrAfter } from "../../syntax/spans";
 import { bodyOf, descendants } from "../../syntax/walk";
-import { freshName, insert, isRepeatable, isStandardName, replace, startWithComments, statementGap } from "../edits";
-import { asOperand } from "../library/table-call";
+import { asOperand, freshName, isRepeatable, isStandardName, prepend, replace } from "../edits";
 
 /** From `for` to the end of what it loops over, for a related location. */
 export function headOf(tree: Tree, loop: Loop): Span {
@@ -18,13 +17,6 @@ export function headOf(tree: Tree, loop: Loop): Span {
         ? (loop.step ?? loop.limit)
         : loop.iterators.at(-1);
   return [loop.range[0], outerRange(tree, last as Expression)[1]];
-}
-
-/** Puts statements before another, and before the comments that belong to it. */
-export function prepend(tree: Tree, statement: Node, ...lines: string[]): Edit {
-  const gap = statementGap(tree, statement);
-  const joins = tree.text[statement.range[0]] === "(" ? ";" : "";
-  return insert(startWithComments(tree, statement), lines.join(gap) + joins + gap);
 }
 
 /** Gives a walk another head, from its first variable on, and declares its value at the top of the body. */

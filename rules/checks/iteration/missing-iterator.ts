@@ -12,7 +12,7 @@ import type { Expression, GenericForNode, NumericForNode } from "../../syntax/as
 import { outerRange } from "../../syntax/source";
 import type { Analysis } from "../../values/analysis";
 import { FUNCTION, NUMBER, STRING } from "../../values/kinds";
-import { insert, isStandardName, suggestion, wrap } from "../edits";
+import { insert, isStandardName, spaceBefore, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { isMap, measureMap } from "../sequences/map-fixes";
 import { code, errorIf } from "../wording";
@@ -44,7 +44,7 @@ function checkGeneric(loop: GenericForNode, context: Context): void {
   const ofList = areLists(analysis, bare.tables);
   const walkWith = (iterator: string): Fix | undefined => {
     if (!first || !isStandardName(tree, iterator, table.range[0])) return undefined;
-    const space = /\w/.test(tree.text[table.range[0] - 1] ?? "") ? " " : "";
+    const space = spaceBefore(tree, table.range);
     // One variable over a list is meant to get the items, as in other languages.
     const skipsIndex = ofList && !second && !suggests(first.name, "loopKey") ? [insert(first.range[0], "_, ")] : [];
     return suggestion(`Loop with \`${iterator}\``, ...skipsIndex, ...wrap(table.range, `${space}${iterator}(`, ")"));

@@ -9,6 +9,7 @@ import { statementOf } from "../../syntax/walk";
 import type { Write } from "../../values/graph/objects";
 import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../values/kinds";
 import {
+  asOperand,
   freshName,
   insertStatementBefore,
   isRepeatable,
@@ -20,7 +21,7 @@ import {
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import { nonPosition } from "./position-arguments";
-import { asOperand, canRunFirst, isRewritable, onTableCall, type TableCall } from "./table-call";
+import { canRunFirst, isRewritable, onTableCall, type TableCall } from "./table-call";
 
 /** Builds a new list before the call's statement, from the items of some lists. */
 function collect(subject: TableCall, name: string, lists: readonly Expression[], convert?: string): Edit | undefined {

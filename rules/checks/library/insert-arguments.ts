@@ -1,5 +1,4 @@
 import type { Fix } from "../../finding";
-import { hasIntegers } from "../../hosts/runtimes";
 import { closuresOf, isCertainCallee } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
 import { failedSearchAt } from "../../model/holes/nil-items";
@@ -9,12 +8,13 @@ import type { Expression } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import { NUMBER, PRESENT } from "../../values/kinds";
-import { isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../edits";
+import { isRepeatable, replace, statementGap, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
 import { code, errorIf } from "../wording";
 import {
   type BadPosition,
   badPosition,
+  fractionalPosition,
   isNamedLikePosition,
   type NonPosition,
   nonPosition,
@@ -153,29 +153,6 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
     default:
       return fractionalPosition(subject, position, bad);
   }
-}
-
-/** Older runtimes round the position, which is what the author of a division wants. */
-export function fractionalPosition(
-  { analysis, tree }: TableCall,
-  position: Expression,
-  bad: BadPosition,
-): Problem | undefined {
-  const raises = hasIntegers(analysis.environment.runtime);
-  if (bad.is === "division" && !raises) return undefined;
-  const fact = bad.is === "division" ? "can have a fraction, and then" : "is not a whole number, so";
-  const effect = raises
-    ? 'raises "number has no integer representation"'
-    : "rounds it or, from Lua 5.3 on, raises an error";
-  const canFix = isStandardName(tree, "math", position.range[0]);
-  return {
-    range: position.range,
-    severity: errorIf(raises && bad.is === "fraction"),
-    message: `The position ${code(tree, position)} ${fact} the call ${effect}. Round it yourself.`,
-    fixes: [
-      canFix ? suggestion("Round it up with `math.ceil`", ...wrap(position.range, "math.ceil(", ")")) : undefined,
-    ],
-  };
 }
 
 function checkPosition(

@@ -1,7 +1,9 @@
+import { suggestion } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { isComparison, isTypeTestedAnywhere } from "../../flow/conditions";
 import { globalNameOf, isSameTable, sameExpressions, throughLocals } from "../../flow/paths";
 import { lengthIn } from "../../flow/positions";
+import { hasIntegers } from "../../hosts/runtimes";
 import { libraryFunction } from "../../model/calls";
 import { contentsAt } from "../../model/contents";
 import { suggests } from "../../model/guesses";
@@ -14,6 +16,10 @@ import type { Expression, NameNode } from "../../syntax/ast";
 import { lastName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FRACTION, FUNCTION, NUMBER, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
+import { isStandardName, wrap } from "../edits";
+import type { Problem } from "../rule";
+import { code, errorIf } from "../wording";
+import type { TableCall } from "./table-call";
 
 /** What is given where the table library wants a position. */
 export interface NonPosition {
@@ -105,4 +111,27 @@ export function badPosition(analysis: Analysis, node: Expression, list: Expressi
   const origin = throughLocals(node);
   const isDivision = origin.type === "Binary" && origin.operator === "/" && mayBe(analysis, node, FRACTION);
   return isDivision && lengthIn(analysis, origin.left) ? { is: "division" } : undefined;
+}
+
+/** Older runtimes round the position, which is what the author of a division wants. */
+export function fractionalPosition(
+  { analysis, tree }: TableCall,
+  position: Expression,
+  bad: BadPosition,
+): Problem | undefined {
+  const raises = hasIntegers(analysis.environment.runtime);
+  if (bad.is === "division" && !raises) return undefined;
+  const fact = bad.is === "division" ? "can have a fraction, and then" : "is not a whole number, so";
+  const effect = raises
+    ? 'raises "number has no integer representation"'
+    : "rounds it or, from Lua 5.3 on, raises an error";
+  const canFix = isStandardName(tree, "math", position.range[0]);
+  return {
+    range: position.range,
+    severity: errorIf(raises && bad.is === "fraction"),
+    message: `The position ${code(tree, position)} ${fact} the call ${effect}. Round it yourself.`,
+    fixes: [
+      canFix ? suggestion("Round it up with `math.ceil`", ...wrap(position.range, "math.ceil(", ")")) : undefined,
+    ],
+  };
 }

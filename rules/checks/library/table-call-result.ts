@@ -10,22 +10,15 @@ import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";
 import { isOnly, valueAtNode } from "../../model/values";
-import type { CallNode, Expression, Node, ReturnNode } from "../../syntax/ast";
+import type { Expression, Node, ReturnNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf, textOf } from "../../syntax/source";
-import { functionOf, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
+import { functionOf, loopsOf, onlyValue, statementOf, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { NUMBER, STRING } from "../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
 import type { Context, Problem, Rule } from "../rule";
 import { code } from "../wording";
 import { canRunFirst, onTableCall, type TableCall } from "./table-call";
-
-function targetOf(call: CallNode): Expression | undefined {
-  const { parent } = call;
-  return parent?.type === "Local" || parent?.type === "Assign"
-    ? parent.targets[parent.values.indexOf(call)]
-    : undefined;
-}
 
 function isAssignedBack({ call, args: [list] }: TableCall): boolean {
   const target = targetOf(call);

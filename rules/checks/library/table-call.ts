@@ -7,7 +7,7 @@ import type { CallNode, Expression, Node, Span, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { argumentsOf, isRunOnceByStatement, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { isIdentifier, replace, suggestion } from "../edits";
+import { asOperand, isIdentifier, replace, suggestion } from "../edits";
 import type { Context, Problem, Rule } from "../rule";
 
 export interface TableCall {
@@ -46,13 +46,6 @@ export function outOfRange({ environment: { runtime } }: Analysis, quietly: stri
 /** Whether the call is a statement that can be replaced by other code which quotes its arguments. */
 export function isRewritable({ tree, call }: TableCall): boolean {
   return call.parent?.type === "CallStatement" && !hasComment(tree, call.range);
-}
-
-/** The expression in a form that `[`, `.` or `#` can be put beside. */
-export function asOperand(tree: Tree, node: Expression): string {
-  const source = sourceOf(tree, node);
-  const isPrefix = node.type === "Name" || node.type === "Index" || node.type === "Call";
-  return isPrefix || outerRange(tree, node) !== node.range ? source : `(${source})`;
 }
 
 /** Turns the call into `list[key] = value`. */

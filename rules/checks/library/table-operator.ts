@@ -1,4 +1,5 @@
 import type { Fix } from "../../finding";
+import { holdsKinds } from "../../model/held-kinds";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
 import { hasReliableType } from "../../model/reliable-types";
 import { hasItems, shapeOf } from "../../model/shapes";
@@ -7,9 +8,8 @@ import type { BinaryNode, Expression, Tree, UnaryNode } from "../../syntax/ast";
 import { outerRange } from "../../syntax/source";
 import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FUNCTION, NUMBER, STRING, TABLE } from "../../values/kinds";
-import { insert, isStandardName, quoted, suggestion, wrap } from "../edits";
+import { insert, isStandardName, quoted, spaceBefore, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
-import { holdsKinds } from "../sequences/held-kinds";
 import { isMap, measureMap } from "../sequences/map-fixes";
 import { code, errorIf } from "../wording";
 
@@ -57,7 +57,7 @@ function measure(tree: Tree, operation: BinaryNode, tables: readonly Expression[
 
 function joinItems(tree: Tree, table: Expression): Fix | undefined {
   if (!isStandardName(tree, "table", table.range[0])) return undefined;
-  const space = /\w/.test(tree.text[table.range[0] - 1] ?? "") ? " " : "";
+  const space = spaceBefore(tree, table.range);
   const edits = wrap(table.range, `${space}table.concat(`, `, ${quoted(tree, ", ")})`);
   return suggestion("Join its items with `table.concat`", ...edits);
 }

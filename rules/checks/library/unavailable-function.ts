@@ -1,17 +1,15 @@
 import type { Fix } from "../../finding";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
 import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
-import { factsSupplying, projectFact } from "../../model/project-facts";
+import { factsDefining, factsSupplying, projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
 import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { freshName, isRepeatable, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../edits";
-import { prepend } from "../iteration/loop-edits";
+import { freshName, isRepeatable, isStandardName, onlyMeaning, prepend, quoted, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
 import { lengthInstead } from "./table-call";
-import { factsDefining } from "./unknown-table-function";
 
 interface Replacement {
   readonly remedy: string;

@@ -9,7 +9,7 @@ import {
   isSupplied,
   mayBeExtendedUnseen,
 } from "../../model/feature-tests";
-import { factsSupplying, projectFact } from "../../model/project-facts";
+import { factsDefining, projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
@@ -27,12 +27,6 @@ const SYNONYMS: readonly (readonly [RegExp, string])[] = [
 ];
 const LENGTH_NAME = /^(?:count|len|length|size|get_?(?:count|length|size))$/;
 const MAX_NAME_LENGTH = 30;
-
-/** The project facts under which something defines `table.NAME`. */
-export function factsDefining(name: string): string[] {
-  const own = [projectFact.tableFunction(name), projectFact.tableFunction("table"), projectFact.metatable("table")];
-  return [...own, ...factsSupplying(`table.${name}`)];
-}
 
 function misspelt({ environment }: Analysis, name: string): string | undefined {
   const available = [...RUNTIMES_WITH].flatMap(([full, runtimes]) =>

@@ -3,7 +3,7 @@ import type { ListRead } from "../../model/list-reads";
 import type { Tree } from "../../syntax/ast";
 import { hasComment, outerRange } from "../../syntax/source";
 import { descendants } from "../../syntax/walk";
-import { freshName, insert, insertStatementBefore, replace } from "../edits";
+import { freshName, insert, insertStatementBefore, replace, spaceBefore } from "../edits";
 
 /** Turns `for i, item in ipairs(list)` into a loop from 1 to the count. */
 function countingLoop(
@@ -39,7 +39,7 @@ export function readByCount(
   if (use === "length")
     return hasComment(tree, reader.range)
       ? undefined
-      : [replace(reader.range, `${/\w/.test(tree.text[reader.range[0] - 1] ?? "") ? " " : ""}${count}`)];
+      : [replace(reader.range, `${spaceBefore(tree, reader.range)}${count}`)];
   const last =
     use === "unpack" && reader.type === "Call" && reader.style === "parentheses" ? reader.args.at(-1) : undefined;
   return last && [insert(outerRange(tree, last)[1], `${last === read.list ? ", 1" : ""}, ${count}`)];

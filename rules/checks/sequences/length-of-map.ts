@@ -1,9 +1,9 @@
+import { emptinessTest } from "../../model/emptiness";
 import type { Expression } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
 import { argumentsOf } from "../../syntax/walk";
 import type { Context, Rule } from "../rule";
 import { errorIf } from "../wording";
-import { emptinessTest } from "./emptiness";
 import { measureMap } from "./map-fixes";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 

@@ -1,6 +1,7 @@
 import type { Fix } from "../../finding";
 import { hostParameterIs } from "../../hosts/standard-library";
 import { libraryCalls } from "../../model/calls";
+import { holdsKinds, holdsOnly } from "../../model/held-kinds";
 import type { MapEvidence } from "../../model/maps/maps";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { outerRange, sourceOf } from "../../syntax/source";
@@ -19,7 +20,6 @@ import {
 } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code, errorIf } from "../wording";
-import { holdsKinds, holdsOnly } from "./held-kinds";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 
 /** What each does to a table without items, and how many arguments it takes before it is told the positions. */

@@ -1,11 +1,11 @@
 import type { Edit, Fix } from "../../finding";
+import { type EmptinessTest, emptinessTest } from "../../model/emptiness";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, shorten, sourceOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { freshName, isStandardName, replace, suggestion } from "../edits";
+import { freshName, isStandardName, replace, spaceAt, spaceBefore, suggestion } from "../edits";
 import { insertHelper } from "../helper-function";
-import { type EmptinessTest, emptinessTest } from "./emptiness";
 import { misreadMap } from "./map-misuse";
 
 /** Whether `#` would not count its entries, so that no fix may bring `#` in or keep it. */
@@ -20,8 +20,7 @@ function surround(tree: Tree, outer: Expression, table: Expression, before: stri
   const head = [whole[0], inner[0]] as const;
   const tail = [inner[1], whole[1]] as const;
   if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
-  const space = (offset: number): string => (/\w/.test(tree.text[offset] ?? "") ? " " : "");
-  return [replace(head, space(head[0] - 1) + before), replace(tail, after + space(tail[1]))];
+  return [replace(head, spaceBefore(tree, head) + before), replace(tail, after + spaceAt(tree, tail[1]))];
 }
 
 function testWithNext(tree: Tree, { test, isEmpty }: EmptinessTest, table: Expression): Fix | undefined {

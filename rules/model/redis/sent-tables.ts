@@ -6,7 +6,7 @@ import { contains } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER, OPEN, PRESENT, STRING, TABLE } from "../../values/kinds";
-import { contentsAt } from "../contents";
+import { contentsAt, momentOf } from "../contents";
 import { writesNamed } from "../metatables";
 import { shapeOf } from "../shapes";
 
@@ -41,10 +41,6 @@ export function isSpecialField(name: unknown): boolean {
 
 export function isPosition(key: unknown): key is number {
   return typeof key === "number" && Number.isInteger(key) && key > 0;
-}
-
-function momentOf({ node }: Write): Node | undefined {
-  return node?.type === "Index" ? node.parent : node;
 }
 
 /** `for i, row in ipairs(rows) do rows[i] = encode(row) end` replaces what was stored before the loop. */

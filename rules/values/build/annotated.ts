@@ -10,31 +10,8 @@ import type { Graph } from "../graph/graph";
 import { addPrototype, addWrite, givenWrite, watchTables } from "../graph/heap";
 import { type Closure, Table } from "../graph/objects";
 import { addSource, pack, Tuple } from "../graph/tuple";
-import {
-  ALL,
-  BOOLEAN,
-  FRACTION,
-  FUNCTION,
-  NIL,
-  NIL_SEEN,
-  NOT_NIL,
-  NUMBER,
-  OPEN,
-  STRING,
-  TABLE,
-  UNKNOWN,
-} from "../kinds";
+import { ALL, FRACTION, KINDS_BY_TYPE_NAME, NOT_NIL, NUMBER, OPEN, TABLE, UNKNOWN } from "../kinds";
 
-const PRIMITIVES: ReadonlyMap<string, number> = new Map([
-  ["nil", NIL | NIL_SEEN],
-  ["boolean", BOOLEAN],
-  ["true", BOOLEAN],
-  ["false", BOOLEAN],
-  ["number", NUMBER],
-  ["integer", NUMBER],
-  ["string", STRING],
-  ["function", FUNCTION],
-]);
 const SAYS_NOTHING = new Set(["any", "unknown", "table", "userdata", "lightuserdata", "thread", "self"]);
 
 /** Turns LuaLS annotations into evidence. They can be wrong, so nothing that comes from them is certain. */
@@ -85,7 +62,7 @@ export class Annotated {
     if (cast.sign === "") return this.override(cell, cast);
     if (cast.sign === "+") return this.combine(cell, cast, ALL);
     const rest = this.graph.source();
-    const isOneKind = cast.type.form === "name" && PRIMITIVES.has(cast.type.name);
+    const isOneKind = cast.type.form === "name" && KINDS_BY_TYPE_NAME.has(cast.type.name);
     this.graph.flow(cell, rest, isOneKind ? ALL & ~this.kindsOf(cast.type) : ALL);
     this.graph.add(rest, isOneKind ? OPEN : OPEN | UNKNOWN);
     return rest;
@@ -149,7 +126,7 @@ export class Annotated {
     if (type.form === "table" || type.name === "table") return TABLE;
     if (type.name === "number") return NUMBER | FRACTION;
     // An alias that allows nil brings its own.
-    return PRIMITIVES.get(type.name) ?? (SAYS_NOTHING.has(type.name) ? 0 : NOT_NIL);
+    return KINDS_BY_TYPE_NAME.get(type.name) ?? (SAYS_NOTHING.has(type.name) ? 0 : NOT_NIL);
   }
 
   private combine(actual: Cell, typed: Typed, kept: number): Cell {
@@ -183,8 +160,8 @@ export class Annotated {
       const table = this.newTable(place);
       this.addEntries(table, type.entries, place);
       graph.addObject(cell, table);
-    } else if (PRIMITIVES.has(type.name))
-      graph.add(cell, PRIMITIVES.get(type.name) as number, MANY, { range: place.range });
+    } else if (KINDS_BY_TYPE_NAME.has(type.name))
+      graph.add(cell, KINDS_BY_TYPE_NAME.get(type.name) as number, MANY, { range: place.range });
     else if (SAYS_NOTHING.has(type.name)) graph.add(cell, UNKNOWN);
     else graph.flow(this.named(type.name), cell);
   }
@@ -223,7 +200,7 @@ export class Annotated {
   }
 
   private inherit(table: Table, name: string): void {
-    if (SAYS_NOTHING.has(name) || PRIMITIVES.has(name)) return;
+    if (SAYS_NOTHING.has(name) || KINDS_BY_TYPE_NAME.has(name)) return;
     watchTables(this.graph, this.named(name), (parent) => addPrototype(this.graph, table, parent));
   }
 

@@ -1,4 +1,5 @@
 import { append } from "../../collections";
+import { MIRRORED } from "../../flow/conditions";
 import type * as Ast from "../../syntax/ast";
 import { chainHead } from "../../syntax/binder";
 import { argumentsOf, fieldName, isAssigned, isMultiple } from "../../syntax/walk";
@@ -31,7 +32,6 @@ import { buildFunction, receiverOf } from "./functions";
 import { assume, fixedBuiltin, narrowPath } from "./guards";
 import { itemWrite, keyedWrite } from "./tables";
 
-const COMPARISONS = new Set(["==", "~=", "<", "<=", ">", ">="]);
 const STRING_METHODS = new Set(["byte", "gmatch", "gsub", "lower", "rep", "sub", "upper"]);
 /** Other objects have these too, so only a literal pattern marks the receiver as a string. */
 const PATTERN_METHODS = new Set(["find", "match"]);
@@ -113,7 +113,7 @@ function logical(builder: Builder, node: Ast.LogicalNode, left: Cell): Cell {
 
 function binary(builder: Builder, node: Ast.BinaryNode, left: Cell): Cell {
   const right = evaluate(builder, node.right);
-  if (COMPARISONS.has(node.operator)) return ANY_BOOLEAN;
+  if (node.operator in MIRRORED) return ANY_BOOLEAN;
   if (node.operator === "..") return concatenate(builder.graph, left, right);
   return arithmetic(builder.graph, node.operator, left, right);
 }

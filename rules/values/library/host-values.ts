@@ -7,7 +7,7 @@ import { ANY_NUMBER, ANY_VALUE, Cell, fixedCell } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import { addWrite, givenWrite } from "../graph/heap";
 import { Table } from "../graph/objects";
-import { BOOLEAN, FUNCTION, NIL, NUMBER, OPEN, STRING, UNKNOWN } from "../kinds";
+import { KINDS_BY_TYPE_NAME, NIL, NUMBER, OPEN, UNKNOWN } from "../kinds";
 import { libraryMember } from "./members";
 
 /** Where a host's tables come into the program. */
@@ -20,16 +20,7 @@ export interface Source {
 export const NOWHERE: Place = { range: [0, 0] };
 const MAX_NESTING = 4;
 /** A nil that a manual allows is mostly for a failure that the program has ruled out, so it is no evidence. */
-const KINDS: ReadonlyMap<string, number> = new Map([
-  ["nil", NIL],
-  ["boolean", BOOLEAN],
-  ["true", BOOLEAN],
-  ["false", BOOLEAN],
-  ["number", NUMBER],
-  ["integer", NUMBER],
-  ["string", STRING],
-  ["function", FUNCTION],
-]);
+const KINDS: ReadonlyMap<string, number> = new Map([...KINDS_BY_TYPE_NAME, ["nil", NIL]]);
 const OPEN_NUMBER = fixedCell(NUMBER | OPEN);
 
 /** It knows its members, and says nothing of what it is: many of a host's objects are userdata, or have metamethods. */
@@ -120,10 +111,10 @@ function newValues(): Map<string, Cell> {
 }
 
 /** What the file's hosts keep at a path: a global, a member, or `MODULE#`. */
-export function hostValue(graph: Graph, spelt: string): Cell | undefined {
+export function hostValue(graph: Graph, written: string): Cell | undefined {
   const { api } = graph.environment;
-  if (!api.has(spelt)) return undefined;
-  const path = api.resolve(spelt);
+  if (!api.has(written)) return undefined;
+  const path = api.resolve(written);
   const entry = api.entry(path);
   if (!entry && !api.isNamespace(path)) {
     const [first = "", member] = path.split(".");

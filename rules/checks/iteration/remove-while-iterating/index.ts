@@ -1,15 +1,14 @@
 import type { Edit, Fix, Place } from "../../../finding";
 import { walkOf } from "../../../flow/loops";
+import { meantCountdown } from "../../../model/countdowns";
 import { note } from "../../../model/trail";
 import type { Loop, Node, NumericForNode, Statement, Tree } from "../../../syntax/ast";
 import { outerRange, skipForward, sourceOf } from "../../../syntax/source";
 import { loopsOf, statementOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { insert, isRepeatable, replace, statementGap, suggestion } from "../../edits";
-import { asOperand } from "../../library/table-call";
+import { asOperand, insert, isRepeatable, replace, statementGap, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
-import { meantCountdown } from "../countdown-without-step";
 import { headOf, rewriteWalk } from "../loop-edits";
 import { isSearchForObject, type SkippingRemoval, skippingRemovals } from "./skipping-removals";
 

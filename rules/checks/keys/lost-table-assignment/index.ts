@@ -2,7 +2,7 @@ import type { Fix } from "../../../finding";
 import { note } from "../../../model/trail";
 import type { AssignNode, CallNode, NameNode, Tree } from "../../../syntax/ast";
 import { hasComment } from "../../../syntax/source";
-import { isStandardName, replace, suggestion } from "../../edits";
+import { isStandardName, replace, spaceAt, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
 import { changeToCopy } from "./detached-stores";
@@ -19,7 +19,7 @@ function clearInPlace(tree: Tree, statement: AssignNode, { name }: NameNode): Fi
     return undefined;
   if (!isStandardName(tree, "pairs", statement.range[0])) return undefined;
   const key = name === "key" ? "k" : "key";
-  const space = /\w/.test(tree.text[statement.range[1]] ?? "") ? " " : "";
+  const space = spaceAt(tree, statement.range[1]);
   const loop = `for ${key} in pairs(${name}) do ${name}[${key}] = nil end${space}`;
   return suggestion("Clear the table in place", replace(statement.range, loop));
 }

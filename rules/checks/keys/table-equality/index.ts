@@ -7,7 +7,7 @@ import { hasComment, nameOf, outerRange, sourceOf } from "../../../syntax/source
 import { isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { BOOLEAN, FUNCTION, NIL_SEEN, NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
-import { isRepeatable, isStandardName, quoted, replace, suggestion, wrap } from "../../edits";
+import { isRepeatable, isStandardName, quoted, replace, spaceAt, suggestion, wrap } from "../../edits";
 import type { Rule } from "../../rule";
 import { isMap, measureMap } from "../../sequences/map-fixes";
 import { code } from "../../wording";
@@ -15,12 +15,8 @@ import { areNeverSame, comparesWithNewTable } from "./comparisons";
 
 const NOT_TABLE = TRUE | NUMBER | STRING | FUNCTION;
 
-function space(tree: Tree, offset: number): string {
-  return /\w/.test(tree.text[offset] ?? "") ? " " : "";
-}
-
 function replaceWord(tree: Tree, { range }: Expression, word: string): Edit {
-  return replace(range, space(tree, range[0] - 1) + word + space(tree, range[1]));
+  return replace(range, spaceAt(tree, range[0] - 1) + word + spaceAt(tree, range[1]));
 }
 
 function useNext(analysis: Analysis, node: BinaryNode, empty: Expression, other: Expression): Fix | undefined {
@@ -33,7 +29,7 @@ function useNext(analysis: Analysis, node: BinaryNode, empty: Expression, other:
   if (!mayBe(analysis, other, NIL_SEEN | NOT_TABLE))
     return suggestion(
       title,
-      ...wrap(range, `${space(tree, range[0] - 1)}next${open}`, close),
+      ...wrap(range, `${spaceAt(tree, range[0] - 1)}next${open}`, close),
       replaceWord(tree, empty, "nil"),
     );
   // `next` raises for anything but a table.

@@ -14,15 +14,28 @@ import { outerRange, sourceOf, textOf } from "../../../syntax/source";
 import { isMultiple } from "../../../syntax/walk";
 import type { Table, Write } from "../../../values/graph/objects";
 import { PRESENT } from "../../../values/kinds";
-import { freshName, isRepeatable, isStandardName, replace, statementGap, suggestion, wrap } from "../../edits";
+import {
+  asOperand,
+  freshName,
+  isRepeatable,
+  isStandardName,
+  replace,
+  statementGap,
+  suggestion,
+  wrap,
+} from "../../edits";
 import { layOut } from "../../indentation";
 import type { Problem, Rule } from "../../rule";
 import { silencing } from "../../silencing";
 import { code, errorIf } from "../../wording";
-import { fractionalPosition } from "../insert-arguments";
-import { type BadPosition, badPosition, type NonPosition, nonPosition } from "../position-arguments";
 import {
-  asOperand,
+  type BadPosition,
+  badPosition,
+  fractionalPosition,
+  type NonPosition,
+  nonPosition,
+} from "../position-arguments";
+import {
   assignInstead,
   dropArguments,
   isRewritable,

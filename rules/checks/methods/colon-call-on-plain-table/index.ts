@@ -4,7 +4,7 @@ import type { CallNode, IndexNode } from "../../../syntax/ast";
 import { shorten } from "../../../syntax/source";
 import { fieldName, lastName } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { isStandardName, suggestion, wrap } from "../../edits";
+import { isStandardName, spaceBefore, suggestion, wrap } from "../../edits";
 import type { Rule } from "../../rule";
 import { code, errorIf } from "../../wording";
 import { advisedCall, isLibraryMethod, rewriteMethodCall } from "./method-rewrites";
@@ -23,7 +23,7 @@ function attachLibrary({ tree }: Analysis, { tables }: MissingMethod): Fix | und
   if (made?.type !== "Table" || another || table?.metatableSets) return undefined;
   if (!["setmetatable", "table"].every((name) => isStandardName(tree, name, made.range[0]))) return undefined;
   const isBareArgument = made.parent?.type === "Call" && made.parent.style === "table";
-  const space = /\w/.test(tree.text[made.range[0] - 1] ?? "") ? " " : "";
+  const space = spaceBefore(tree, made.range);
   const [before, after] = isBareArgument ? ["(", ")"] : [space, ""];
   return suggestion(
     "Give the table the functions of `table` as methods",

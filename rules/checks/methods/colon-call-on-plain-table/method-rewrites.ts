@@ -6,7 +6,7 @@ import { hasComment, nameOf, outerRange, skipForward } from "../../../syntax/sou
 import { isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { FUNCTION, NUMBER, STRING } from "../../../values/kinds";
-import { insert, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../../edits";
+import { insert, isStandardName, onlyMeaning, replace, spaceAt, suggestion, wrap } from "../../edits";
 import { isMap, measureMap } from "../../sequences/map-fixes";
 
 /** What Lua has in place of a list method. */
@@ -72,7 +72,7 @@ export function advisedCall(
 
 /** `return(t):concat()` must not become `returntable.concat(t)`. */
 function opening(tree: Tree, offset: number, text: string): string {
-  return /\w/.test(tree.text[offset - 1] ?? "") ? ` ${text}` : text;
+  return spaceAt(tree, offset - 1) + text;
 }
 
 function asLibraryCall(analysis: Analysis, call: CallNode, callee: IndexNode, equivalent: Equivalent): Edit[] {

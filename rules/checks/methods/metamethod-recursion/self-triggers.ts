@@ -7,7 +7,7 @@ import { alwaysRunsIn, mayFollow } from "../../../flow/order";
 import { isSame, throughLocals } from "../../../flow/paths";
 import { offsetOf } from "../../../flow/positions";
 import { usesOfName } from "../../../model/absent";
-import { libraryFunction } from "../../../model/calls";
+import { effectOn, libraryFunction } from "../../../model/calls";
 import { hasOwnField } from "../../../model/metatables";
 import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
 import {
@@ -42,16 +42,15 @@ interface Handler {
   readonly removals: readonly Node[];
 }
 
-const ONLY_LOOKS = /^(?:rawget|print|type|tostring|getmetatable|string\.format)$/;
-
 function isVariable(node: Node | undefined, variable: Variable | undefined): boolean {
   return node?.type === "Name" && node.variable === variable;
 }
 
 /** Stores into the table, and calls that are given it, either of which may end the recursion. */
 function changesOf({ analysis, tables }: Handler, countsAssignments: boolean): Node[] {
-  return tables.flatMap(({ parent }): Node[] => {
-    if (parent?.type === "Call") return ONLY_LOOKS.test(libraryFunction(analysis, parent) ?? "") ? [] : [parent];
+  return tables.flatMap((table): Node[] => {
+    const { parent } = table;
+    if (parent?.type === "Call") return effectOn(analysis, table) === "reads" ? [] : [parent];
     return countsAssignments && parent?.type === "Index" && isAssigned(parent) ? [parent.parent as Node] : [];
   });
 }

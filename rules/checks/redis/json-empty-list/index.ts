@@ -1,3 +1,4 @@
+import { CJSON_EMPTY_LIST_REMEDIES } from "../../../hosts/standard-library";
 import { trailOfTable } from "../../../model/trail";
 import type { Analysis } from "../../../values/analysis";
 import type { Rule } from "../../rule";
@@ -6,7 +7,7 @@ import { possiblyEmptyList } from "./empty-lists";
 
 /** A file that names one of cjson's own remedies knows of the trap. */
 function handlesEmptyLists({ tree }: Analysis): boolean {
-  return /encode_empty_table_as_object|empty_array|array_mt/.test(tree.text);
+  return CJSON_EMPTY_LIST_REMEDIES.test(tree.text);
 }
 
 export const jsonEmptyList: Rule = {

@@ -5,9 +5,9 @@ import type { BinaryNode, CallNode, Expression, Tree } from "../../../syntax/ast
 import { hasComment, outerRange, shorten } from "../../../syntax/source";
 import type { Analysis } from "../../../values/analysis";
 import { STRING } from "../../../values/kinds";
-import { freshName, insert, isStandardName, replace, suggestion } from "../../edits";
+import { freshName, insert, isStandardName, replace, spaceAt, spaceBefore, suggestion } from "../../edits";
 import { insertHelper } from "../../helper-function";
-import { spaceBefore, wrapInCall } from "../reply-wording";
+import { wrapInCall } from "../reply-wording";
 import type { Mismatch, Misread } from "./misreads";
 
 /** For these, 0 is a real answer and a negative number says "none". */
@@ -19,7 +19,7 @@ function retest(tree: Tree, test: Expression, subject: Expression, before: strin
   const whole = test === subject ? inner : test.range;
   const [head, tail] = [[whole[0], inner[0]] as const, [inner[1], whole[1]] as const];
   if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
-  const joins = /\w/.test(tree.text[whole[1]] ?? "") ? " " : "";
+  const joins = spaceAt(tree, whole[1]);
   const title = `Test \`${before}${subject.type === "Name" ? shorten(subject.name) : "..."}${after}\``;
   return suggestion(
     title,

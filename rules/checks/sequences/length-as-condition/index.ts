@@ -1,5 +1,6 @@
-import { isComparison, usesOf } from "../../../flow/conditions";
+import { isComparison, NEGATED, usesOf } from "../../../flow/conditions";
 import { measuredList } from "../../../flow/positions";
+import { emptinessTest, isTested } from "../../../model/emptiness";
 import { hasMetamethod } from "../../../model/metatables";
 import { isLengthOf } from "../../../model/uses";
 import { valueAtNode } from "../../../model/values";
@@ -7,21 +8,11 @@ import type { BinaryNode, Expression, Node, Tree, UnaryNode } from "../../../syn
 import { hasComment, outerRange } from "../../../syntax/source";
 import { descendants } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import { insert, replace, suggestion } from "../../edits";
+import { insert, replace, spaceAt, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
-import { emptinessTest, isTested } from "../emptiness";
 import { isMap, measureMap } from "../map-fixes";
 import { guardsNothing } from "./empty-guards";
-
-const OPPOSITES: Readonly<Record<string, string>> = {
-  "==": "~=",
-  "~=": "==",
-  "<": ">=",
-  "<=": ">",
-  ">": "<=",
-  ">=": "<",
-};
 
 /** The whole `and`/`or` chain that the node is in. */
 function chainOf(node: Node): Node {
@@ -49,7 +40,7 @@ function reportComparison(tree: Tree, not: UnaryNode, test: BinaryNode, context:
     [outerRange(tree, not)[1], outerRange(tree, right)[0]] as const,
   ];
   const outcome = operator === "==" ? "is always false" : operator === "~=" ? "is always true" : "raises an error";
-  const opposite = OPPOSITES[operator] as string;
+  const opposite = NEGATED[operator] as string;
   const canFix = !hasComment(tree, keyword) && !hasComment(tree, between);
   context.report({
     range: test.range,
@@ -115,7 +106,7 @@ function check(length: Expression, context: Context): void {
         range: use.range,
         severity: guardsNothing(analysis, use, list) ? "info" : "warning",
         message: `${code(tree, use)} is a number, and every number counts as true in Lua, 0 too. So this test passes even when ${code(tree, list)} is empty. Compare with \`> 0\`.`,
-        fixes: [suggestion("Compare with `> 0`", insert(end, /\w/.test(tree.text[end] ?? "") ? " > 0 " : " > 0"))],
+        fixes: [suggestion("Compare with `> 0`", insert(end, ` > 0${spaceAt(tree, end)}`))],
       });
     }
   }

@@ -10,7 +10,7 @@ import { hasComment, nameOf, outerRange } from "../../../syntax/source";
 import { fieldName, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { NUMBER, STRING, TABLE } from "../../../values/kinds";
-import { insert, onlyMeaning, replace, suggestion } from "../../edits";
+import { insert, onlyMeaning, replace, spaceAt, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";
 import { listsWithoutField } from "./length-fields";
@@ -27,7 +27,7 @@ function useOperator(tree: Tree, whole: Expression, list: Expression): Edit[] | 
     (parent?.type === "Index" && parent.base === whole) ||
     (parent?.type === "Call" && parent.callee === whole);
   if (isHead || hasComment(tree, rest)) return undefined;
-  const space = /\w/.test(tree.text[whole.range[1]] ?? "") ? " " : "";
+  const space = spaceAt(tree, whole.range[1]);
   return [insert(whole.range[0], isOperand ? "(#" : "#"), replace(rest, isOperand ? ")" : space)];
 }
 

@@ -1,11 +1,11 @@
-import type { Fix } from "../../finding";
-import { isLikeLua51 } from "../../hosts/runtimes";
-import { libraryFunction } from "../../model/calls";
-import type { CallNode, Expression, Node } from "../../syntax/ast";
-import { hasComment, outerRange, sourceOf } from "../../syntax/source";
-import type { Analysis } from "../../values/analysis";
-import { freshName, insert, isStandardName, quoted, replace, suggestion } from "../edits";
-import { insertHelper } from "../helper-function";
+import type { Fix } from "../../../finding";
+import { isLikeLua51 } from "../../../hosts/runtimes";
+import { libraryFunction } from "../../../model/calls";
+import type { CallNode, Expression, Node } from "../../../syntax/ast";
+import { hasComment, outerRange, sourceOf } from "../../../syntax/source";
+import type { Analysis } from "../../../values/analysis";
+import { freshName, insert, isStandardName, quoted, replace, spaceBefore, suggestion } from "../../edits";
+import { insertHelper } from "../../helper-function";
 
 function unpackName({ environment: { runtime } }: Analysis): string {
   if (runtime === "auto") return "(table.unpack or unpack)";
@@ -36,7 +36,7 @@ export function joinValues(analysis: Analysis, node: Expression, later: readonly
   ]);
   const needed = ["select", unpack === "unpack" ? "unpack" : "table"];
   if (!needed.every((global) => isStandardName(tree, global, helper.range[0]))) return undefined;
-  const space = /\w/.test(tree.text[node.range[0] - 1] ?? "") ? " " : "";
+  const space = spaceBefore(tree, node.range);
   const lineBreak = /[\r\n]\s*$/.exec(tree.text.slice(...comma))?.[0] ?? "";
   return suggestion(
     "Keep all the values with a helper function",
@@ -63,7 +63,7 @@ export function chooseTableFirst(analysis: Analysis, call: CallNode, whole: Expr
   if (call !== choice.right && call !== whole.right) return undefined;
   const [chosen, other] = [listOf(choice.right), choice === whole ? "{}" : listOf(whole.right)];
   if (!chosen || !other) return undefined;
-  const space = /\w/.test(tree.text[whole.range[0] - 1] ?? "") ? " " : "";
+  const space = spaceBefore(tree, whole.range);
   const text = `${space}${sourceOf(tree, call.callee)}(${sourceOf(tree, choice.left)} and ${chosen} or ${other})`;
   return suggestion("Choose the table first, then unpack it", replace(whole.range, text));
 }

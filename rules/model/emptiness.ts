@@ -1,7 +1,7 @@
-import { factsOf, testsOf, usesOf } from "../../flow/conditions";
-import { showsEmpty } from "../../model/uses";
-import type { Expression } from "../../syntax/ast";
-import { holderOf } from "../../syntax/walk";
+import { factsOf, testsOf, usesOf } from "../flow/conditions";
+import type { Expression } from "../syntax/ast";
+import { holderOf } from "../syntax/walk";
+import { showsEmpty } from "./uses";
 
 export interface EmptinessTest {
   readonly test: Expression;

@@ -1,19 +1,19 @@
-import type { Fix } from "../../finding";
-import { libraryCalls } from "../../model/calls";
-import { contentsAt } from "../../model/contents";
-import { countOfValues } from "../../model/effects/results";
-import { projectFact } from "../../model/project-facts";
-import type { CallNode, Expression, FieldNode, NameNode, Node, TableNode, Tree, VarargNode } from "../../syntax/ast";
-import { hasComment, outerRange, sourceOf } from "../../syntax/source";
-import { firstAtOrAfter } from "../../syntax/spans";
-import { fieldName, functionOf, isMultiple } from "../../syntax/walk";
-import type { Analysis } from "../../values/analysis";
-import { freshName, insertStatementBefore, replace, suggestion, wrap } from "../edits";
-import type { Context, Rule } from "../rule";
-import { silencing } from "../silencing";
-import { code } from "../wording";
+import type { Fix } from "../../../finding";
+import { libraryCalls } from "../../../model/calls";
+import { contentsAt } from "../../../model/contents";
+import { countOfValues } from "../../../model/effects/results";
+import { projectFact } from "../../../model/project-facts";
+import type { CallNode, Expression, FieldNode, NameNode, Node, TableNode, Tree, VarargNode } from "../../../syntax/ast";
+import { hasComment, outerRange, sourceOf } from "../../../syntax/source";
+import { firstAtOrAfter } from "../../../syntax/spans";
+import { fieldName, functionOf, isMultiple } from "../../../syntax/walk";
+import type { Analysis } from "../../../values/analysis";
+import { freshName, insertStatementBefore, replace, suggestion, wrap } from "../../edits";
+import type { Context, Rule } from "../../rule";
+import { silencing } from "../../silencing";
+import { code } from "../../wording";
+import { canRunFirst } from "../table-call";
 import { chooseTableFirst, joinValues } from "./spread-fixes";
-import { canRunFirst } from "./table-call";
 
 const MAX_MOVED_FIELDS = 20;
 

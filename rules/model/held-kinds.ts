@@ -1,9 +1,9 @@
-import { remembered } from "../../flow/context";
-import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
-import type { Expression } from "../../syntax/ast";
-import type { Analysis } from "../../values/analysis";
-import type { Table } from "../../values/graph/objects";
-import { PRESENT } from "../../values/kinds";
+import { remembered } from "../flow/context";
+import type { Expression } from "../syntax/ast";
+import type { Analysis } from "../values/analysis";
+import type { Table } from "../values/graph/objects";
+import { PRESENT } from "../values/kinds";
+import { isOnly, tablesOf, type Value, valueOfCell } from "./values";
 
 /** One value for each mix of kinds that the table is given. */
 const valuesOf = remembered((analysis: Analysis, { writes }: Table): Value[] => {
