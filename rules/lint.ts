@@ -6,11 +6,13 @@ import type { LintOptions } from "./options";
 import { concludeAlone, type Report, reportOf } from "./report";
 import { link } from "./summary/link";
 import { importsOfLoneFile } from "./summary/questions";
+import { isDefinitionFile } from "./syntax/annotations";
 import type { Imports } from "./values/foreign";
 
 /** Adds what other files give, and runs the rules. Call it once for an analysed file. */
 export function check(file: AnalysedFile, imports: Imports): Report {
   link(file.analysis, file.summary, imports);
+  if (isDefinitionFile(file.parsed.tree)) return { candidates: [], levels: undefined };
   const inScripts = lintLongStrings(file.parsed.tree, file.options).map((finding) => ({ finding, unless: [] }));
   return reportOf(file, runRules(file.analysis, file.options).concat(inScripts));
 }

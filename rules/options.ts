@@ -24,12 +24,16 @@ export interface LintOptions extends Typing {
   readonly runtime: Runtime;
   /** The runtime was set for a whole project, so a file that is recognised as a Redis script stays one. */
   readonly isProjectRuntime?: boolean;
+  /** The runtime comes from another tool's configuration, so a comment for luacheck overrules it. */
+  readonly isBorrowedRuntime?: boolean;
   /** A rule that is not listed keeps its own level. */
   readonly levels?: Readonly<Record<string, Severity | "off">>;
   /** Beside those that the file itself shows. */
   readonly hosts?: readonly HostChoice[];
   /** Functions that the host adds to `table`, without the `table.`. */
   readonly tableFunctions?: readonly string[];
+  /** What the project declares to exist, such as `unpack` or `table.pack`. */
+  readonly globals?: readonly string[];
   /** Receives what a rule throws, and linting goes on. Without it the error is thrown. */
   readonly onRuleError?: (rule: string, error: unknown) => void;
 }

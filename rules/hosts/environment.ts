@@ -4,6 +4,7 @@ import { declaredRuntime } from "../syntax/directives";
 import { type Api, apiOf } from "./api";
 import type { HostData } from "./format";
 import { HOSTS } from "./hosts";
+import { readInlineOptions } from "./luacheck";
 import { type Sighting, sightHosts } from "./markers";
 import { whyRedisScript } from "./redis/recognise";
 
@@ -20,8 +21,11 @@ export interface Environment {
   /** What the file's own text shows of hosts. */
   readonly sightings: readonly Sighting[];
   readonly api: Api;
-  readonly tableFunctions: readonly string[];
+  /** What the configuration or a comment declares to exist, such as `unpack` or `table.pack`. */
+  readonly declared: ReadonlySet<string>;
 }
+
+const BY_LUACHECK = "a comment for luacheck names it";
 
 type Detected = Pick<Environment, "runtime" | "reason">;
 
@@ -43,23 +47,27 @@ function runtimeOfText(tree: Tree): Detected | undefined {
 }
 
 /** What the options or the text say outright. */
-function namedRuntime(tree: Tree, options: LintOptions): Detected | undefined {
+function namedRuntime(tree: Tree, options: LintOptions, std: Runtime | undefined): Detected | undefined {
   const declared = declaredRuntime(tree);
   if (declared && declared !== "auto") return { runtime: declared, reason: "a lualint-runtime comment names it" };
   const given = { runtime: options.runtime, reason: undefined };
   const isGiven = !declared && options.runtime !== "auto";
   if (isGiven && (!options.isProjectRuntime || options.runtime === "redis")) return given;
   const detected = runtimeOfText(tree);
+  if (std && !declared && detected?.runtime !== "redis" && (!isGiven || options.isBorrowedRuntime))
+    return detected ?? (std === "auto" ? undefined : { runtime: std, reason: BY_LUACHECK });
   return isGiven && detected?.runtime !== "redis" ? given : detected;
 }
 
 export function detectEnvironment(tree: Tree, options: LintOptions): Environment {
-  const named = namedRuntime(tree, options);
+  const inline = readInlineOptions(tree);
+  const named = namedRuntime(tree, options, inline.runtime);
   // A Redis script runs in Redis, whichever host sends it there.
   const isHosted = named?.runtime !== "redis";
   const sightings = isHosted ? sightHosts(tree) : [];
   const reasons = new Map<HostData, string>();
-  for (const { name, reason } of isHosted ? (options.hosts ?? []) : []) {
+  const choices = [...(options.hosts ?? []), ...inline.hosts.map((name) => ({ name, reason: BY_LUACHECK }))];
+  for (const { name, reason } of isHosted ? choices : []) {
     const host = HOSTS.get(name);
     if (host && !reasons.has(host)) reasons.set(host, reason);
   }
@@ -72,7 +80,10 @@ export function detectEnvironment(tree: Tree, options: LintOptions): Environment
     hosts: [...reasons].map(([{ name, title }, reason]) => ({ name, title, reason })),
     sightings,
     api: apiOf([...reasons.keys()]),
-    tableFunctions: options.tableFunctions ?? [],
+    declared: new Set([
+      ...(options.tableFunctions ?? []).map((name) => `table.${name}`),
+      ...(isHosted ? [...(options.globals ?? []), ...inline.globals] : []),
+    ]),
   };
 }
 

@@ -87,6 +87,6 @@ export function hasUnknownHost(analysis: Analysis): boolean {
 }
 
 /** Whether the file's hosts or its configuration supply a global or `table.NAME`. */
-export function isSupplied({ environment: { api, tableFunctions } }: Analysis, name: string): boolean {
-  return api.has(name) || tableFunctions.some((member) => name === `table.${member}`);
+export function isSupplied({ environment: { api, declared } }: Analysis, name: string): boolean {
+  return api.has(name) || declared.has(name);
 }

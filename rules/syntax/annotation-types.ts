@@ -32,7 +32,13 @@ export const NIL_TYPE: AnnotatedType = { form: "name", name: "nil" };
 const INTEGER: NamedType = { form: "name", name: "integer" };
 const FUNCTION: NamedType = { form: "name", name: "function" };
 const MAX_TYPE_DEPTH = 12;
-const TOKEN = /\s*([A-Za-z_]\w*(?:[.-]\w+)*|\.\.\.|-?\d+|"[^"]*"|'[^']*'|\[\]|\S)/y;
+const NAME_START = /^[A-Za-z_\u0080-\uffff]/;
+/** As in LuaLS, a name may hold dots, hyphens, stars and any letter: `my-kit.Sheet`, `file*`. */
+const TOKEN =
+  /\s*([A-Za-z_\u0080-\uffff][\w*\u0080-\uffff]*(?:[.-]+[\w*\u0080-\uffff]+)*|\.\.\.|-?\d+|"[^"]*"|'[^']*'|`[^`]*`|\[\]|\S)/y;
+
+/** What the names of type parameters stand for. They hide classes and aliases. */
+export type Generics = (name: string) => AnnotatedType | undefined;
 
 export function optional(type: AnnotatedType): AnnotatedType {
   return { form: "union", members: [type, NIL_TYPE] };
@@ -42,7 +48,10 @@ export class TypeReader {
   private offset = 0;
   private failed = false;
 
-  constructor(private readonly text: string) {}
+  constructor(
+    private readonly text: string,
+    private readonly generics?: Generics,
+  ) {}
 
   /** Reads one type. Prose such as `string or table` is not one. */
   read(): AnnotatedType {
@@ -59,6 +68,25 @@ export class TypeReader {
     if (this.peek() !== token) return false;
     this.next();
     return true;
+  }
+
+  takeName(): string | undefined {
+    return NAME_START.test(this.peek()) ? this.next() : undefined;
+  }
+
+  /** The names of `T, K: string`. A bound says too little of the type to be kept. */
+  typeParameters(): string[] {
+    const names: string[] = [];
+    for (let name = this.takeName(); name; name = this.take(",") ? this.takeName() : undefined) {
+      names.push(name);
+      if (this.take(":")) this.union(1);
+    }
+    return names;
+  }
+
+  /** The text that has not been read. */
+  rest(): string {
+    return this.text.slice(this.offset).trim();
   }
 
   private peek(): string {
@@ -113,11 +141,12 @@ export class TypeReader {
     if (token === "{") return this.literalTable(depth);
     if (token === "[")
       return { form: "table", entries: this.list(depth, "]").map((value) => ({ key: INTEGER, value })) };
-    if (token === "fun") return this.functionType(depth);
+    if (token === "..." || /^`./.test(token)) return ANY_TYPE;
+    if (token === "fun" || (token === "async" && this.take("fun"))) return this.functionType(depth);
     if (/^["']./.test(token)) return { form: "name", name: "string" };
     if (/^-?\d/.test(token)) return { ...INTEGER, literal: Number(token) };
-    if (!/^[A-Za-z_]/.test(token)) this.failed = true;
-    if (!this.take("<")) return { form: "name", name: token };
+    if (!NAME_START.test(token)) this.failed = true;
+    if (!this.take("<")) return this.generics?.(token) ?? { form: "name", name: token };
     const types = this.list(depth, ">");
     const [key, value] = types;
     if (token === "table" && key && value) return { form: "table", entries: [{ key, value }] };
@@ -191,7 +220,9 @@ export class TypeReader {
   }
 
   private result(depth: number): AnnotatedType {
-    if (this.take("...")) return ANY_TYPE;
+    const start = this.offset;
+    // A result may have a name: `fun(): ok: boolean`.
+    if (!(this.next() && this.take(":"))) this.offset = start;
     const type = this.union(depth + 1);
     this.take("...");
     return type;

@@ -28,9 +28,9 @@ export class Analyser {
   ) {}
 
   /** With the runtime left to detection. */
-  optionsOf(path: string, { hosts, levels, tableFunctions } = this.settingsOf(path)): LintOptions {
+  optionsOf(path: string, { globals, hosts, levels, tableFunctions } = this.settingsOf(path)): LintOptions {
     const onRuleError = (rule: string, error: unknown): void => this.onError(path, error, rule);
-    return { path, runtime: "auto", hosts, levels, tableFunctions, onRuleError };
+    return { path, runtime: "auto", globals, hosts, levels, tableFunctions, onRuleError };
   }
 
   /** Throws `LimitError` for a text past a limit. Remembers nothing. */
@@ -42,6 +42,7 @@ export class Analyser {
       ...typing,
       runtime: choice?.runtime ?? "auto",
       isProjectRuntime: choice?.isProjectRuntime,
+      isBorrowedRuntime: choice?.isBorrowed,
     });
     return {
       text,

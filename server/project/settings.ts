@@ -1,4 +1,4 @@
-import { dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join } from "node:path";
 import type { Runtime } from "../../rules";
 import type { HostChoice } from "../../rules/options";
 import { CONFIGURATION_NAME, type Configuration, type Preferences, parseConfiguration } from "./configuration";
@@ -23,12 +23,14 @@ interface RuntimeChoice {
   readonly reason: string;
   /** No override gives this file a runtime, so a Redis script stays one. */
   readonly isProjectRuntime: boolean;
+  readonly isBorrowed?: boolean;
 }
 
 export interface FileSettings extends Pick<Preferences, "levels" | "tableFunctions"> {
   /** Absent when the runtime is left to detection. */
   readonly choice: RuntimeChoice | undefined;
   readonly hosts: readonly HostChoice[];
+  readonly globals: readonly string[];
 }
 
 /** Another tool's configuration file. */
@@ -36,6 +38,13 @@ interface ToolFile {
   readonly folder: string;
   readonly name: string;
   readonly read: (text: string) => ToolSettings;
+}
+
+type Borrowed = ReturnType<ToolSettings> & { readonly file: string };
+
+function borrow(tools: readonly Borrowed[]): RuntimeChoice | undefined {
+  const { runtime, file = "" } = tools.find((tool) => tool.runtime) ?? {};
+  return runtime && { runtime, reason: `read from ${basename(file)}`, isProjectRuntime: true, isBorrowed: true };
 }
 
 /** Finds each file's configuration, and puts its layers together. */
@@ -99,37 +108,33 @@ export class Settings {
     // In the editor's settings `auto` is only the default, not a choice.
     const [last, source] =
       layers.findLast(([one], index) => one?.runtime && (index > 0 || one.runtime !== "auto")) ?? [];
+    const tools = this.toolSettings(path);
     const choice = last?.runtime
       ? { runtime: last.runtime, reason: `set by ${source}`, isProjectRuntime }
-      : this.borrow(path);
+      : borrow(tools);
     return {
       choice: choice?.runtime === "auto" ? undefined : choice,
       hosts: [
         ...layers.flatMap(
           ([layer, source]) => layer?.hosts?.map((name) => ({ name, reason: `set by ${source}` })) ?? [],
         ),
-        ...this.foundHosts(path),
+        ...(isAbsolute(path) ? this.manifestHosts(dirname(path)) : []),
+        ...tools.flatMap(({ hosts = [], file }) =>
+          hosts.map((name) => ({ name, reason: `read from ${basename(file)}` })),
+        ),
       ],
+      globals: tools.flatMap(({ globals = [] }) => globals),
       levels: Object.assign({}, ...layers.map(([layer]) => layer?.levels)),
       tableFunctions: layers.flatMap(([layer]) => layer?.tableFunctions ?? []),
     };
   }
 
-  private borrow(path: string): RuntimeChoice | undefined {
-    for (const { folder, name, read } of isAbsolute(path) ? this.toolFilesFor(dirname(path)) : []) {
-      const runtime = this.source(join(folder, name), read)?.(slashed(folder, path)).runtime;
-      if (runtime) return { runtime, reason: `read from ${name}`, isProjectRuntime: true };
-    }
-    return undefined;
-  }
-
-  private foundHosts(path: string): HostChoice[] {
-    if (!isAbsolute(path)) return [];
-    const borrowed = this.toolFilesFor(dirname(path)).flatMap(({ folder, name: file, read }) => {
-      const hosts = this.source(join(folder, file), read)?.(slashed(folder, path)).hosts ?? [];
-      return hosts.map((name) => ({ name, reason: `read from ${file}` }));
+  /** What other tools' files say of a path, the nearest first. */
+  private toolSettings(path: string): Borrowed[] {
+    return (isAbsolute(path) ? this.toolFilesFor(dirname(path)) : []).map(({ folder, name, read }) => {
+      const file = join(folder, name);
+      return { file, ...this.source(file, read)?.(slashed(folder, path)) };
     });
-    return [...this.manifestHosts(dirname(path)), ...borrowed];
   }
 
   /** By the nearest folder that has a manifest, up to the project's top. */

@@ -3,6 +3,7 @@ import { MAX_STEPS } from "../../flow/bounds";
 import { isTestedForNil, isTestedForType } from "../../flow/conditions";
 import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import { libraryEffect } from "../../hosts/standard-library";
+import { isStub } from "../../syntax/annotations";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
 import { argumentsOf, assignedValue, fieldName, holderOf, isAssigned, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -89,7 +90,7 @@ function listFields(analysis: Analysis, uses: readonly Expression[], depth: numb
 }
 
 function describe(analysis: Analysis, name: string, node: Expression, depth: number, level: number): Parameter {
-  const uses = sameExpressions(node);
+  const uses = isStub(analysis.tree, node.parent) ? undefined : sameExpressions(node);
   const assignments = assignmentsTo(pathOf(node));
   const isReplaced = !uses || !assignments.every(isDefaulted);
   const draft: Draft = {

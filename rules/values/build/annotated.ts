@@ -1,16 +1,29 @@
 import type { Place } from "../../finding";
 import { MAX_STEPS } from "../../flow/bounds";
 import type { AnnotatedType, Entry } from "../../syntax/annotation-types";
+import { ANY_TYPE } from "../../syntax/annotation-types";
 import type { Cast } from "../../syntax/annotations";
-import { type AnnotationBlock, type Annotations, readAnnotations, type Typed } from "../../syntax/annotations";
-import type { FunctionNode, Node, Tree } from "../../syntax/ast";
+import { type AnnotationBlock, type Annotations, isMeta, readAnnotations, type Typed } from "../../syntax/annotations";
+import type { FunctionNode, NameNode, Node, Tree } from "../../syntax/ast";
 import { Cell, MANY } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Graph } from "../graph/graph";
-import { addPrototype, addWrite, givenWrite, watchTables } from "../graph/heap";
+import { addPrototype, addWrite, givenWrite, viewOf, watchTables } from "../graph/heap";
 import { type Closure, Table } from "../graph/objects";
-import { addSource, pack, Tuple } from "../graph/tuple";
-import { ALL, FRACTION, KINDS_BY_TYPE_NAME, NOT_NIL, NUMBER, OPEN, TABLE, UNKNOWN } from "../kinds";
+import { addSource, addToAll, pack, repeated, Tuple } from "../graph/tuple";
+import {
+  ALL,
+  FRACTION,
+  KINDS_BY_TYPE_NAME,
+  NIL_UNSEEN,
+  NOT_NIL,
+  NUMBER,
+  OPEN,
+  PRESENT,
+  TABLE,
+  UNKNOWN,
+} from "../kinds";
+import { isUsedOnlyAsTable, literalResultKinds } from "./contradictions";
 
 const SAYS_NOTHING = new Set(["any", "unknown", "table", "userdata", "lightuserdata", "thread", "self"]);
 
@@ -20,15 +33,20 @@ export class Annotated {
   readonly declared = new Map<string, Cell>();
   readonly wanted = new Map<string, Cell>();
   private readonly annotations: Annotations;
+  private readonly isMeta: boolean;
   private castsTaken = 0;
+  /** A generic alias is being described. Those inside it keep `any`, since they may be recursive. */
+  private isInstantiating = false;
 
   constructor(
     private readonly graph: Graph,
     tree: Tree,
   ) {
     this.annotations = readAnnotations(tree);
-    const { classes, aliases } = this.annotations;
-    for (const name of [...classes.keys(), ...aliases.keys()]) this.declared.set(name, new Cell());
+    this.isMeta = isMeta(tree);
+    const { classes, aliases, enums } = this.annotations;
+    for (const name of [...classes.keys(), ...aliases.keys(), ...enums]) this.declared.set(name, new Cell());
+    for (const name of enums) graph.add(this.declared.get(name) as Cell, OPEN);
     for (const [name, alias] of aliases) this.describe(this.declared.get(name) as Cell, alias.type, alias);
     for (const name of classes.keys()) this.declareClass(name);
   }
@@ -36,10 +54,27 @@ export class Annotated {
   /** The value that the target at `position` of a statement or field gets, with what `@type` or `@class` adds. */
   value(holder: Node, position: number, cell: Cell): Cell {
     const block = this.blockAt(holder);
-    if (!block) return cell;
-    if (block.class && position === 0) this.attachClass(block.class.name, cell);
-    const typed = block.types[position];
-    return typed ? this.override(cell, typed) : cell;
+    if (block?.class && position === 0) this.attachClass(block.class.name, cell);
+    if (block?.enum && position === 0) this.attachEnum(block.enum, cell);
+    const typed = block?.types[position];
+    if (this.isMeta) return typed ? this.cellFor(typed.type, typed) : this.placeholder(cell);
+    if (!typed) return cell;
+    const declared = this.override(cell, typed);
+    const kinds = this.kindsOf(typed.type);
+    // A value that is never of the declared type outweighs it.
+    if (declared !== cell && kinds)
+      this.graph.lastSteps.push(() => {
+        if (cell.kinds & PRESENT && !(cell.kinds & kinds & PRESENT))
+          this.graph.flow(cell, declared, PRESENT | FRACTION);
+      });
+    return declared;
+  }
+
+  /** A definition file writes `{}` or `nil` for what the host fills in. */
+  private placeholder(cell: Cell): Cell {
+    const made = cell.fixed ? cell.objects[0] : undefined;
+    if (made?.kind === "table") made.untracked = true;
+    return cell.fixed && !(cell.kinds & PRESENT) ? this.cellFor(ANY_TYPE, { range: [0, 0] }) : cell;
   }
 
   /** An expression's value, with what an `@as` after it says. */
@@ -78,18 +113,38 @@ export class Annotated {
     return cell;
   }
 
-  parameter(node: FunctionNode, name: string, passed: Cell): Cell {
-    const typed = this.signatureOf(node)?.parameters.get(name);
-    return typed && name !== "self" ? this.combine(passed, typed, ALL) : passed;
+  parameter(node: FunctionNode, name: NameNode, passed: Cell): Cell {
+    const typed = this.signatureOf(node)?.parameters.get(name.name);
+    if (!typed || name.name === "self") return passed;
+    const isContradicted = !(this.kindsOf(this.resolve(typed.type)) & TABLE) && isUsedOnlyAsTable(name);
+    return isContradicted ? passed : this.combine(passed, typed, ALL);
+  }
+
+  varargs(node: FunctionNode, passed: Tuple): void {
+    const typed = this.signatureOf(node)?.parameters.get("...");
+    if (!typed || !this.isComplete(typed.type)) return;
+    // `...?` says only that there may be none.
+    const item = this.graph.filter(this.cellFor(typed.type, typed), NIL_UNSEEN);
+    addSource(this.graph, passed, repeated(this.graph, item));
+  }
+
+  /** A stub gives what it declares, and perhaps more. */
+  stubResults(node: FunctionNode, closure: Closure): void {
+    const cells = this.signatureOf(node)?.results.map((typed) => this.cellFor(typed.type, typed)) ?? [];
+    const rest = new Tuple();
+    addToAll(this.graph, rest, OPEN | UNKNOWN);
+    addSource(this.graph, closure.results, pack(cells, rest));
   }
 
   results(node: FunctionNode, closure: Closure): void {
     const results = this.signatureOf(node)?.results ?? [];
     if (results.length === 0) return;
-    const cells = results.map((typed) => {
-      const cell = new Cell();
-      if (this.isComplete(typed.type)) this.describe(cell, typed.type, typed);
-      return cell;
+    const cells = results.map((typed, position) => {
+      const literal = closure.fallsThrough ? undefined : literalResultKinds(node, position);
+      const isContradicted = literal !== undefined && !(literal & this.kindsOf(this.resolve(typed.type)));
+      if (isContradicted || !this.isComplete(typed.type)) return new Cell();
+      const cell = this.cellFor(typed.type, typed);
+      return literal === undefined ? cell : this.graph.filter(cell, NOT_NIL);
     });
     if (this.isComplete((results[0] as Typed).type)) closure.results.firstMask = ALL & ~UNKNOWN;
     addSource(this.graph, closure.results, pack(cells, new Tuple()));
@@ -109,7 +164,8 @@ export class Annotated {
   private resolve(type: AnnotatedType): AnnotatedType {
     let resolved = type;
     for (let step = 0; step < MAX_STEPS && resolved.form === "name"; step++) {
-      resolved = this.annotations.aliases.get(resolved.name)?.type ?? resolved;
+      const alias = this.annotations.aliases.get(resolved.name);
+      resolved = alias?.instantiate?.(resolved.arguments ?? []) ?? alias?.type ?? resolved;
     }
     return resolved;
   }
@@ -163,7 +219,11 @@ export class Annotated {
     } else if (KINDS_BY_TYPE_NAME.has(type.name))
       graph.add(cell, KINDS_BY_TYPE_NAME.get(type.name) as number, MANY, { range: place.range });
     else if (SAYS_NOTHING.has(type.name)) graph.add(cell, UNKNOWN);
-    else graph.flow(this.named(type.name), cell);
+    else if (type.arguments && !this.isInstantiating && this.annotations.aliases.get(type.name)?.instantiate) {
+      this.isInstantiating = true;
+      this.describe(cell, this.resolve(type), place);
+      this.isInstantiating = false;
+    } else graph.flow(this.named(type.name), cell);
   }
 
   private cellFor(type: AnnotatedType, place: Place): Cell {
@@ -202,6 +262,14 @@ export class Annotated {
   private inherit(table: Table, name: string): void {
     if (SAYS_NOTHING.has(name) || KINDS_BY_TYPE_NAME.has(name)) return;
     watchTables(this.graph, this.named(name), (parent) => addPrototype(this.graph, table, parent));
+  }
+
+  /** An enum stands for the values of its table, or with `(key)` for the keys. */
+  private attachEnum({ name, isOfKeys }: NonNullable<AnnotationBlock["enum"]>, cell: Cell): void {
+    const table = cell.fixed ? cell.objects[0] : undefined;
+    if (table?.kind !== "table") return;
+    const members = viewOf(this.graph, table, isOfKeys ? "keys" : "values");
+    this.graph.flow(members, this.declared.get(name) as Cell, NOT_NIL);
   }
 
   /** The class's values have the methods of the table that it is declared on, and are their `self`. */

@@ -1,8 +1,10 @@
 import { globalNameOf } from "../../flow/paths";
+import { isStub } from "../../syntax/annotations";
 import type { FunctionNode, NameNode } from "../../syntax/ast";
 import { MAX_POSITIONS } from "../bounds";
 import type { Receiver } from "../graph/access";
 import { Cell, objectCell } from "../graph/cell";
+import { escapePack } from "../graph/escape";
 import { Closure } from "../graph/objects";
 import { addSource, pack, Tuple, tupleAt } from "../graph/tuple";
 import { ALL, UNKNOWN } from "../kinds";
@@ -29,7 +31,7 @@ function declareParameters(builder: Builder, closure: Closure, node: FunctionNod
   for (const name of node.parameters) {
     const passed = name.name === "self" ? new Cell() : graph.source();
     closure.parameters.push(passed);
-    let cell = builder.annotated.parameter(node, name.name, passed);
+    let cell = builder.annotated.parameter(node, name, passed);
     if (name.name === "self" && name === node.parameters[0]) {
       // What the class's own methods write is the evidence, whatever callers pass.
       cell = graph.source();
@@ -38,7 +40,15 @@ function declareParameters(builder: Builder, closure: Closure, node: FunctionNod
     }
     builder.declare(name, cell);
   }
-  if (node.isVararg) closure.varargs = new Tuple();
+  if (!node.isVararg) return;
+  closure.varargs = new Tuple();
+  builder.annotated.varargs(node, closure.varargs);
+}
+
+/** The host's function may do anything with what it is given. */
+function buildStub({ annotated, graph }: Builder, closure: Closure, node: FunctionNode): void {
+  escapePack(graph, pack(closure.parameters, closure.varargs));
+  annotated.stubResults(node, closure);
 }
 
 export function buildBody(builder: Builder, closure: Closure, node: FunctionNode): void {
@@ -50,10 +60,12 @@ export function buildBody(builder: Builder, closure: Closure, node: FunctionNode
   locals.reachable = true;
   declareParameters(builder, closure, node);
   builder.buildBlock(builder, node.body);
-  closure.fallsThrough = locals.reachable;
+  const isDeclaredOnly = isStub(builder.tree, node);
+  closure.fallsThrough = locals.reachable && !isDeclaredOnly;
   const end = { range: [Math.max(node.range[0], node.range[1] - "end".length), node.range[1]] as const };
   if (closure.fallsThrough) addSource(builder.graph, closure.results, pack([], undefined, end));
-  builder.annotated.results(node, closure);
+  if (isDeclaredOnly) buildStub(builder, closure, node);
+  else builder.annotated.results(node, closure);
   closure.copying = builder.once(findCopiers).get(node);
   // The summary and the questions read these, whether or not any call does.
   const count = node.returns.reduce((most, { values }) => Math.max(most, values.length), 1);

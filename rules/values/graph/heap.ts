@@ -2,7 +2,7 @@ import type { Place } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import type { Constant } from "../../syntax/ast";
 import { MAX_PROTOTYPES } from "../bounds";
-import { NOT_NIL, OPEN, PRESENT, STRING, UNKNOWN } from "../kinds";
+import { ALL, NIL, NIL_SEEN, NIL_UNSEEN, NOT_NIL, OPEN, PRESENT, STRING, UNKNOWN } from "../kinds";
 import { ANY_NUMBER, ANY_STRING, ANY_VALUE, Cell, type Watcher } from "./cell";
 import { escapeCell, escapeObject } from "./escape";
 import type { Graph } from "./graph";
@@ -163,9 +163,27 @@ export function fieldCell(graph: Graph, table: Table, name: string): Cell {
   feedFromComputed(graph, table, field);
   table.loadField?.(name);
   if (table.prototypes) {
-    for (const prototype of table.prototypes) graph.later(() => graph.flow(fieldCell(graph, prototype, name), cell));
+    for (const prototype of table.prototypes) graph.later(() => inheritField(graph, prototype, name, cell));
   }
+  if (table.origin === "annotation") graph.lastSteps.push(() => addDeclaredNil(graph, table, name, cell));
   return cell;
+}
+
+/** A subclass may require a field that its parent leaves optional. */
+function inheritField(graph: Graph, prototype: Table, name: string, cell: Cell): void {
+  graph.flow(fieldCell(graph, prototype, name), cell, prototype.origin === "annotation" ? NIL_UNSEEN : ALL);
+}
+
+/** A field that its nearest declarations call optional may be nil, unless the code fills it in. */
+function addDeclaredNil(graph: Graph, table: Table, name: string, cell: Cell): void {
+  const chain = new Set([table]);
+  for (const owner of chain) {
+    const writes = fieldsOf(owner).get(name)?.writes ?? [];
+    if (!writes.every(({ operation, value }) => operation === "declare" && value.kinds & NIL_SEEN)) return;
+    for (const { value } of writes) graph.flow(value, cell, NIL | NIL_SEEN);
+    if (writes.length > 0) return;
+    for (const prototype of owner.prototypes ?? []) chain.add(prototype);
+  }
 }
 
 /** Whether the write, to a metatable, can give its users code that runs unseen. */
@@ -226,7 +244,7 @@ export function addPrototype(graph: Graph, table: Table, prototype: Table): void
     return;
   }
   table.prototypes.push(prototype);
-  for (const [name, { cell }] of table.fields ?? []) if (cell) graph.flow(fieldCell(graph, prototype, name), cell);
+  for (const [name, { cell }] of table.fields ?? []) if (cell) inheritField(graph, prototype, name, cell);
   for (const view of INHERITED_VIEWS) {
     const cell = table.views?.[view];
     if (cell) graph.flow(viewOf(graph, prototype, view), cell);
