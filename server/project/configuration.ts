@@ -9,7 +9,16 @@ export const CONFIGURATION_NAME = ".lualint.json";
 const FORMAT_VERSION = 1;
 export const LEVELS = ["error", "warning", "info", "off"] as const;
 export const PREFERENCE_KEYS = ["runtime", "hosts", "rules", "tableFunctions"];
-export const TOP_KEYS = ["$schema", "version", "root", "ignore", "modulePaths", "overrides", ...PREFERENCE_KEYS];
+export const TOP_KEYS = [
+  "$schema",
+  "version",
+  "root",
+  "ignore",
+  "modulePaths",
+  "library",
+  "overrides",
+  ...PREFERENCE_KEYS,
+];
 
 export type Level = Severity | "off";
 
@@ -38,6 +47,7 @@ export interface Configuration extends Preferences {
   readonly root?: boolean;
   readonly ignores?: Matcher;
   readonly modulePaths?: readonly string[];
+  readonly library?: readonly string[];
   readonly overrides?: readonly Override[];
 }
 
@@ -160,6 +170,9 @@ export function parseConfiguration(path: string, text: string): Configuration {
     root: reader.expect(fields.get("root"), "boolean", '"root"')?.value,
     ignores: reader.patterns(fields.get("ignore"), "ignore"),
     modulePaths: reader.strings(fields.get("modulePaths"), "modulePaths", () => undefined),
+    library: reader.strings(fields.get("library"), "library", (item) =>
+      item.includes("*") ? 'An item of "library" names a file or a folder, and cannot be a pattern.' : undefined,
+    ),
     overrides: reader
       .expect(fields.get("overrides"), "array", '"overrides"')
       ?.children?.map((one) => reader.override(one)),

@@ -3,6 +3,7 @@ import { basename, dirname, isAbsolute, join } from "node:path";
 import { CONFIGURATION_NAME } from "./configuration";
 import { cached, type Disk, isWithin, upwards } from "./disk";
 import { Gitignore } from "./gitignore";
+import { Libraries } from "./libraries";
 import { hostsOfManifests, mayBeManifest } from "./manifests";
 import { OTHER_TOOLS } from "./other-tools";
 import { type Outside, Settings } from "./settings";
@@ -53,6 +54,7 @@ function sharedFolders(): Set<string> {
 /** Where projects start and end. Nothing here depends on which files were asked for. */
 export class Layout {
   readonly settings: Settings;
+  readonly libraries: Libraries;
   private readonly gitignore: Gitignore;
   private readonly shared = sharedFolders();
   private readonly roots = new Map<string, Root | undefined>();
@@ -67,6 +69,7 @@ export class Layout {
   ) {
     this.gitignore = new Gitignore(disk, (folder) => this.isShared(folder));
     this.settings = new Settings(disk, outside, (folder) => this.gitignore.isRepository(folder));
+    this.libraries = new Libraries(disk, this.settings);
   }
 
   /** Nothing for a file that belongs to no project. */
@@ -81,8 +84,15 @@ export class Layout {
     return walk(this.disk, this.gitignore, folder, search);
   }
 
-  /** A project's Lua files, those that its configuration ignores included: they still run. */
-  members({ folder, marked }: Root): Generator<void, Found> {
+  /** A project's Lua files, and the definition files that are named for any of them. */
+  *members(root: Root): Generator<void, Found> {
+    const found = yield* this.ownFiles(root);
+    const definitions = this.libraries.ofAll(found.files.map((path) => dirname(path))).flatMap(({ files }) => files);
+    return { ...found, files: [...new Set([...found.files, ...definitions])].sort() };
+  }
+
+  /** Those that the configuration ignores are included: they still run. */
+  private ownFiles({ folder, marked }: Root): Generator<void, Found> {
     if (marked) return this.search(folder, { wants: isLuaFile });
     return this.search(folder, {
       wants: isLuaFile,

@@ -77,6 +77,7 @@ export class Modules {
     if (found.length === 0 && ownNames(root).includes(parts[0] as string))
       found = this.belowEach(this.withSourceFolders(root), parts.slice(1));
     const others = new Set(found.filter((file) => file !== path));
+    if (found.length === 0) return this.layout.libraries.module(parts.join("."), path);
     if (others.size !== 1) return undefined;
     const vendored = VENDOR_FOLDERS.filter((folder) => this.disk.has(root, folder)).map((folder) => join(root, folder));
     return this.belowEach(vendored, parts).every((file) => others.has(file)) ? [...others][0] : undefined;

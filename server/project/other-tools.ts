@@ -8,6 +8,8 @@ export type ToolSettings = (path: string) => {
   readonly hosts?: readonly string[];
   /** Such as `unpack` and `table.pack`. */
   readonly globals?: readonly string[];
+  /** Files and folders of definitions, as written. */
+  readonly library?: readonly string[];
 };
 
 function readLuarc(text: string): ToolSettings {
@@ -21,7 +23,12 @@ function readLuarc(text: string): ToolSettings {
   const version = setting("runtime", "version");
   const name = typeof version === "string" ? version.toLowerCase().replace(/^lua ?(?=\d)/, "") : undefined;
   const runtime = RUNTIMES.find((known) => known === name);
-  return () => ({ runtime });
+  const listed = setting("workspace", "library") ?? [];
+  // Older files have `{ "path": true }`.
+  const library = Object.entries(typeof listed === "string" ? [listed] : listed).flatMap(([key, value]) =>
+    value === true ? key : typeof value === "string" && value !== "" ? value : [],
+  );
+  return () => ({ runtime, library });
 }
 
 /** In the order that they are asked within one folder. */

@@ -40,6 +40,12 @@ interface ToolFile {
   readonly read: (text: string) => ToolSettings;
 }
 
+/** A path as it is written, and the configuration file that has it. */
+export interface LibraryEntry {
+  readonly path: string;
+  readonly file: string;
+}
+
 type Borrowed = ReturnType<ToolSettings> & { readonly file: string };
 
 function borrow(tools: readonly Borrowed[]): RuntimeChoice | undefined {
@@ -127,6 +133,15 @@ export class Settings {
       levels: Object.assign({}, ...layers.map(([layer]) => layer?.levels)),
       tableFunctions: layers.flatMap(([layer]) => layer?.tableFunctions ?? []),
     };
+  }
+
+  libraryEntries(folder: string): LibraryEntry[] {
+    const own = this.configurationIn(folder);
+    const lists = [
+      { file: own?.path ?? "", library: own?.library },
+      ...this.toolSettings(join(folder, CONFIGURATION_NAME)),
+    ];
+    return lists.flatMap(({ file, library = [] }) => library.map((path) => ({ path, file })));
   }
 
   /** What other tools' files say of a path, the nearest first. */
