@@ -93,5 +93,5 @@ export const BARE_ENVIRONMENT: Environment = {
   hosts: [],
   sightings: [],
   api: apiOf([]),
-  tableFunctions: [],
+  declared: new Set(),
 };

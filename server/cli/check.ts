@@ -70,6 +70,7 @@ export class Check {
 
     const { results, fixer } = await this.lint(targets, mayWrite);
     this.progress.clear();
+    for (const note of run.linter.libraryTroubles(targets.paths, displayPath)) this.notes.push(note);
     const all = this.sortOut(results, targets);
     if (options.writeBaseline && mayWrite) return await this.record(options.writeBaseline, all);
 

@@ -229,7 +229,10 @@ export class Checker {
     if (document !== this.typedIn) this.afterReading();
     publisher.publishOpen(document, this.shown(path, document.findings));
     const enabled = this.isEnabled(path, document);
-    publisher.publishStatus(uri, enabled ? statusOf(document, workspace.configurationOf(path)) : undefined);
+    publisher.publishStatus(
+      uri,
+      enabled ? statusOf(document, workspace.configurationOf(path), workspace.libraryTroubleOf(path)) : undefined,
+    );
   }
 
   private checkClosed(path: string): Outcome {

@@ -6,6 +6,7 @@ import { fileUri } from "./uris";
 export function statusOf(
   { outcome, language }: OpenDocument,
   configuration: Configuration | undefined,
+  libraryTrouble: string | undefined,
 ): Status | undefined {
   const common = { embedded: language !== "lua", configuration: configuration && fileUri(configuration.path) };
   if (outcome.kind === "refused") return { ...common, reason: `This file was not checked: ${outcome.reason}.` };
@@ -17,6 +18,8 @@ export function statusOf(
     runtime: outcome.runtime,
     reason: outcome.runtimeReason,
     hosts: outcome.hosts.length > 0 ? outcome.hosts.map(({ title, reason }) => ({ title, reason })) : undefined,
-    trouble: problem && `${CONFIGURATION_NAME} has a mistake. ${problem.message}`,
+    trouble: problem
+      ? `${CONFIGURATION_NAME} has a mistake. ${problem.message}`
+      : libraryTrouble && `The ${libraryTrouble}`,
   };
 }

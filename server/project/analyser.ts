@@ -1,6 +1,7 @@
 import { type AnalysedFile, analyse, LimitError, type LintOptions, type Summary, type Typing } from "../../rules";
 import { cached, type Disk } from "./disk";
-import { Refusal } from "./errors";
+import { causeOf, Refusal } from "./errors";
+import { Lines } from "./lines";
 import type { FileSettings } from "./settings";
 
 /** Receives an exception that is lualint's own fault. Linting goes on. */
@@ -20,6 +21,7 @@ export class Analyser {
   /** The names in a summary are slices that keep its text alive anyway. */
   private readonly texts = new Map<string, string | undefined>();
   private readonly summaries = new Map<string, Summary | undefined>();
+  private readonly troubles = new Map<string, string | undefined>();
 
   constructor(
     private readonly disk: Disk,
@@ -54,6 +56,9 @@ export class Analyser {
   /** Throws a `Refusal` or a `LimitError`. */
   analyse(path: string, typing?: Typing): Analysed {
     const analysed = this.analyseText(path, this.texts.get(path) ?? this.disk.read(path), typing);
+    const [problem] = analysed.file.parsed.problems;
+    const line = problem && new Lines(analysed.text).range(problem.range).start.line;
+    this.troubles.set(path, problem && `it has a syntax error on line ${line}`);
     this.texts.set(path, analysed.text);
     if (!this.summaries.get(path)) this.summaries.set(path, analysed.file.summary);
     return analysed;
@@ -76,6 +81,18 @@ export class Analyser {
     return this.summaries.get(path);
   }
 
+  /** Why a file cannot be read in full, as a phrase for users. */
+  troubleOf(path: string): string | undefined {
+    return cached(this.troubles, path, () => {
+      try {
+        this.analyse(path);
+        return this.troubles.get(path);
+      } catch (error) {
+        return error instanceof Refusal || error instanceof LimitError ? error.message : causeOf(error);
+      }
+    });
+  }
+
   /** Nothing for a file that cannot be read. */
   textOf(path: string): string | undefined {
     return cached(this.texts, path, () => this.disk.tryRead(path));
@@ -88,6 +105,7 @@ export class Analyser {
 
   forget(path: string): void {
     this.texts.delete(path);
+    this.troubles.delete(path);
     this.summaries.delete(path);
   }
 

@@ -1,3 +1,4 @@
+import { dirname } from "node:path";
 import {
   check,
   conclude,
@@ -165,6 +166,20 @@ export class Linter {
     const parses = (result: string): boolean =>
       host !== undefined || this.analyser.analyseText(path, result).file.parsed.problems.length === 0;
     return fixText(text, (changed) => this.lintText(path, changed, host), parses, unsafe);
+  }
+
+  /** One sentence for each definition file, of those named for these files, that is missing or broken. */
+  libraryTroubles(paths: readonly string[], display: (path: string) => string): string[] {
+    const problems = this.layout.libraries
+      .ofAll(paths.map((path) => dirname(path)))
+      .flatMap(({ files, problems }) => [
+        ...problems,
+        ...files.map((path) => ({ path, reason: this.analyser.troubleOf(path) })),
+      ]);
+    const sentences = problems.flatMap(({ path, reason }) =>
+      reason ? `definitions from ${display(path)} are missing: ${reason}.` : [],
+    );
+    return [...new Set(sentences)];
   }
 
   /** Why an exception kept a file from being checked. One that is lualint's own fault is reported as well. */

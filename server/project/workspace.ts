@@ -186,6 +186,11 @@ export class Workspace {
     return this.linter.layout.settings.configurationOf(path);
   }
 
+  /** The first definition file for this file that is missing or broken. Nothing until its project is indexed. */
+  libraryTroubleOf(path: string): string | undefined {
+    return this.linter.isReady(path) ? this.linter.libraryTroubles([path], (file) => file)[0] : undefined;
+  }
+
   private lintHost(path: string, language: HostLanguage): Outcome {
     const text = this.disk.read(path);
     if (!mayHoldScript(text)) return { kind: "ignored" };
