@@ -23,6 +23,16 @@ const EARNED: Readonly<Record<string, Levels>> = {
   // Sequences.
   // The table library, and Redis.
   // Iteration, keys and methods.
+  // The same access path is a plain table in the same file, and the name is one that people expect of lists.
+  "colon-call-on-plain-table": { use: "warning" },
+  // `self.name()`, where `name` is a method wherever it is defined or called.
+  "dot-colon-mismatch": { use: "warning" },
+  // One of the two uses must raise.
+  "missing-iterator": { use: "warning" },
+  // As written, these loops never use the items that they are about.
+  "countdown-without-step": { use: "warning" },
+  "key-value-mixup": { use: "warning" },
+  "field-or-variable": { use: "warning" },
 };
 
 const ORDER: readonly Severity[] = ["info", "warning", "error"];

@@ -44,7 +44,7 @@ export const GUESSES = {
   copier: guess("last", "copy clone deepcopy shallowcopy"),
   item: guess("whole", "v val value item element entry name word"),
   loopKey: guess("whole", " i j k idx index key"),
-  identity: guess("last", "id guid uid uuid key handle"),
+  equality: guess("any", "equal equals eq same"),
 
   // Objects and receivers.
   self: guess("whole", "self this me cls"),

@@ -1,4 +1,4 @@
-import type { Place } from "../finding";
+import type { Evidence, Place } from "../finding";
 import { MAX_SCANNED } from "../flow/bounds";
 import { testsOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
@@ -9,9 +9,10 @@ import type { Analysis } from "../values/analysis";
 import type { Parameter } from "../values/foreign";
 import type { Cell } from "../values/graph/cell";
 import type { Closure, HeapObject, Table, Write } from "../values/graph/objects";
-import { FUNCTION, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
+import { FUNCTION, NAMESAKE, OPEN, PRESENT, STRING, TABLE } from "../values/kinds";
 import { isUndefinedGlobal } from "./absent";
 import { parameterOf } from "./effects/parameters";
+import { evidenceAt } from "./evidence";
 import { suggests, suggestsClass, wordsOf } from "./guesses";
 import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
@@ -22,6 +23,7 @@ const SCALAR_METAMETHODS = ["__concat", "__add", "__sub", "__mul", "__div", "__m
 
 /** A call whose arguments are one place out, because of its dot or colon. */
 export interface ReceiverMismatch {
+  readonly evidence: Evidence;
   /** The function's definition, or a call that shows how it is meant to be called. */
   readonly place: Place;
   /** The first parameter; absent where only other calls are the evidence. */
@@ -139,7 +141,11 @@ function getsExtraReceiver(
   const [first] = parameters;
   if (!first?.isRead || isReceiverName(first.name) || comparesFirstParameter(analysis, closure)) return undefined;
   if (closure.node && straySelfIn(analysis, closure.node)) return undefined;
-  const found: ReceiverMismatch = { place: closure.place, parameter: first.name };
+  const found: ReceiverMismatch = {
+    evidence: evidenceAt(analysis, callee),
+    place: closure.place,
+    parameter: first.name,
+  };
   const isOneOver = call.args.length === parameters.length && !isVararg(closure);
   if (wantsScalar(analysis, closure, callee.base, isOneOver)) return found;
   if (lastName(callee.base)?.toLowerCase().startsWith(first.name.toLowerCase()) && !namesLineUp(call, parameters, 0, 1))
@@ -164,6 +170,8 @@ const comparesFirstParameter = remembered((_analysis: Analysis, { node }: Closur
 export function extraReceiverAt(analysis: Analysis, call: CallNode, callee: IndexNode): ReceiverMismatch | undefined {
   const known = analysis.cellOf(callee).objects[0];
   if (known?.kind !== "closure" || takesSelf(known) || mayBe(analysis, callee.base, STRING)) return undefined;
+  // An unknown object may well have a method that is named like a plain function of the project.
+  if (mayBe(analysis, callee, NAMESAKE)) return undefined;
   const found = knownClosures(analysis, callee).map((closure) => getsExtraReceiver(analysis, call, callee, closure));
   return found.includes(undefined) ? undefined : found[0];
 }

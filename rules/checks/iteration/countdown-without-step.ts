@@ -6,7 +6,7 @@ import { outerRange } from "../../syntax/source";
 import type { Analysis } from "../../values/analysis";
 import { insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import { headOf } from "./loop-edits";
 
 function addStep(tree: Tree, { limit, step }: NumericForNode, end: number): Fix {
@@ -36,7 +36,7 @@ function checkCountdown(loop: NumericForNode, context: Context): void {
   const { end, isFromEnd } = countdown;
   context.report({
     range: headOf(tree, loop),
-    severity: errorIf(!isFromEnd || end <= 1),
+    evidence: !isFromEnd || end <= 1 ? "certain" : "use",
     message: `A \`for\` loop counts up unless its step is negative, so from ${code(tree, loop.start)} to ${end} it ${isFromEnd ? "does not run once the start is greater" : "never runs"}. Add the step: \`, -1\`.`,
     fixes: [stopAtOne(analysis, loop), addStep(tree, loop, end)],
   });
@@ -52,6 +52,7 @@ function checkCountUp(loop: NumericForNode, step: Expression, context: Context):
   const swap = [replace(from, tree.text.slice(...to)), replace(to, tree.text.slice(...from))];
   context.report({
     range: headOf(tree, loop),
+    evidence: "certain",
     message: `With the step ${code(tree, step)} the loop counts down, so from ${start} to ${code(tree, loop.limit)} it does not run once the limit is greater. Start at the high end.`,
     fixes: [suggestion("Swap the start and the limit", ...swap)],
   });

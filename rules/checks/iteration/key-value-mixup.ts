@@ -1,9 +1,10 @@
-import type { Fix } from "../../finding";
+import type { Evidence, Fix } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import { isTypeTestedAnywhere, testsOf } from "../../flow/conditions";
 import type { Walk } from "../../flow/loops";
 import { walkOf } from "../../flow/loops";
 import { libraryFunction } from "../../model/calls";
+import { evidenceAt, weakest } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
@@ -63,8 +64,8 @@ function isKeyedByName(analysis: Analysis, table: Expression): boolean {
   return keys === "names" || keys === "strings";
 }
 
-/** `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position. */
-function isNamedLikeItem(analysis: Analysis, { by, index: key, item: value, table }: Walk): boolean {
+/** For `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position: what shows that the item is meant. */
+function itemMeant(analysis: Analysis, { by, index: key, item: value, table }: Walk): Evidence | undefined {
   const plural = (lastName(table) ?? "").toLowerCase();
   const singular = key.name.toLowerCase();
   const isSingular = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`].some((name) =>
@@ -76,13 +77,15 @@ function isNamedLikeItem(analysis: Analysis, { by, index: key, item: value, tabl
   const isOutOfReach =
     table.type === "Table" ||
     (by === "pairs" && tablesOf(analysis, table).some(({ host, node }) => host && node === table));
-  if (value || !(isItemName || isOutOfReach)) return false;
-  return key.variable.reads.every((read) => {
+  if (value || !(isItemName || isOutOfReach)) return undefined;
+  const suitsItem = key.variable.reads.every((read) => {
     const { parent } = read;
     if (parent?.type === "Call") return !/^table\.(?:remove|move)$/.test(libraryFunction(analysis, parent) ?? "");
     if (parent?.type === "Index") return isKeyedByName(analysis, parent.base);
     return parent?.type === "Binary";
   });
+  if (!suitsItem) return undefined;
+  return isOutOfReach ? "use" : "name";
 }
 
 function fixes(tree: Tree, { index: key, item: value }: Walk, misused: readonly NameNode[]): (Fix | undefined)[] {
@@ -112,10 +115,11 @@ function check(loop: GenericForNode, context: Context): void {
   if (!walk || (walk.by === "pairs" && !mayBe(analysis, walk.table, TABLE))) return;
   const { index: key, item: value, table } = walk;
   const { reads, writes } = key.variable;
-  const misused = writes.length === 0 ? reads.filter((read) => misuse(analysis, read)) : [];
-  const first: Expression | undefined =
-    misused[0] ?? (writes.length === 0 && isNamedLikeItem(analysis, walk) ? reads[0] : undefined);
-  if (!first || isTypeTestedAnywhere(first) || !givesPositions(analysis, loop, walk)) return;
+  const misused = reads.filter((read) => misuse(analysis, read));
+  const first = misused[0] ?? reads[0];
+  if (!first || writes.length > 0) return;
+  const evidence = misused[0] ? "certain" : itemMeant(analysis, walk);
+  if (!evidence || isTypeTestedAnywhere(first) || !givesPositions(analysis, loop, walk)) return;
   const effect = misused[0] ? `, so ${misuse(analysis, misused[0])}` : "";
   const remedy =
     value && value.name !== "_"
@@ -123,6 +127,7 @@ function check(loop: GenericForNode, context: Context): void {
       : `Write \`for _, ${key.name} in ...\` to get the item.`;
   context.report({
     range: first.range,
+    evidence: walk.by === "ipairs" ? evidence : weakest(evidence, evidenceAt(analysis, table)),
     message: `\`${key.name}\` is the position (1, 2, 3) in ${code(tree, table)} and not the item${effect}. ${remedy}`,
     related: [note(key, "A loop's first variable gets the position.")],
     fixes: fixes(tree, walk, misused),
@@ -139,7 +144,7 @@ export const keyValueMixup: Rule = {
 field of it raises an error, and comparing it with a string is always false.
 
 The rule reports an index that is indexed, called, measured or compared with a string or table, and a lone loop variable that is
-named like one of the list's items. Under \`pairs\`, the table must be known to be a list: the keys of a set are its members. A
+named like one of the list's items, which is \`info\`. Under \`pairs\`, the table must be known to be a list: the keys of a set are its members. A
 loop gets one finding.
 
 The fixes add the second variable, use it, or swap the two.`,

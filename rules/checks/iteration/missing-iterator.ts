@@ -1,6 +1,7 @@
-import type { Fix } from "../../finding";
+import type { Evidence, Fix } from "../../finding";
 import { isTypeTestedAnywhere } from "../../flow/conditions";
 import { sameExpressions } from "../../flow/paths";
+import { evidenceAt } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
@@ -15,7 +16,7 @@ import { FUNCTION, NUMBER, STRING } from "../../values/kinds";
 import { insert, isStandardName, spaceBefore, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { isMap, measureMap } from "../sequences/map-fixes";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 
 /** For a value that is not known: another use of its path which only a table allows. */
 function tableByUse(
@@ -29,6 +30,10 @@ function tableByUse(
   const use = sameExpressions(node)?.find((other) => other !== node && shows(other));
   if (!use || valueAtNode(analysis, node).tables.length > 0 || isTypeTestedAnywhere(node)) return undefined;
   return { tables: [], certain: false, causes: [note(use, "It is used as a table here.")], unless: [] };
+}
+
+function evidenceOf(analysis: Analysis, node: Expression, { tables }: BareTable): Evidence {
+  return tables.length > 0 ? evidenceAt(analysis, node) : "use";
 }
 
 function checkGeneric(loop: GenericForNode, context: Context): void {
@@ -51,7 +56,7 @@ function checkGeneric(loop: GenericForNode, context: Context): void {
   };
   context.report({
     range: table.range,
-    severity: errorIf(bare.certain),
+    evidence: evidenceOf(analysis, table, bare),
     message: `${code(tree, table)} is a table, but \`for ... in\` needs a function, so the loop raises "attempt to call a table value". Loop with \`${ofList ? "ipairs" : "pairs"}\`.`,
     related: bare.causes,
     fixes: ofList ? [walkWith("ipairs"), walkWith("pairs")] : [walkWith("pairs")],
@@ -71,7 +76,7 @@ function checkNumeric(loop: NumericForNode, context: Context): void {
     if (!bare) continue;
     context.report({
       range: bound.range,
-      severity: errorIf(valueAtNode(analysis, bound).certainty === "certain"),
+      evidence: evidenceOf(analysis, bound, bare),
       message: `${code(tree, bound)} is a table, but a counting loop needs a number, so it raises an error. ${isMap(analysis, bound) ? "Loop with `pairs`." : "Use `#` for its length."}`,
       related: bare.causes,
       fixes: [

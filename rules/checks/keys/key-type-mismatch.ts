@@ -1,5 +1,6 @@
 import type { Fix } from "../../finding";
 import { globalNameOf, throughLocals } from "../../flow/paths";
+import { evidenceAt, weakest } from "../../model/evidence";
 import { keyMismatchAt } from "../../model/key-types";
 import { hasMetamethod } from "../../model/metatables";
 import { possibleNil } from "../../model/nils";
@@ -50,6 +51,7 @@ function checkLookup(lookup: IndexNode, context: Context): void {
     mismatch.key === "digits" ? ["numbers", "a string", "tonumber"] : ["strings", "a number", "tostring"];
   context.report({
     range: lookup.range,
+    evidence: weakest(evidenceAt(analysis, base), evidenceAt(analysis, key)),
     message: `The keys of ${code(tree, base)} are ${keys}, but ${code(tree, key)} is ${kind}, so this finds nothing: \`1\` and \`"1"\` are different keys. Use \`${rightKey(tree, key, converter)}\`.`,
     related: [...trailOfTable(analysis, base, mismatch.table), note(mismatch.witness.place, "It gets a key here.")],
     fixes: [convert(tree, key, converter)],
@@ -77,6 +79,7 @@ function checkStoredKey(key: Expression, base: Expression | undefined, context: 
     key.type === "Nil" ? "A key cannot be nil" : `${code(analysis.tree, key)} is ${what}, which cannot be a key`;
   context.report({
     range: key.range,
+    evidence: evidenceAt(analysis, key),
     message: `${lead}, so storing under it raises an error. Give the key a value first.`,
     related: nil && key.type !== "Nil" ? [note(nil.cause, "The nil comes from here.")] : [],
   });

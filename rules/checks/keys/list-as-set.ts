@@ -1,5 +1,6 @@
 import type { Fix } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
+import { evidenceAt } from "../../model/evidence";
 import { canBecomeSet, keyMismatchAt } from "../../model/key-types";
 import { note, trailOfTable } from "../../model/trail";
 import { outerRange } from "../../syntax/source";
@@ -50,6 +51,7 @@ if allowed["read"] then print("yes") end`,
       const name = code(analysis.tree, lookup.base);
       context.report({
         range: lookup.range,
+        evidence: evidenceAt(analysis, lookup.base),
         message: `${name} holds its values under the keys 1, 2, 3, so looking up ${code(analysis.tree, lookup.key)} as a key finds nothing. Make it a set, with \`[value] = true\` for each value, or search it with a loop.`,
         related: [
           ...trailOfTable(analysis, lookup.base, table),

@@ -101,6 +101,7 @@ function checkStore(store: Store, context: Context): void {
   const key = store.key as Expression;
   const finding = {
     range: key.range,
+    evidence: "writes" as const,
     related: [note(useAsMetatable(analysis, metatable) as Expression, "The table is used as a metatable here.")],
   };
   if (!meant) {
@@ -108,7 +109,10 @@ function checkStore(store: Store, context: Context): void {
     const hasBasis = writesNamed(metatable, /`(__\w+)`\.$/.exec(advice ?? "")?.[1] ?? "").length > 0;
     const message = advice ? `Lua has no metamethod \`${name}\`: ${advice}` : ignoredMessage(analysis, name, metatable);
     const unless = !advice && dependsOnBuild(analysis, name) ? factsOfTrait("5.2-metamethods") : [];
-    if (message && !hasBasis) context.report({ ...finding, message, unless });
+    // Code for several versions or builds of Lua keeps these on purpose.
+    const isPortable = !advice && (name === "__ipairs" || dependsOnBuild(analysis, name));
+    if (message && !hasBasis)
+      context.report({ ...finding, severity: isPortable ? "info" : undefined, message, unless });
   } else if (isMisspelling(analysis, store, name, meant, metatable)) {
     const text = store.style === "bracket" ? quoted(analysis.tree, meant) : meant;
     context.report({
@@ -129,7 +133,7 @@ export const ineffectiveMetamethod: Rule = {
 \`__len__\` do nothing. Nor do \`__gt\`, \`__ge\` and \`__ne\`, which Lua works out from \`__lt\`, \`__le\` and \`__eq\`.
 
 Where the runtime is known, the rule also reports what it ignores on tables: \`__len\`, \`__pairs\`, \`__ipairs\` and \`__gc\` on Lua 5.1,
-Redis and LuaJIT (of these only \`__gc\` in a project that uses OpenResty's \`ngx\`), and \`__ipairs\` from Lua 5.4 on.
+Redis and LuaJIT (of these only \`__gc\` in a project that uses OpenResty's \`ngx\`), and \`__ipairs\` from Lua 5.4 on. \`__ipairs\`, and what LuaJIT honours when it is built for 5.2, are \`info\`.
 
 A name that the file looks up itself, or that stands beside the right spelling, is left alone.
 

@@ -5,7 +5,7 @@ import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions, throughLoc
 import { libraryEffect } from "../../hosts/standard-library";
 import { isStub } from "../../syntax/annotations";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, fieldName, holderOf, isAssigned, isCondition } from "../../syntax/walk";
+import { argumentsOf, assignedValue, fieldName, holderOf, isAssigned, isCondition, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse, Parameter } from "../../values/foreign";
 import type { Closure } from "../../values/graph/objects";
@@ -98,7 +98,10 @@ function describe(analysis: Analysis, name: string, node: Expression, depth: num
     isRead: uses?.length !== 0,
     mayChange: !uses,
     isIndexed: false,
-    isOptional: assignments.length > 0 || !uses || uses.some((use) => isTestedForNil(use) || isTestedForType(use)),
+    isOptional:
+      assignments.length > 0 ||
+      !uses ||
+      uses.some((use) => isTestedForNil(use) || isTestedForType(use) || isShifted(use)),
     takesOthers: isReplaced,
     asList: undefined,
     fields: undefined,
@@ -178,4 +181,10 @@ export function listsRequiredBy(analysis: Analysis, call: CallNode, closure: Clo
     const parameter = mayBe(analysis, argument, TABLE) ? parameterOf(analysis, closure, position) : undefined;
     return parameter ? listsIn(analysis, argument, parameter, parameter.name) : [];
   });
+}
+
+/** `b = a` between parameters moves the arguments along, for a caller that leaves one out. */
+function isShifted(use: Expression): boolean {
+  const target = targetOf(use);
+  return target?.type === "Name" && target.variable.kind === "parameter" && use.type === "Name" && use.name === "self";
 }

@@ -42,6 +42,7 @@ print(#sizes)`,
       const edits = walkCopiedKeys(tree, loop, walk, false);
       context.report({
         range: node.range,
+        evidence: "writes",
         message: `${inside && node.type === "Call" ? code(tree, node.callee) : "This"} can add a key to ${code(tree, walk.table)} while the loop walks it, and the loop may then skip entries or visit some twice. Walk a copy of the keys, or fill another table.`,
         related: [
           note({ range: headOf(tree, loop) }, "This loop walks the table."),

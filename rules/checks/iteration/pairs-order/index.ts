@@ -12,9 +12,9 @@ import { code } from "../../wording";
 import { headOf, walkCopiedKeys } from "../loop-edits";
 import { earlierSort, unorderedOutput } from "./visible-order";
 
-function report(context: Context, problem: Problem): void {
+function report(context: Context, problem: Omit<Problem, "evidence">): void {
   if (context.analysis.environment.api.hasTrait("ordered-pairs")) return;
-  context.report({ ...problem, unless: factsOfTrait("ordered-pairs") });
+  context.report({ ...problem, evidence: "writes", unless: factsOfTrait("ordered-pairs") });
 }
 
 function checkStart(table: Expression | undefined, start: Expression | undefined, context: Context): boolean {

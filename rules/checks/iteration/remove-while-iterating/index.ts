@@ -10,7 +10,7 @@ import { asOperand, insert, isRepeatable, replace, statementGap, suggestion } fr
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
 import { headOf, rewriteWalk } from "../loop-edits";
-import { isSearchForObject, type SkippingRemoval, skippingRemovals } from "./skipping-removals";
+import { isSearchForItem, type SkippingRemoval, skippingRemovals } from "./skipping-removals";
 
 function countDown(tree: Tree, { start, limit, step }: NumericForNode): Edit[] | undefined {
   if (!isRepeatable(tree, start) && !isRepeatable(tree, limit)) return undefined;
@@ -62,10 +62,11 @@ function report(context: Context, loop: Loop, removal: SkippingRemoval): void {
       : isCurrent
         ? "Walk the list backwards, or `break` if only one item is to go."
         : "Use a `while` loop, or build a new list.";
-  const isSearch = isSearchForObject(analysis, removal, loop);
+  const isSearch = isSearchForItem(analysis, removal, loop);
   const fixes = [isCurrent ? walkBackwards(analysis, loop) : undefined, breakAfter(tree, node, loop)];
   context.report({
     range: node.range,
+    evidence: inside ? "writes" : "certain",
     severity: isSearch ? "info" : undefined,
     message: `${action} while the loop walks it forwards. ${effect}. ${remedy}`,
     related: [
@@ -80,6 +81,7 @@ function reportSaved(context: Context, loop: Loop, { change, list }: SkippingRem
   const { analysis } = context;
   context.report({
     range: change.node.range,
+    evidence: "writes",
     message: `Each removal moves the later items of ${code(analysis.tree, list)} down, so the positions that were saved for them point at other items. Remove from the highest position to the lowest.`,
     related: [note(collected, "The positions are saved here, lowest first.")],
     fixes: [walkBackwards(analysis, loop)],
@@ -119,8 +121,8 @@ and reads nil at the end. Assigning to the loop's variable changes nothing, and 
 afterwards, lowest first.
 
 The removal may be in a function that the loop calls. A loop that ends after the removal, walks backwards, walks a copy, removes
-only later items or puts an item back is left alone. A walk that does nothing but look for one object is \`info\`: it only goes
-wrong when the list holds that object twice in a row.
+only later items or puts an item back is left alone. A walk that does nothing but look for one item, as with \`item.id == id\`, is \`info\` unless the list is seen to hold a
+value twice: it only goes wrong when two neighbours match.
 
 The fixes walk the list backwards, which changes the order of the visits, or \`break\` after the first removal.`,
     wrong: `local numbers = { 1, 2, 2, 3 }

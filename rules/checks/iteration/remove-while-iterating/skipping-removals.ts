@@ -1,16 +1,10 @@
 import type { Place } from "../../../finding";
 import { MAX_STEPS } from "../../../flow/bounds";
 import type { Fact } from "../../../flow/conditions";
+import { testsOf } from "../../../flow/conditions";
+import { remembered } from "../../../flow/context";
 import { guardFactsOf } from "../../../flow/guards";
-import {
-  dependsOn,
-  iterationOf,
-  iterationOfIndex,
-  nodesWithin,
-  variesIn,
-  walkOf,
-  walkOfItem,
-} from "../../../flow/loops";
+import { dependsOn, iterationOf, iterationOfIndex, nodesWithin, variesIn, walkOfItem } from "../../../flow/loops";
 import { goesOn } from "../../../flow/passes";
 import { isSame, isSameTable, pathOf, throughLocals } from "../../../flow/paths";
 import { offsetOf } from "../../../flow/positions";
@@ -24,15 +18,14 @@ import {
   removesAnything,
 } from "../../../model/effects/changes";
 import { handOffsOf } from "../../../model/effects/hand-offs";
-import { suggests } from "../../../model/guesses";
+import { isInCapitals, suggests } from "../../../model/guesses";
 import { isAppend } from "../../../model/uses";
-import { mayBe, tablesOf } from "../../../model/values";
-import type { Expression, Loop, NameNode, Node, Variable } from "../../../syntax/ast";
+import { tablesOf } from "../../../model/values";
+import type { Expression, Loop, Node, Variable } from "../../../syntax/ast";
 import { firstAtOrAfter } from "../../../syntax/spans";
-import { argumentsOf, bodyOf, fieldName, isAssigned, lastName, loopsOf } from "../../../syntax/walk";
+import { argumentsOf, bodyOf, isAssigned, lastName, loopsOf, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
-import type { Write } from "../../../values/graph/objects";
-import { NUMBER, STRING } from "../../../values/kinds";
+import type { Table, Write } from "../../../values/graph/objects";
 
 /** A removal that moves the next item to a position which the loop has already passed. */
 export interface SkippingRemoval {
@@ -191,22 +184,39 @@ export function skippingRemovals(analysis: Analysis, loop: Loop): SkippingRemova
     );
 }
 
-function identifies(analysis: Analysis, fact: Fact, item: NameNode): boolean {
-  if (fact.relation !== "==" || !pathOf(fact.other)) return false;
-  const { subject, other } = fact;
-  const isObject = (side: Expression): boolean => !mayBe(analysis, side, STRING | NUMBER);
-  if (isSame(subject, item)) return isObject(subject) && isObject(other);
-  return subject.type === "Index" && isSame(subject.base, item) && suggests(fieldName(subject), "identity");
+/** Whether the test compares the item, or a field of it, with something that is looked for. A constant picks a kind of item. */
+function identifies(fact: Fact, isItem: (node: Expression) => boolean): boolean {
+  const { subject } = fact;
+  const isComparer =
+    subject.type === "Call" && fact.relation === "truthy" && suggests(lastName(subject.callee), "equality");
+  const sides = fact.relation === "==" ? [subject, fact.other] : isComparer ? argumentsOf(subject) : [];
+  const [wanted, another] = sides.filter((side) => !isItem(side));
+  if (sides.length !== 2 || !wanted || another) return false;
+  return pathOf(wanted) !== undefined && !isInCapitals(lastName(wanted) ?? "");
 }
 
+/** Whether the list is given one constant twice. */
+const holdsRepeats = remembered((_analysis: Analysis, { writes }: Table): boolean => {
+  const constants = writes.flatMap(({ value }) => value.constant ?? []);
+  return new Set(constants).size < constants.length;
+});
+
 /**
- * Whether a walk only looks for one object, as `if item == wanted` or `if item.id == id` does. A list seldom holds an
- * object twice in a row, and otherwise the skipped item does not matter.
+ * Whether a walk only looks for one item, as `if item == wanted` or `if item.id == id` does. A list seldom holds two
+ * such items in a row, and otherwise the skipped item does not matter.
  */
-export function isSearchForObject(analysis: Analysis, { change }: SkippingRemoval, loop: Loop): boolean {
-  const item = walkOf(analysis, loop)?.item;
+export function isSearchForItem(analysis: Analysis, { change, list }: SkippingRemoval, loop: Loop): boolean {
+  const { index, item } = iterationOf(analysis, loop) ?? {};
+  // A counting loop runs past the end, where a field of `list[i]` raises an error.
+  const isItem = (node: Expression): boolean =>
+    (item !== undefined && isSame(rootOf(node), item)) ||
+    (index !== undefined && node.type === "Index" && isSame(node.key, index) && isSameTable(node.base, list));
   const isForIt = (node: Node): boolean =>
-    item !== undefined &&
-    (guardFactsOf(analysis, node, loop)?.some((fact) => identifies(analysis, fact, item)) ?? false);
-  return isForIt(change.node) && actionsIn(analysis, loop).every(isForIt);
+    guardFactsOf(analysis, node, loop)?.some((fact) => identifies(fact, isItem)) ?? false;
+  const isInTest = (node: Node): boolean => node.type === "Call" && testsOf(node).length > 0;
+  return (
+    isForIt(change.node) &&
+    actionsIn(analysis, loop).every((node) => isForIt(node) || isInTest(node)) &&
+    !tablesOf(analysis, list).some((table) => holdsRepeats(analysis, table))
+  );
 }

@@ -7,7 +7,7 @@ import { contains, fieldName } from "../../../syntax/walk";
 import { insert, statementGap, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { insertStatementAfter, removeField } from "../../statement-edits";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { type SelfReference, selfReferenceIn } from "./self-references";
 
 function declareFirst(tree: Tree, { target }: SelfReference): Fix | undefined {
@@ -73,7 +73,7 @@ print(counter.get())`,
       reported.add(read);
       context.report({
         range: read.range,
-        severity: errorIf(target?.type === "Name" && !inside && target.variable.kind !== "global"),
+        evidence: target?.type === "Name" && !inside && target.variable.kind !== "global" ? "certain" : "writes",
         message: describe(tree, reference),
         related: target ? [note(target, "It is given the table here, once the constructor has ended.")] : [],
         fixes: [inside ? declareFirst(tree, reference) : setAfterwards(tree, made, reference)],

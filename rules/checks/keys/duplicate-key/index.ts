@@ -2,8 +2,9 @@ import type { Fix } from "../../../finding";
 import type { Operand } from "../../../flow/paths";
 import { operandOf } from "../../../flow/paths";
 import { note } from "../../../model/trail";
-import type { Expression, FieldNode, Tree } from "../../../syntax/ast";
+import type { Comment, Expression, FieldNode, Tree } from "../../../syntax/ast";
 import { textOf } from "../../../syntax/source";
+import { firstAtOrAfter } from "../../../syntax/spans";
 import { descendants, fieldName, lastName, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { suggestion } from "../../edits";
@@ -45,6 +46,21 @@ function removal(
   return edits.every((edit) => edit !== undefined) ? make(title, ...edits) : undefined;
 }
 
+function haveSameValue(tree: Tree, a: FieldNode, b: FieldNode): boolean {
+  return textOf(tree, a.value.range) === textOf(tree, b.value.range);
+}
+
+function luacheckExcuses({ comments, text }: Tree): Comment[] {
+  return comments.filter(({ range }) => /^--\s*luacheck:\s*ignore(?:\s+314)?\s*$/.test(text.slice(...range)));
+}
+
+/** Whether the author has told luacheck, at the end of the field's line, that the repeat is meant. */
+function isExcused(tree: Tree, { range }: FieldNode): boolean {
+  const excuses = tree.memo.get(luacheckExcuses, tree);
+  const next = excuses[firstAtOrAfter(excuses, range[0])];
+  return next !== undefined && tree.text.lastIndexOf("\n", next.range[0]) < range[0];
+}
+
 function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, context: Context): void {
   const earlier = overwritten.at(-1) as FieldNode;
   const { tree } = context.analysis;
@@ -52,6 +68,7 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
   const key = code(tree, keyed.key as Expression);
   const finding = {
     range: (later.key ?? later).range,
+    evidence: "certain" as const,
     related: [note(earlier.key ?? earlier, "The key is also given here.")],
   };
   if (!earlier.key || !later.key) {
@@ -66,10 +83,10 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
     });
     return;
   }
-  const isRepeat = textOf(tree, earlier.value.range) === textOf(tree, later.value.range);
+  const isRepeat = haveSameValue(tree, earlier, later);
   context.report({
     ...finding,
-    severity: isRepeat ? "info" : "warning",
+    severity: isRepeat || isExcused(tree, earlier) || isExcused(tree, later) ? "info" : undefined,
     message: isRepeat
       ? `The key ${key} is given twice, with the same value. Remove one, or correct the key if another was meant.`
       : `The key ${key} is given twice, so this value replaces the earlier one, ${code(tree, earlier.value)}. Change the key, or remove one of them.`,
@@ -94,7 +111,8 @@ export const duplicateKey: Rule = {
 difference: \`wolf\` and \`["wolf"]\`, \`[16]\` and \`[0x10]\`, the first item and \`[1]\`, or the same variable twice. Between an item
 and a key in brackets, runtimes differ on which they keep.
 
-The finding is on the later field. It is \`info\` where both values are written the same, since nothing is lost.
+The finding is on the later field. It is \`info\` where both values are written the same, since nothing is lost,
+and a table gets only one such finding. It is \`info\` too on a line that ends in \`-- luacheck: ignore\`.
 
 Often one of the keys is a slip. The fixes change either key to a name that the file reads from the table and never stores, or to
 the number that a run of keys leaves out. Removing the overwritten value only silences the finding, and is not offered where that
@@ -110,13 +128,17 @@ print(speeds.wolf, speeds.snail)`,
       const given = new Map<Operand, FieldNode[]>();
       const hasBrackets = fields.some((field) => field.style === "bracket");
       let position = 0;
+      let hasHarmlessRepeat = false;
       for (const field of fields) {
         const { key } = field;
         const identity = !key ? ++position : hasBrackets ? identityOf(context.analysis, key) : fieldName(field);
         if (identity === undefined) continue;
         const earlier = given.get(identity);
         if (earlier && (typeof identity !== "object" || startAlike(earlier[0] as FieldNode, field))) {
-          reportRepeat(earlier, field, context);
+          // Repeats that lose nothing get one finding for the whole table.
+          const isHarmless = haveSameValue(context.analysis.tree, earlier.at(-1) as FieldNode, field);
+          if (!isHarmless || !hasHarmlessRepeat) reportRepeat(earlier, field, context);
+          hasHarmlessRepeat ||= isHarmless;
           earlier.push(field);
         } else given.set(identity, [field]);
       }

@@ -1,3 +1,4 @@
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { projectFact } from "../../../model/project-facts";
 import { note } from "../../../model/trail";
 import { mayBe } from "../../../model/values";
@@ -23,6 +24,7 @@ function checkBrackets(lookup: IndexNode | FieldNode, context: Context): void {
   const meant = isField ? `${shorten(key.name)} = ...` : `${nameOf(tree, lookup.base)}.${shorten(key.name)}`;
   context.report({
     range: isField ? key.range : lookup.range,
+    evidence: "writes",
     message: `In brackets, ${code(tree, key)} is a variable, and there is none of that name, so this ${effect}. For the field, write \`${meant}\`.`,
     related: [note(field, "The field is named here.")],
     fixes: [suggestion("Put the name in quotes", replace(key.range, quoted(tree, key.name)))],
@@ -40,6 +42,7 @@ function checkDot(access: IndexNode, context: Context): void {
   const effect = isAssigned(access) ? "stores everything under" : "looks up";
   context.report({
     range: access.range,
+    evidence: isAssigned(access) ? "use" : weakest("writes", evidenceAt(analysis, access.base)),
     message: `${code(tree, access)} ${effect} the key \`"${shorten(name)}"\`, not the value of the variable \`${shorten(name)}\`. Write \`${nameOf(tree, access.base)}[${shorten(name)}]\`.`,
     related: [note(variable.declaration, "The variable is declared here.")],
     fixes: [suggestion("Use brackets", replace([dot, dot + 1], "["), replace(access.key.range, `${name}]`))],
@@ -78,6 +81,7 @@ print(prices[item])`,
       const names = words.map((word) => word.name);
       context.report({
         range: node.range,
+        evidence: "writes",
         message: `Without quotes, ${examples(names)} are variables, and there are none of those names, so this table is empty. Put the words in quotes.`,
         fixes: [
           suggestion(

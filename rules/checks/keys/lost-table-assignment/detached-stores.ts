@@ -12,6 +12,7 @@ export function changeToCopy(analysis: Analysis, table: Expression, change: Expr
     const name = code(analysis.tree, node);
     return {
       range: change.range,
+      evidence: "host",
       message: `${field.host.title} makes a new copy each time that ${name} is read, so this change is lost. Change a local copy, then assign it to ${name}.`,
     };
   }

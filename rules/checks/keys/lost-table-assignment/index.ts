@@ -84,6 +84,7 @@ print(#items)`,
         if (!holder) continue;
         context.report({
           range: statement.targets.length === 1 ? statement.range : target.range,
+          evidence: "writes",
           message: `This only points the variable ${code(tree, target)} at a new table. ${keeperOf(tree, holder)}. ${isEmpty ? "To clear it, set each of its keys to nil" : "Return the new table, or change the old one in place"}.`,
           related: [note(holder.node, NOTES[holder.role])],
           fixes: isEmpty ? [clearInPlace(tree, statement, target)] : [],

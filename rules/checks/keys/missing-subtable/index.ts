@@ -1,5 +1,6 @@
 import type { Fix } from "../../../finding";
 import { MAX_STEPS } from "../../../flow/bounds";
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { leadsToStore } from "../../../model/subtables";
 import { trailOfTable } from "../../../model/trail";
 import { tablesOf } from "../../../model/values";
@@ -8,7 +9,7 @@ import { hasComment, nameOf, outerRange, textOf } from "../../../syntax/source";
 import { fieldName, isAssigned } from "../../../syntax/walk";
 import { insertStatementBefore, isIdentifier, isRepeatable, replace, statementGap, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { missingSubtableAt, pathInKey } from "./unmade-tables";
 
 function newReported(): Set<string> {
@@ -40,7 +41,7 @@ function checkSubtable(inner: IndexNode, context: Context): void {
   const path = nameOf(tree, inner);
   context.report({
     range: inner.range,
-    severity: errorIf(certain),
+    evidence: certain ? "certain" : weakest("writes", evidenceAt(analysis, inner.base)),
     message: `\`${path}\` is nil here, so indexing it raises an error: Lua does not make inner tables by itself. Write \`${path} = {}\` first.`,
     related: trailOfTable(analysis, inner.base, table),
     fixes: [makeFirst(tree, inner)],
@@ -58,7 +59,8 @@ function checkDottedKey(lookup: IndexNode, key: string, context: Context): void 
   const effect = isAssigned(lookup) ? "makes a new field and leaves the inner one as it is" : "finds nothing";
   context.report({
     range: lookup.range,
-    severity: errorIf(!table.escaped && !isAssigned(lookup)),
+    evidence: evidenceAt(analysis, lookup.base),
+    severity: isAssigned(lookup) ? "warning" : undefined,
     message: `${code(tree, lookup.key)} is one key, dots and all, so this ${effect}. Write \`${nameOf(tree, lookup.base)}.${key}\`.`,
     related: trailOfTable(analysis, lookup.base, table),
     fixes: [

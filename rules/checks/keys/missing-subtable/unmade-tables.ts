@@ -1,6 +1,7 @@
 import { MAX_STEPS } from "../../../flow/bounds";
+import { iterationOfIndex } from "../../../flow/loops";
 import { alwaysPrecedes } from "../../../flow/order";
-import { sameExpressions } from "../../../flow/paths";
+import { isSameTable, sameExpressions } from "../../../flow/paths";
 import { showsAllKeys } from "../../../model/absent";
 import { contentsAt } from "../../../model/contents";
 import { writesNamed } from "../../../model/metatables";
@@ -32,7 +33,10 @@ export function missingSubtableAt(analysis: Analysis, inner: IndexNode): Missing
   const missing = mayBe(analysis, inner, PRESENT) ? notYetMade(analysis, inner) : neverMade(analysis, inner);
   // Code that tests for it, or hands it on, expects that it may be missing.
   const isExpected = (other: Expression): boolean => !accessOf(other) && !isAssigned(other);
-  return missing && sameExpressions(inner)?.some(isExpected) === false ? missing : undefined;
+  if (!missing || sameExpressions(inner)?.some(isExpected) !== false) return undefined;
+  // A loop over the table itself only comes to the rows that it has.
+  const walked = iterationOfIndex(analysis, inner.key)?.table;
+  return walked && isSameTable(walked, inner.base) ? undefined : missing;
 }
 
 /** The steps of a key such as `"window.width"`, where the table lacks that key and has that path. */

@@ -57,3 +57,10 @@ export function returnedClassOf(analysis: Analysis, node: FunctionNode): Express
     );
   return calls.length > 1 || calls.some((call) => loopsOf(call).length > 0) ? result : undefined;
 }
+
+/** Whether the constructor is defined anew for each call of it, so that every object has a class to itself. */
+export function hasClassOfItsOwn(analysis: Analysis, maker: FunctionNode): boolean {
+  const [call, another] = analysis.closureOf(maker).callers.map(({ node }) => node);
+  const outer = functionOf(maker);
+  return !!outer.parent && !!call && !another && functionOf(call) === outer && loopsOf(call).length === 0;
+}

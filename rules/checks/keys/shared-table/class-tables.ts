@@ -131,3 +131,15 @@ function isLaterReset(analysis: Analysis, store: Node): boolean {
   const isInInitialiser = (read: Node): boolean => suggests(functionName(functionOf(read)), "initialiser");
   return suggests(name, "reset") && scannable(usesOfName(analysis, name).reads)?.some(isInInitialiser) === false;
 }
+
+/** Whether the code is seen to run more than once: in a loop, or in a function with several calls. */
+function runsOften(analysis: Analysis, node: Node, depth: number = 0): boolean {
+  if (loopsOf(node).length > 0) return true;
+  const owner = functionOf(node);
+  const [first, another] = owner.parent && depth < MAX_STEPS ? analysis.closureOf(owner).callers : [];
+  return another !== undefined || (first?.node !== undefined && runsOften(analysis, first.node, depth + 1));
+}
+
+export function showsSeveralObjects(analysis: Analysis, owner: Table, { objects }: ClassTable): boolean {
+  return objects.length > 1 || objects.some((object) => runsOften(analysis, object)) || isClassOfHost(analysis, owner);
+}

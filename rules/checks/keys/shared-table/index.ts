@@ -5,16 +5,16 @@ import { note } from "../../../model/trail";
 import { isForeign } from "../../../summary/facts";
 import type { CallNode, Expression, FunctionNode, TableNode, Tree } from "../../../syntax/ast";
 import { hasComment, shorten, skipForward, textOf } from "../../../syntax/source";
-import { contains, descendants } from "../../../syntax/walk";
+import { contains, descendants, functionOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { insert, insertStatementBefore, isIdentifier, replace, statementGap, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { removeCode } from "../../statement-edits";
 import { code } from "../../wording";
-import { misplacedFieldsOf, returnedClassOf } from "./class-constructors";
+import { hasClassOfItsOwn, misplacedFieldsOf, returnedClassOf } from "./class-constructors";
 import type { ClassTable } from "./class-tables";
-import { classTableOf } from "./class-tables";
+import { classTableOf, showsSeveralObjects } from "./class-tables";
 import { type HeldTable, heldTables, type RepeatedStore, repeatedStoreOf } from "./repeated-stores";
 import { reusedTableOf } from "./reused-tables";
 
@@ -64,6 +64,7 @@ function checkReuse(held: HeldTable, context: Context): void {
   const text = isWhole ? portableText(analysis.tree, made) : undefined;
   context.report({
     range: use.range,
+    evidence: "writes",
     message:
       how === "default"
         ? `Every call uses the same table ${name}, not a copy, so a change to it shows for all of them. Make a new table here.`
@@ -85,6 +86,8 @@ function checkConstructor(call: CallNode, context: Context): void {
     !object.variable.writes.some((write) => mayFollow(analysis, target, write));
   context.report({
     range: target.range,
+    evidence: "writes",
+    severity: hasClassOfItsOwn(analysis, functionOf(call)) ? "info" : undefined,
     message: `Here \`self\` is the class, not the new object, so all objects share ${code(tree, target)}, and each new one overwrites it. Store it in the object.`,
     related: [note(call, "The object is given `self` as its class here.")],
     fixes: [
@@ -103,6 +106,7 @@ function checkResult(node: FunctionNode, context: Context): void {
   if (!result) return;
   context.report({
     range: result.range,
+    evidence: "writes",
     message:
       "Here `self` is the class, so every call changes and returns that one table. Make a new object first, with `setmetatable({}, { __index = self })`.",
   });
@@ -121,6 +125,7 @@ function checkVariable(held: HeldTable, context: Context): void {
     : "changing one entry changes them all";
   context.report({
     range: stored.range,
+    evidence: "writes",
     message: `Every pass of the loop stores the same table ${code(analysis.tree, stored)}, not a copy, so ${effect}. Make a new table inside the loop.`,
     related: [note(table.place, "The one table is made here."), note(change.place, "It is changed here.")],
     fixes: [makeInLoop(analysis, repeated)],
@@ -134,6 +139,9 @@ function checkClassField(owner: Table, field: Write, context: Context): void {
   const changed = shared.change.baseNode as Expression;
   context.report({
     range: changed.range,
+    evidence: "writes",
+    // Many a class has only one object at a time.
+    severity: showsSeveralObjects(analysis, owner, shared) ? undefined : "info",
     message: `${code(analysis.tree, changed)} is one table that belongs to the class, so this changes it for every object. Give each object its own \`${shorten(shared.name)}\` when it is made.`,
     related: [note(field.place, "The class gets the table here.")],
     fixes: [makeInConstructor(analysis, shared)],
@@ -165,7 +173,8 @@ The same goes for a table of defaults that a function gives to each player or ob
 \`Class:new\` whose \`self\` is the class.
 
 Sharing that is never changed is left alone. So is a class's table that the file also reaches by the class's name, that holds the
-objects themselves, or that is named like a cache or a registry.
+objects themselves, or that is named like a cache or a registry. A class's table is \`info\` unless the file
+makes several objects of the class, or a host does.
 
 The fix makes the table inside the loop, where it is used, or in each object's constructor.`,
     wrong: `local entry, entries = {}, {}

@@ -1,3 +1,4 @@
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { note } from "../../../model/trail";
 import { mayBe } from "../../../model/values";
 import { assignedValue, isAssigned } from "../../../syntax/walk";
@@ -45,6 +46,7 @@ print(grid["1,2"])`,
       const otherNote = reason === "twins" ? "An equal table is made here." : "Another table is stored as a key here.";
       context.report({
         range: lookup.range,
+        evidence: weakest(evidenceAt(analysis, base), evidenceAt(analysis, key)),
         message: `${EXPLANATIONS[reason](code(analysis.tree, key), code(analysis.tree, base))} Use a string built from its contents as the key.`,
         related: [
           ...(made === key ? [] : [note(made, "The key is made here.")]),

@@ -1,5 +1,6 @@
 import type { Edit, Fix, Related } from "../../../finding";
 import { measuredList } from "../../../flow/positions";
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { trailOfTable } from "../../../model/trail";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { BinaryNode, Expression, Tree } from "../../../syntax/ast";
@@ -106,6 +107,7 @@ if next(basket) == nil then print("empty") end`,
         const [remedy, fix] = isEmpty ? testEmpty(analysis, node, fresh, other) : ["Compare the items one by one."];
         context.report({
           range: node.range,
+          evidence: evidenceAt(analysis, fresh),
           message: `${code(tree, fresh)} makes a new table, and \`${operator}\` does not look at contents, so ${outcome}. ${remedy}`,
           related: causesOf(analysis, [fresh]),
           fixes: [fix],
@@ -113,6 +115,7 @@ if next(basket) == nil then print("empty") end`,
       } else if (areNeverSame(analysis, node)) {
         context.report({
           range: node.range,
+          evidence: weakest(evidenceAt(analysis, left), evidenceAt(analysis, right)),
           message: `${code(tree, left)} and ${code(tree, right)} are two different tables, and \`${operator}\` does not look at contents, so ${outcome}. Compare the items one by one.`,
           related: causesOf(analysis, [left, right]),
         });

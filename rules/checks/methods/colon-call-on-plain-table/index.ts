@@ -1,21 +1,20 @@
 import type { Fix } from "../../../finding";
 import { isSame } from "../../../flow/paths";
+import { evidenceAt, weakest } from "../../../model/evidence";
 import type { CallNode, IndexNode } from "../../../syntax/ast";
 import { shorten } from "../../../syntax/source";
 import { fieldName, lastName } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { isStandardName, spaceBefore, suggestion, wrap } from "../../edits";
 import type { Rule } from "../../rule";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { advisedCall, isLibraryMethod, rewriteMethodCall } from "./method-rewrites";
 import { type MissingMethod, missingListFunctionAt, missingMethodAt } from "./missing-methods";
 
-const DESCRIPTIONS: Readonly<Record<MissingMethod["evidence"], string>> = {
-  certain: "is a plain table, which has",
-  likely: "is a plain table, which has",
-  sometimes: "can be a plain table, which has",
-  used: "is used as a plain table elsewhere, and such a table has",
-};
+function describe({ evidence, tables, isPartial }: MissingMethod): string {
+  if (tables.length > 0) return `${isPartial ? "can be" : "is"} a plain table, which has`;
+  return `${evidence === "namesake" ? "is named like a field that holds a plain table" : "is used as a plain table elsewhere"}, and such a table has`;
+}
 
 function attachLibrary({ tree }: Analysis, { tables }: MissingMethod): Fix | undefined {
   const [table, another] = tables;
@@ -55,7 +54,8 @@ languages (\`push\`, \`pop\`, \`append\`, \`join\`, \`len\`) and for any other t
 reported after a dot too, as in \`list.push(x)\`.
 
 It is a warning where code that lualint cannot see could add the method, where a plain table is only one of the things that the
-receiver can be, or where only its other uses show what it is. An object of which nothing is known is left alone, and so is a
+receiver can be, or where only its other uses show what it is. It is \`info\` where only another
+table's field of the same name is known to be plain. An object of which nothing is known is left alone, and so is a
 method that is tested before it is called.
 
 The first fix calls the library's function, or uses \`#\`. It is safe where the call is certain to raise, and the name and the
@@ -75,15 +75,15 @@ print(names[1])`,
       const hasColon = callee.style === "colon";
       const missing = hasColon ? missingMethodAt(analysis, callee) : dotCallOnList(analysis, call, callee);
       if (!missing) return;
-      const { evidence } = missing;
+      const evidence = weakest(missing.evidence, evidenceAt(analysis, callee.base));
       const name = fieldName(callee) as string;
       const advised = advisedCall(analysis, call, callee.base, name);
       const remedy = advised ? `Write \`${advised}\`.` : "Check the name, or define the method before it is called.";
       context.report({
         range: callee.range,
-        severity: errorIf(evidence === "certain"),
+        evidence,
         raises: evidence === "certain",
-        message: `${code(analysis.tree, callee.base)} ${DESCRIPTIONS[evidence]} no method \`${shorten(name)}\`, so this call raises an error. ${remedy}`,
+        message: `${code(analysis.tree, callee.base)} ${describe(missing)} no method \`${shorten(name)}\`, so this call raises an error. ${remedy}`,
         related: missing.causes,
         fixes: [
           rewriteMethodCall(analysis, call, name),

@@ -1,10 +1,10 @@
-import type { Related } from "../../../finding";
+import type { Evidence, Related } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { testsOf } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
 import { walkOfItem } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
-import { sameExpressions, throughLocals } from "../../../flow/paths";
+import { assignmentsTo, pathOf, sameExpressions, throughLocals } from "../../../flow/paths";
 import { isHandedOffBefore, usesOfName } from "../../../model/absent";
 import { libraryOf, passingOf } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
@@ -19,12 +19,13 @@ import {
 } from "../../../model/metatables";
 import { namesOf } from "../../../model/names";
 import { projectFact } from "../../../model/project-facts";
+import { closuresIn, takesSelf } from "../../../model/receivers";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, type Value, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode, Node } from "../../../syntax/ast";
-import { accessesOf, assignedValue, fieldName, functionOf } from "../../../syntax/walk";
+import { accessesOf, assignedValue, fieldName, functionOf, lastName } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, TABLE } from "../../../values/kinds";
@@ -32,8 +33,9 @@ import { hostFieldAt } from "../../../values/library/host-paths";
 import { isListMethod } from "./method-rewrites";
 
 export interface MissingMethod {
-  /** `sometimes`: one of the things that it can be is a plain table. `used`: only its other uses show what it is. */
-  readonly evidence: "certain" | "likely" | "sometimes" | "used";
+  readonly evidence: Evidence;
+  /** A plain table is only one of the things that it can be. */
+  readonly isPartial?: boolean;
   readonly tables: readonly Table[];
   readonly causes: readonly Related[];
   readonly unless: readonly string[];
@@ -84,7 +86,7 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
   if (!isOnly(value, TABLE) || !tables[0] || !tables.every(lacksIt)) return undefined;
   const causes = trailOfTable(analysis, base, tables[0]);
   if (value.certainty === "certain" && tables.every((table) => !table.escaped)) {
-    const evidence = tables.every((table) => isWhollyKnown(analysis, table)) ? "certain" : "likely";
+    const evidence = tables.every((table) => isWhollyKnown(analysis, table)) ? "certain" : "writes";
     return { evidence, tables, causes, unless: [] };
   }
   const path = throughLocals(base);
@@ -101,7 +103,7 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
   const elsewhere = isList ? [] : [projectFact.method(name), projectFact.field(name)];
   const isPlaceholder = field !== undefined && !isList && tables.every((table) => table.writes.length === 0);
   if (!isDirect || isPlaceholder) return undefined;
-  return { evidence: "likely", tables, causes, unless: [...metatableFacts(analysis, tables), ...elsewhere] };
+  return { evidence: "writes", tables, causes, unless: [...metatableFacts(analysis, tables), ...elsewhere] };
 }
 
 /** Whether the same path has methods that lists are not expected to have, or known ones: then it is an object. */
@@ -168,11 +170,16 @@ function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value:
   // In `string[]|List`, the other type may be the one that is meant here.
   if (!isWhole && tables.every((table) => table.origin === "annotation")) return undefined;
   if (!isWhole && isUnfilled && isReplacedByUnknown(analysis, callee.base)) return undefined;
+  // A table of methods that other files get may be given a class there, or be mixed into one.
+  const isOpenClass = (table: Table): boolean =>
+    table.escaped && table.writes.some((write) => closuresIn(write.value).some(takesSelf));
+  if (!isWhole && tables.every(isOpenClass)) return undefined;
   const isCertain = (table: Table): boolean =>
     isWhollyKnown(analysis, table) && hasOwnField(analysis, table, name) === "no";
   const certain = isWhole && value.certainty === "certain" && tables.every(isCertain);
   return {
-    evidence: certain ? "certain" : isWhole ? "likely" : "sometimes",
+    evidence: certain ? "certain" : "writes",
+    isPartial: !isWhole,
     tables,
     causes: trailOfTable(analysis, callee.base, tables[0]),
     unless: metatableFacts(analysis, tables),
@@ -200,15 +207,22 @@ const plainStoreOf = remembered((analysis: Analysis, name: string): Expression |
   return values.every((value) => isPlainConstructor(analysis, value)) ? values[0] : undefined;
 });
 
-function byStores(analysis: Analysis, base: Expression): MissingMethod | undefined {
+function byStores(analysis: Analysis, base: Expression, name: string): MissingMethod | undefined {
   const path = throughLocals(base);
-  const field = fieldName(path.type === "Logical" ? path.left : path);
+  const access = path.type === "Logical" ? path.left : path;
+  const field = fieldName(access);
   const made =
     field === undefined || hostFieldAt(analysis.environment.api, path, "opaque")
       ? undefined
       : plainStoreOf(analysis, field);
-  const causes = made && [note(made, "A field of this name is given a plain table here.")];
-  return causes && { evidence: "used", tables: [], causes, unless: [projectFact.metatable(field as string)] };
+  if (!made || field === undefined) return undefined;
+  const causes = [note(made, "A field of this name is given a plain table here.")];
+  const unless = [projectFact.metatable(field)];
+  const isSameField =
+    access.type === "Index" && (lastName(access.base) === "self" || (assignmentsTo(pathOf(access)) ?? []).length > 0);
+  return isSameField
+    ? { evidence: "use", tables: [], causes, unless }
+    : { evidence: "namesake", tables: [], causes, unless: [...unless, projectFact.method(name)] };
 }
 
 /** A list that is handed to the functions of `table` has no methods of its own, unless the host gives lists some. */
@@ -220,7 +234,7 @@ function byLibraryCalls(analysis: Analysis, base: Expression, name: string): Mis
     return isAppendedTo(analysis, other) || (how !== undefined && how !== "length" && how !== "ipairs");
   });
   const causes = use?.parent && [note(use.parent, "It is used as a plain list here.")];
-  return causes && { evidence: "used", tables: [], causes, unless: [projectFact.method(name)] };
+  return causes && { evidence: "use", tables: [], causes, unless: [projectFact.method(name)] };
 }
 
 function listMethodAt(analysis: Analysis, callee: IndexNode, name: string): MissingMethod | undefined {
@@ -233,7 +247,9 @@ function listMethodAt(analysis: Analysis, callee: IndexNode, name: string): Miss
   if (found) return found;
   const isUnknown = value.tables.length === 0 && !mayBe(analysis, callee, FUNCTION);
   const isLibraryName = name !== "push" && name !== "append";
-  return byStores(analysis, base) ?? (isUnknown && isLibraryName ? byLibraryCalls(analysis, base, name) : undefined);
+  const stored = byStores(analysis, base, name);
+  if (stored?.evidence === "use" || !isUnknown || !isLibraryName) return stored;
+  return byLibraryCalls(analysis, base, name) ?? stored;
 }
 
 /** Evidence that `base.push(x)`, as other languages write it, is called on a list that has no such function. */

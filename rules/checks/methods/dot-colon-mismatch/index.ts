@@ -2,6 +2,7 @@ import type { Fix, Place, Related } from "../../../finding";
 import { globalNameOf, isSame } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { isCertainCallee, libraryFunction, libraryOf } from "../../../model/calls";
+import { evidenceAt } from "../../../model/evidence";
 import { projectFact } from "../../../model/project-facts";
 import { extraReceiverAt, straySelfIn } from "../../../model/receivers";
 import { note } from "../../../model/trail";
@@ -82,12 +83,15 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
   if ((mayBe(analysis, callee.base, STRING) && lacksItsString(analysis, call, callee)) || lacksItsFile(call, callee)) {
     context.report({
       range: callee.range,
+      evidence: evidenceAt(analysis, callee.base),
       message: `With a dot, ${code(tree, callee.key)} is not given ${code(tree, callee.base)} to work on. Write ${corrected(tree, callee)}.`,
       raises: failsWithoutReceiver(analysis, call, callee),
       fixes: [swap(tree, callee, onlyMeaning)],
     });
     return;
   }
+  // A library is never the receiver: `string.trim(text)` is right for `function string:trim()`.
+  if (libraryOf(analysis, callee.base) !== undefined) return;
   const mismatch = missingReceiverAt(analysis, call, callee);
   if (!mismatch) return;
   const { place, parameter = "self" } = mismatch;
@@ -97,6 +101,7 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
   const effect = first ? `gets ${code(tree, first)} in its place` : "is nil";
   context.report({
     range: callee.range,
+    evidence: mismatch.evidence,
     message: `${code(tree, callee.key)} is a method, but a dot does not pass it ${isForSelf ? "the object" : code(tree, callee.base)}, so its \`${shorten(parameter)}\` ${effect}. Write ${isForSelf ? `\`${nameOf(tree, callee)}(self, ...)\`` : corrected(tree, callee)}.`,
     related: [
       mismatch.parameter ? definedAt(place, "The method is defined here.") : note(place, "It is a method here."),
@@ -115,6 +120,7 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
     if (!name || name === "os.clock" || analysis.cellOf(callee.base).objects.length > 1) return;
     context.report({
       range: callee.range,
+      evidence: "certain",
       message: `The colon passes the \`${library}\` library itself to ${code(tree, callee.key)} as its first argument. Write ${corrected(tree, callee)}.`,
       raises: refusesLibrary(analysis, call, name),
       fixes: [swap(tree, callee, call.args.length > (name === "table.insert" ? 1 : 0) ? onlyMeaning : suggestion)],
@@ -125,6 +131,7 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
   if (!mismatch) return;
   context.report({
     range: callee.range,
+    evidence: mismatch.evidence,
     message: `${code(tree, callee.key)} has no \`self\`, so the colon passes ${code(tree, callee.base)} as its \`${shorten(mismatch.parameter ?? "")}\`${call.args.length > 0 ? " and moves each argument one place on" : ""}. Write ${corrected(tree, callee)}.`,
     related: [definedAt(mismatch.place, "The function is defined here.")],
     fixes: [swap(tree, callee, suggestion)],
@@ -145,6 +152,7 @@ function checkDefinition(statement: AssignNode, context: Context): void {
   const declared = `function ${nameOf(tree, target.base)}:${nameOf(tree, target.key)}(...)`;
   context.report({
     range: target.range,
+    evidence: "writes",
     message: `${code(tree, target)} uses \`self\`, but is defined with a dot, so \`self\` is nil in it. Write \`${declared}\`.`,
     related: [note(self, "It uses `self` here."), ...(call ? [note(call, "It is called as a method here.")] : [])],
     fixes: [statement.isFunction ? swap(tree, target, suggestion) : undefined],
@@ -164,8 +172,8 @@ place out, and Lua does not count them.
 The rule also reports a library called with a colon (\`table:insert(list, x)\`), a method of a string or a file called with a dot, and a function
 that is defined with a dot, uses \`self\` and is a method: it is called with a colon, or its table is a class.
 
-Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none
-of its parameters are left alone.
+Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none of its parameters are left alone. So is a function that moves its arguments along, to take
+either form. Where only a method of the same name elsewhere suggests the mistake, it is \`info\`.
 
 The fix swaps the dot and the colon. It is safe only for a standard function that is certain to raise as it is called, as in
 \`text.upper()\` or \`string:rep("-", 3)\`.`,

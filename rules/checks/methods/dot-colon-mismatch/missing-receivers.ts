@@ -1,9 +1,10 @@
 import type { Place } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
-import { isSame } from "../../../flow/paths";
+import { isSame, sameExpressions } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
+import { evidenceAt } from "../../../model/evidence";
 import { suggests, suggestsClass, wordsOf } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { functionName } from "../../../model/names";
@@ -22,7 +23,7 @@ import {
 } from "../../../model/receivers";
 import { isOnly, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../../syntax/ast";
-import { fieldName, functionOf, lastName, onlyValue, rootOf, targetOf } from "../../../syntax/walk";
+import { accessesOf, fieldName, functionOf, lastName, onlyValue, rootOf, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure, Table } from "../../../values/graph/objects";
 import { BOOLEAN, FUNCTION, NUMBER, STRING } from "../../../values/kinds";
@@ -75,7 +76,11 @@ function lacksReceiver(
   if (!self || self.isOptional) return undefined;
   const onSelf = isSelf(callee.base);
   const onObject = onSelf || isInstance(analysis, callee) || classCalledFor(analysis, callee) !== undefined;
-  const found: ReceiverMismatch = { place: closure.place, parameter: self.name };
+  const found: ReceiverMismatch = {
+    evidence: evidenceAt(analysis, callee),
+    place: closure.place,
+    parameter: self.name,
+  };
   const isOneShort = call.args.length === parameters.length - 1;
   if (!takesSelf(closure)) {
     const isReceiver = first
@@ -142,13 +147,13 @@ const unseenMethodNamed = remembered((analysis: Analysis, name: string): Receive
   if (!stores.every(isMethodStore)) return undefined;
   const colonCalls = reads.filter((read) => read.style === "colon");
   const own = colonCalls.find((read) => isSelf(read.base)) ?? stores[0];
-  if (own) return { place: own };
+  if (own) return { evidence: "use", place: own };
   // A name of several words is unlikely to mean one thing on this object and another on the next.
   const prefix = prefixOf(name);
   const place = prefix && (colonCalls[0] ?? analysis.once(findMethodPrefixes).get(prefix));
   // A host may put plain functions into `self`. One dot is a slip, but several such calls are how it is done.
   return place && (analysis.once(countUnseenDotCalls).get(prefix) ?? 0) < 2
-    ? { place, unless: [projectFact.field(name)] }
+    ? { evidence: colonCalls[0] ? "use" : "name", place, unless: [projectFact.field(name)] }
     : undefined;
 });
 
@@ -167,7 +172,12 @@ export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: In
     return mayBeCalledRight ? undefined : unseenMethodNamed(analysis, fieldName(callee) ?? "");
   }
   const found = closures.map((closure) => lacksReceiver(analysis, call, callee, closure));
-  return found.includes(undefined) ? undefined : found[0];
+  const [mismatch] = found;
+  if (!mismatch || found.includes(undefined)) return undefined;
+  if (mismatch.evidence !== "namesake") return mismatch;
+  // The plain functions of unseen modules share their names with methods, so the base must be an object.
+  if (onSelf) return { ...mismatch, evidence: "use" };
+  return accessesOf(sameExpressions(callee.base) ?? []).some(({ style }) => style === "colon") ? mismatch : undefined;
 }
 
 /** Whether the field belongs to a class, in a file where no host supplies a `self` to other code. */

@@ -9,7 +9,7 @@ import { fieldName, isAssigned, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { insert, isStandardName, onlyMeaning, quoted, replace, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { type SelfTrigger, selfTriggersIn } from "./self-triggers";
 
 function rawAccess({ tree }: Analysis, { access, key }: SelfTrigger, mayBeProxy: boolean): Fix | undefined {
@@ -56,7 +56,8 @@ function checkHandlers(context: Context): void {
       const { access, key, always } = trigger;
       context.report({
         range: access.range,
-        severity: key === "other" ? "info" : errorIf(key === "same" && always),
+        evidence: key === "same" && always ? "certain" : "writes",
+        severity: key === "other" ? "info" : undefined,
         raises: key === "same" && always,
         message: describe(analysis, trigger),
         related: [note(store.key ?? store, `The function is the \`${name}\` here.`)],
@@ -84,6 +85,7 @@ function checkLoop(call: CallNode, context: Context): void {
   if (!index || another || !index.value.fixed || index.value.objects[0] !== table) return;
   context.report({
     range: call.range,
+    evidence: "certain",
     severity: "warning",
     message: `${code(analysis.tree, call.args[0] ?? call)} is its own \`__index\`, so reading a key that it lacks raises an error instead of giving nil. Point \`__index\` at another table, or use another metatable.`,
     related: [note(index.place, "`__index` is set here.")],

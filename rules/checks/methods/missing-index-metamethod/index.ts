@@ -13,7 +13,7 @@ import { FUNCTION } from "../../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion, wrap } from "../../edits";
 import type { Problem, Rule } from "../../rule";
 import { insertStatementAfter } from "../../statement-edits";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { type UnreachableMember, unreachableMemberAt } from "./unreachable-members";
 
 function newReported(): Set<Table> {
@@ -74,7 +74,7 @@ function swappedArguments(analysis: Analysis, call: CallNode, metatable: Table):
   const edits = [replace(first.range, textOf(tree, second.range)), replace(second.range, textOf(tree, first.range))];
   return {
     range: call.range,
-    severity: "warning",
+    evidence: "writes",
     message: `\`setmetatable\` takes the object first and its class second, so ${code(tree, second)} gets none of the methods of ${code(tree, first)}. Swap the two.`,
     fixes: [suggestion("Swap the arguments", ...edits)],
   };
@@ -110,7 +110,7 @@ print(Unit.new():name())`,
       const found = unreachableMemberAt(analysis, call, reported);
       if (!found) return;
       reported.add(found.metatable);
-      const { write, use, certain } = found;
+      const { write, use } = found;
       const swapped = swappedArguments(analysis, call, found.metatable);
       if (swapped) {
         context.report(swapped);
@@ -118,7 +118,7 @@ print(Unit.new():name())`,
       }
       context.report({
         range: call.range,
-        severity: errorIf(certain),
+        evidence: found.evidence,
         message: describe(analysis, call.args[1] as Expression, found),
         related: [
           ...(use ? [note(use, "It is looked up here.")] : []),

@@ -1,9 +1,11 @@
+import type { Evidence } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import { sameExpressions, throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { handOffsOf } from "../../../model/effects/hand-offs";
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { kindsOfWriteKey } from "../../../model/keys";
 import { intendedMetamethod } from "../../../model/metamethods";
 import { hasOwnField, isWhollyKnown, writesNamed } from "../../../model/metatables";
@@ -25,7 +27,7 @@ export interface UnreachableMember {
   readonly write: Write;
   /** Where a table with this metatable is asked for it. */
   readonly use: IndexNode | undefined;
-  readonly certain: boolean;
+  readonly evidence: Evidence;
 }
 
 function closuresIn(write: Write): Closure[] {
@@ -123,11 +125,11 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
       use.style === "colon" &&
       valueAtNode(analysis, use.base).certainty === "certain" &&
       receivers.every((table) => isWhollyKnown(analysis, table) && hasOwnField(analysis, table, name) === "no");
-    return { metatable, write: offers.get(name) as Write, use, certain };
+    return { metatable, write: offers.get(name) as Write, use, evidence: certain ? "certain" : "writes" };
   }
   const called = missing.find((lookup) => lookup.style === "colon");
   const misnamed = called && writesNamed(metatable, "__call").find(looksUpItsArgument);
-  if (misnamed) return { metatable, write: misnamed, use: called, certain: false };
+  if (misnamed) return { metatable, write: misnamed, use: called, evidence: "writes" };
   for (const [name, write] of offers) {
     const closures = closuresIn(write);
     // The method that makes the objects is called on the class itself.
@@ -139,7 +141,7 @@ function unreachableIn(analysis: Analysis, call: CallNode, metatable: Table): Un
       !makesThem &&
       !isReadFromClass(analysis, metatable, name)
     )
-      return { metatable, write, use: undefined, certain: false };
+      return { metatable, write, use: undefined, evidence: "writes" };
   }
   return undefined;
 }
@@ -154,7 +156,12 @@ export function unreachableMemberAt(
   const { tables, certainty } = valueAtNode(analysis, argument ?? call);
   for (const metatable of object && argument ? tables : []) {
     const found = settled.has(metatable) ? undefined : unreachableIn(analysis, call, metatable);
-    if (found) return tables.length === 1 && certainty === "certain" ? found : { ...found, certain: false };
+    if (!found) continue;
+    const isOnlyOne = tables.length === 1 && certainty === "certain";
+    return {
+      ...found,
+      evidence: weakest(found.evidence, isOnlyOne ? "certain" : "writes", evidenceAt(analysis, argument ?? call)),
+    };
   }
   return undefined;
 }
