@@ -15,7 +15,12 @@ export interface Report {
   readonly levels: LintOptions["levels"];
 }
 
-const REPLACES = new Map(RULES.map((rule) => [rule.id, rule.replaces ?? []]));
+const REPLACES = new Map(
+  RULES.map(({ id, replaces = [] }) => [
+    id,
+    [...replaces, ...RULES.flatMap((other) => (other.yieldsTo?.includes(id) ? other.id : []))],
+  ]),
+);
 
 function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);

@@ -53,9 +53,13 @@ export interface Rule {
   readonly level: Severity;
   /** The same code may have this rule's finding on one runtime and not on another. */
   readonly dependsOnRuntime?: true;
+  /** What it finds raises an error, though its level is not `error`. */
+  readonly isAboutRaising?: true;
   readonly docs: RuleDocs;
   /** One mistake gives one finding: these rules' findings go where they overlap one of this rule's. */
   readonly replaces?: readonly string[];
+  /** The same the other way round, so that a finding of an older rule keeps its id. */
+  readonly yieldsTo?: readonly string[];
   /** Called for each node of a type, or of one of the `Selections`. */
   readonly nodes?: NodeChecks;
   /** Called for each call of a library function (`table.insert`, `ipairs`), under whatever name. */

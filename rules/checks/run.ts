@@ -76,7 +76,9 @@ class Runner implements Context {
 }
 
 /** The rules for mistakes that can raise when they run. */
-const RAISING = new Set(RULES.filter((rule) => rule.level === "error" && rule !== syntaxError).map(({ id }) => id));
+const RAISING = new Set(
+  RULES.filter((rule) => (rule.level === "error" || rule.isAboutRaising) && rule !== syntaxError).map(({ id }) => id),
+);
 
 function withoutProvoked(analysis: Analysis, candidates: Candidate[]): Candidate[] {
   if (!candidates.some(({ finding }) => RAISING.has(finding.rule))) return candidates;

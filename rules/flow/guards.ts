@@ -75,7 +75,7 @@ export function isKnownPresent(context: FlowContext, node: Expression): boolean 
 }
 
 /** Whether Lua raises an error where this value is nil: it is indexed, called, measured, put in order or computed with. */
-function raisesOnNil(node: Expression): boolean {
+export function raisesOnNil(node: Expression): boolean {
   const { parent } = node;
   if (parent?.type === "Index") return parent.base === node;
   if (parent?.type === "Call") return parent.callee === node;

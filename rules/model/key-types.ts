@@ -2,7 +2,7 @@ import { MAX_SCANNED, MAX_STEPS, scannable } from "../flow/bounds";
 import type { Fact } from "../flow/conditions";
 import { asksPresence, isComparison, testsOf, usesOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
-import { globalNameOf, isSame, throughLocals } from "../flow/paths";
+import { globalNameOf, throughLocals } from "../flow/paths";
 import { capturesOf } from "../hosts/patterns";
 import type { CallNode, Expression, IndexNode } from "../syntax/ast";
 import { argumentsOf, functionOf, isAssigned, isCondition } from "../syntax/walk";
@@ -13,6 +13,7 @@ import { showsAllKeys } from "./absent";
 import { libraryFunction } from "./calls";
 import { kindsByUse } from "./keys";
 import { namesOf } from "./names";
+import { updatedRead } from "./nil-uses";
 import { occurrencesOf } from "./occurrences";
 import type { Origin } from "./origins";
 import { originAt, originsOf, stepsBack } from "./origins";
@@ -86,19 +87,9 @@ function holdsDigits(analysis: Analysis, value: Origin, depth: number = 0): bool
   return origins.length > 0 && origins.every((origin) => isDigitsAt(analysis, origin, depth));
 }
 
-/** `t[k] = t[k] + 1` works only for a key that is there already. */
-function updatesOnly({ node, valueNode }: Write): boolean {
-  return (
-    node?.type === "Index" &&
-    valueNode?.type === "Binary" &&
-    /^[-+*/]$/.test(valueNode.operator) &&
-    isSame(valueNode.left, node)
-  );
-}
-
 function storesOf(analysis: Analysis, table: Table): Write[] {
   const { named, numbered, counted, keyed, unknown } = shapeOf(analysis, table);
-  return numbered.concat(counted, keyed, unknown, named).filter((write) => !updatesOnly(write));
+  return numbered.concat(counted, keyed, unknown, named).filter((write) => !updatedRead(write.node));
 }
 
 function isConverted(analysis: Analysis, key: Expression, converter: string): boolean {

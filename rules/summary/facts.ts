@@ -1,6 +1,7 @@
 import { libraryCalls, libraryOf } from "../model/calls";
 import { kindsOfKey } from "../model/keys";
 import { pathName } from "../model/names";
+import { updatedRead } from "../model/nil-uses";
 import { projectFact } from "../model/project-facts";
 import { mayBe } from "../model/values";
 import type { CallNode, Expression, FieldNode, IndexNode } from "../syntax/ast";
@@ -84,7 +85,7 @@ export function findProjectFacts(analysis: Analysis): string[] {
     for (let position = 0; position < targets.length; position++) {
       const target = targets[position] as Expression;
       if (target.type !== "Index") continue;
-      if (values[position]?.type !== "Nil") finder.store(target.base, target.key);
+      if (values[position]?.type !== "Nil" && !updatedRead(target)) finder.store(target.base, target.key);
       finder.method(target, values[position]);
     }
   }

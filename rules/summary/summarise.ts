@@ -1,6 +1,7 @@
 import { addTo } from "../collections";
 import { MAX_STEPS } from "../flow/bounds";
 import { moduleName, pathName } from "../model/names";
+import { updatedRead } from "../model/nil-uses";
 import { indexKey } from "../model/project-facts";
 import type { Expression, Node } from "../syntax/ast";
 import { assignedValue } from "../syntax/walk";
@@ -54,7 +55,10 @@ function addAdditions(analysis: Analysis, summariser: Summariser, index: Index):
   const groups = new Map<string, { key: string; name: string; target: Reference | undefined; writes: Write[] }>();
   for (const write of analysis.graph.stores) {
     const { baseNode, constant, operation } = write;
-    const name = baseNode && operation !== "sort" && isForeign(analysis, baseNode) ? pathName(baseNode) : undefined;
+    const name =
+      baseNode && operation !== "sort" && !updatedRead(write.node) && isForeign(analysis, baseNode)
+        ? pathName(baseNode)
+        : undefined;
     const target = name && ownerOf(analysis, baseNode as Expression);
     if (!name || (!target && typeof constant === "string")) continue;
     for (const field of typeof constant === "string" ? [constant, ""] : [undefined]) {

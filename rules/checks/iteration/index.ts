@@ -5,8 +5,17 @@ import { keyValueMixup } from "./key-value-mixup";
 import { missingIterator } from "./missing-iterator";
 import { pairsOrder } from "./pairs-order";
 import { removeWhileIterating } from "./remove-while-iterating";
+import { stalePosition } from "./stale-position";
 
 export const iteration: RuleGroup = {
   title: "Iteration",
-  rules: [removeWhileIterating, addWhileIterating, countdownWithoutStep, missingIterator, keyValueMixup, pairsOrder],
+  rules: [
+    removeWhileIterating,
+    addWhileIterating,
+    stalePosition,
+    countdownWithoutStep,
+    missingIterator,
+    keyValueMixup,
+    pairsOrder,
+  ],
 };

@@ -5,10 +5,12 @@ import { fieldOrVariable } from "./field-or-variable";
 import { keyTypeMismatch } from "./key-type-mismatch";
 import { listAsSet } from "./list-as-set";
 import { lostTableAssignment } from "./lost-table-assignment";
+import { missingInitialValue } from "./missing-initial-value";
 import { missingSubtable } from "./missing-subtable";
 import { sharedTable } from "./shared-table";
 import { tableAsKey } from "./table-as-key";
 import { tableEquality } from "./table-equality";
+import { unknownField } from "./unknown-field";
 
 export const keys: RuleGroup = {
   title: "Keys and identity",
@@ -21,6 +23,8 @@ export const keys: RuleGroup = {
     fieldOrVariable,
     constructorSelfReference,
     missingSubtable,
+    unknownField,
+    missingInitialValue,
     sharedTable,
     lostTableAssignment,
   ],

@@ -1,5 +1,6 @@
 import type { RuleGroup } from "../rule";
 import { jsonEmptyList } from "./json-empty-list";
+import { nullSentinel } from "./null-sentinel";
 import { redisCallArguments } from "./redis-call-arguments";
 import { redisDroppedKeys } from "./redis-dropped-keys";
 import { redisFloatReply } from "./redis-float-reply";
@@ -8,5 +9,13 @@ import { redisTruncatedReply } from "./redis-truncated-reply";
 
 export const redis: RuleGroup = {
   title: "Redis and JSON",
-  rules: [redisDroppedKeys, redisTruncatedReply, redisFloatReply, redisReplyShape, redisCallArguments, jsonEmptyList],
+  rules: [
+    redisDroppedKeys,
+    redisTruncatedReply,
+    redisFloatReply,
+    redisReplyShape,
+    redisCallArguments,
+    nullSentinel,
+    jsonEmptyList,
+  ],
 };

@@ -8,6 +8,7 @@ import { lengthProperty } from "./length-property";
 import { listCallOnMap } from "./list-call-on-map";
 import { nilHole } from "./nil-hole";
 import { nilInList } from "./nil-in-list";
+import { positionOutOfRange } from "./position-out-of-range";
 import { tableExpected } from "./table-expected";
 import { zeroIndex } from "./zero-index";
 
@@ -24,6 +25,7 @@ export const sequences: RuleGroup = {
     lengthAsCondition,
     lengthProperty,
     appendOverwritesLast,
+    positionOutOfRange,
     tableExpected,
   ],
 };
