@@ -14,7 +14,7 @@ export interface Problem {
   readonly raises?: boolean;
   readonly related?: readonly Related[];
   readonly fixes?: readonly (Fix | undefined)[];
-  /** Project facts (see `analysis/project-facts.ts`), any one of which withdraws the finding. */
+  /** Project facts (see `model/project-facts.ts`), any one of which withdraws the finding. */
   readonly unless?: readonly string[];
 }
 
