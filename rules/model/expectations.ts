@@ -56,7 +56,7 @@ function raisesIfTrue(analysis: Analysis, status: Expression): boolean {
 function expectsError(analysis: Analysis, call: CallNode): boolean {
   if (!/^x?pcall$/.test(libraryFunction(analysis, call) ?? "")) {
     const name = calleeText(analysis, call);
-    const isExpected = suggests(name, "raises") || (suggests(name, "expectation") && suggests(name, "failure"));
+    const isExpected = suggests(name, "raises") || (suggests(name, "assertion") && suggests(name, "failure"));
     return isExpected && !suggests(name, "negation");
   }
   const status = call.parent?.type === "Local" ? call.parent.targets[0]?.variable.reads[0] : call;

@@ -1,18 +1,23 @@
 /** Where in a name one of the words must stand. */
 type Place = "whole" | "first" | "last" | "any";
 
-interface Guess {
-  readonly place: Place;
-  readonly words: ReadonlySet<string>;
-}
+/** Whether a name suggests something. */
+type Guess = Pick<RegExp, "test">;
 
-function guess(place: Place, words: string): Guess {
-  return { place, words: new Set(words.split(" ")) };
+/** Goes by whole words: `register_account` has no `count` in it. */
+function guess(place: Place, list: string): Guess {
+  const words = new Set(list.split(" "));
+  const test = (name: string): boolean => {
+    const parts = wordsOf(name);
+    if (place === "any") return parts.some((word) => words.has(word));
+    return words.has((place === "whole" ? parts.join("_") : parts.at(place === "first" ? 0 : -1)) ?? "");
+  };
+  return { test };
 }
 
 /**
  * Every guess that lualint makes from a name. A guess may silence a finding or lower its level, but is never the only
- * ground for a warning. Each has a case that needs it.
+ * ground for a warning. test/guesses.test.ts fails on one that no case needs.
  */
 export const GUESSES = {
   // Keys and positions.
@@ -49,14 +54,19 @@ export const GUESSES = {
   // Objects and receivers.
   self: guess("whole", "self this me cls"),
   receiver: guess("whole", "self this me cls class klass obj object instance inst o"),
+  /** `Account`, or the `super` of a class library. */
+  class: /^[A-Z]|^super$/,
   factory: guess("whole", "new create"),
   initialiser: guess("any", "new create init initialize constructor"),
   classMaker: guess("last", "class subclass newclass middleclass extend"),
   privateMember: guess("whole", "close call add sub len mode gc concat pairs"),
   key: guess("whole", "k key i idx index field prop property"),
+  /** `rice` or `Paris`: text that lacks its quotes, where a host's constant would have capitals, digits or several words. */
+  plainWord: /^[A-Za-z][a-z]+$/,
   value: guess("any", "v val value data item"),
 
   // Shared tables.
+  constant: /^_*[A-Z][A-Z_]+$/,
   classWide: guess(
     "any",
     "all instances registry registered cache pool shared static global classes memo assets fonts images quads sounds sprites textures",
@@ -68,20 +78,17 @@ export const GUESSES = {
   reset: guess("any", "clear empty"),
 
   // Tests and errors.
-  assertion: guess("any", "assert expect"),
+  assertion: guess("any", "assert check checks ensure expect has must pcall should test validate"),
   denial: guess("whole", "false falsy nil not"),
   truth: guess("any", "true truthy"),
   // `assert.has_error(f)` and `throws(f)` run `f` to see it raise; `assert.has_no.errors(f)` does not.
-  expectation: guess("any", "assert check expect should must has test pcall"),
   failure: guess("any", "err error fail failure raise throw"),
   raises: guess("any", "throws raises fails errors checkerr checkerror"),
   negation: guess("any", "no not never"),
   raising: guess("any", "abort bail die error argerror typeerror exit fail fatal panic quit raise throw usage"),
-  asserting: guess("first", "assert validate ensure expect check checks"),
 
   // Library arguments and Redis replies.
   looseOrder: guess("last", "le ge leq geq lte gte eq equal most least"),
-  errorResult: guess("any", "err error"),
   replyLength: guess("whole", "length size count len n"),
 } satisfies Record<string, Guess>;
 
@@ -90,27 +97,15 @@ export function wordsOf(name: string): string[] {
   return (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? []).map((word) => word.toLowerCase());
 }
 
-/** Whether a name suggests something, by whole words: `register_account` has no `count` in it. */
 export function suggests(name: string | undefined, what: keyof typeof GUESSES): boolean {
-  const { place, words } = GUESSES[what];
-  const parts = wordsOf(name ?? "");
-  if (place === "any") return parts.some((word) => words.has(word));
-  return words.has((place === "whole" ? parts.join("_") : parts.at(place === "first" ? 0 : -1)) ?? "");
+  return GUESSES[what].test(name ?? "");
 }
 
-/** `Account`, or the `super` of a class library. */
-export function suggestsClass(name: string | undefined): boolean {
-  return /^[A-Z]|^super$/.test(name ?? "");
-}
-
-/** `MAX_SIZE`, as constants are written. */
-export function isInCapitals(name: string): boolean {
-  return /^_*[A-Z][A-Z_]+$/.test(name);
-}
-
-/** `rice` or `Paris`: text that lacks its quotes, where a host's constant would have capitals, digits or several words. */
-export function isPlainWord(name: string): boolean {
-  return /^[A-Za-z][a-z]+$/.test(name);
+/** Whether `name` is what one of `list` would be called: `fruit` for `fruits`, `entry` for `all_entries`. */
+export function isSingularOf(name: string, list: string): boolean {
+  const [singular, plural] = [name.toLowerCase(), list.toLowerCase()];
+  const endings = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`];
+  return singular.length > 2 && endings.some((ending) => plural.endsWith(ending));
 }
 
 /** Whether a path below a project's root is a test's, by the usual names of such folders and files. */

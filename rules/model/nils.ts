@@ -26,7 +26,7 @@ function statementCalls({ tree }: Analysis): Map<FunctionNode, CallNode[]> {
 }
 
 /** A function of this file is judged by its body, whatever it is called. */
-function unseenCalls(analysis: Analysis, owner: FunctionNode, what: "raising" | "asserting"): CallNode[] {
+function unseenCalls(analysis: Analysis, owner: FunctionNode, what: "raising" | "assertion"): CallNode[] {
   return (analysis.once(statementCalls).get(owner) ?? []).filter(
     ({ callee }) =>
       (suggests(lastName(callee), what) || suggests(lastName(rootOf(callee)), what)) &&
@@ -42,7 +42,7 @@ export const suspectedExitsIn = remembered((analysis: Analysis, owner: FunctionN
 
 /** Those, and the ones that by their name may raise when they see fit: `validate(options)`. */
 export const suspectedChecksIn = remembered((analysis: Analysis, owner: FunctionNode) =>
-  scannable([...unseenCalls(analysis, owner, "raising"), ...unseenCalls(analysis, owner, "asserting")]),
+  scannable([...unseenCalls(analysis, owner, "raising"), ...unseenCalls(analysis, owner, "assertion")]),
 );
 
 /** Whether the read may be what keeps nil from the use: a test that can lead elsewhere, or a call that may be a check. */

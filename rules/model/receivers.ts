@@ -13,7 +13,7 @@ import { FUNCTION, NAMESAKE, OPEN, PRESENT, STRING, TABLE } from "../values/kind
 import { isUndefinedGlobal } from "./absent";
 import { parameterOf } from "./effects/parameters";
 import { evidenceAt } from "./evidence";
-import { suggests, suggestsClass, wordsOf } from "./guesses";
+import { suggests, wordsOf } from "./guesses";
 import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
 import { mayBe, tablesOf } from "./values";
@@ -68,7 +68,7 @@ export function classCalledFor(analysis: Analysis, { base, key }: IndexNode): Ex
   if (owner !== made.callee && mayBe(analysis, made.callee, FUNCTION)) return undefined;
   const hasMethod = (object: HeapObject): boolean =>
     object.kind === "table" && writesNamed(object, key.value).length > 0;
-  return owner.type === "Name" && suggestsClass(owner.name) && analysis.cellOf(owner).objects.some(hasMethod)
+  return owner.type === "Name" && suggests(owner.name, "class") && analysis.cellOf(owner).objects.some(hasMethod)
     ? owner
     : undefined;
 }

@@ -5,7 +5,7 @@ import type { Walk } from "../../flow/loops";
 import { walkOf } from "../../flow/loops";
 import { libraryFunction } from "../../model/calls";
 import { evidenceAt, weakest } from "../../model/evidence";
-import { suggests } from "../../model/guesses";
+import { isSingularOf, suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
 import { mapAt } from "../../model/maps/maps";
 import { mapByLoopKey } from "../../model/maps/unknown-tables";
@@ -66,12 +66,7 @@ function isKeyedByName(analysis: Analysis, table: Expression): boolean {
 
 /** For `for fruit in ipairs(fruits)`, where nothing treats `fruit` as a position: what shows that the item is meant. */
 function itemMeant(analysis: Analysis, { by, index: key, item: value, table }: Walk): Evidence | undefined {
-  const plural = (lastName(table) ?? "").toLowerCase();
-  const singular = key.name.toLowerCase();
-  const isSingular = [`${singular}s`, `${singular}es`, `${singular.slice(0, -1)}ies`].some((name) =>
-    plural.endsWith(name),
-  );
-  const isItemName = (isSingular && singular.length > 2) || suggests(key.name, "item");
+  const isItemName = isSingularOf(key.name, lastName(table) ?? "") || suggests(key.name, "item");
   // Without a second variable, nothing can reach the items of a list that is written in the loop's head.
   // The same goes for one that a host makes there, though `ipairs` may only be counting it.
   const isOutOfReach =

@@ -18,7 +18,7 @@ import {
   removesAnything,
 } from "../../../model/effects/changes";
 import { handOffsOf } from "../../../model/effects/hand-offs";
-import { isInCapitals, suggests } from "../../../model/guesses";
+import { suggests } from "../../../model/guesses";
 import { isAppend } from "../../../model/uses";
 import { tablesOf } from "../../../model/values";
 import type { Expression, Loop, Node, Variable } from "../../../syntax/ast";
@@ -192,7 +192,7 @@ function identifies(fact: Fact, isItem: (node: Expression) => boolean): boolean 
   const sides = fact.relation === "==" ? [subject, fact.other] : isComparer ? argumentsOf(subject) : [];
   const [wanted, another] = sides.filter((side) => !isItem(side));
   if (sides.length !== 2 || !wanted || another) return false;
-  return pathOf(wanted) !== undefined && !isInCapitals(lastName(wanted) ?? "");
+  return pathOf(wanted) !== undefined && !suggests(lastName(wanted), "constant");
 }
 
 /** Whether the list is given one constant twice. */

@@ -3,7 +3,7 @@ import { scannable } from "../../../flow/bounds";
 import { iterationOf, nodesWithin } from "../../../flow/loops";
 import { isSame } from "../../../flow/paths";
 import { isUndefinedGlobal, showsAllKeys, usesOfName } from "../../../model/absent";
-import { isPlainWord, suggests } from "../../../model/guesses";
+import { suggests } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, NameNode, TableNode, Variable } from "../../../syntax/ast";
@@ -111,7 +111,7 @@ export function meansVariable(analysis: Analysis, access: IndexNode, variable: V
 /** The items of a constructor that holds nothing but lower-case words which are defined and used nowhere else. */
 export function bareWordsIn(analysis: Analysis, { fields }: TableNode): NameNode[] {
   const isBareWord = (value: Expression): value is NameNode =>
-    isUndefinedGlobal(analysis, value) && value.variable.reads.length === 1 && isPlainWord(value.name);
+    isUndefinedGlobal(analysis, value) && value.variable.reads.length === 1 && suggests(value.name, "plainWord");
   if (fields.length < 2 || !fields.every(({ key, value }) => !key && isBareWord(value))) return [];
   return fields.map(({ value }) => value as NameNode);
 }

@@ -4,7 +4,7 @@ import { isSame, sameExpressions, throughLocals } from "../../../flow/paths";
 import { hostParameterIs } from "../../../hosts/standard-library";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction, passingOf } from "../../../model/calls";
-import { isInCapitals, suggests } from "../../../model/guesses";
+import { suggests } from "../../../model/guesses";
 import { functionName } from "../../../model/names";
 import type { Expression, Node, TableNode } from "../../../syntax/ast";
 import {
@@ -22,7 +22,7 @@ import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
 
 export function isMeantToBeShared(field: string): boolean {
-  return field.startsWith("__") || isInCapitals(field) || suggests(field, "classWide");
+  return field.startsWith("__") || suggests(field, "constant") || suggests(field, "classWide");
 }
 
 /** A table that belongs to a class and is changed as if each object had its own. */

@@ -5,7 +5,7 @@ import { isSame, sameExpressions } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { evidenceAt } from "../../../model/evidence";
-import { suggests, suggestsClass, wordsOf } from "../../../model/guesses";
+import { suggests, wordsOf } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { functionName } from "../../../model/names";
 import { projectFact } from "../../../model/project-facts";
@@ -191,7 +191,7 @@ export function isAmongMethods(analysis: Analysis, target: IndexNode): boolean {
 export function isMeantForSelf(analysis: Analysis, call: CallNode, callee: IndexNode): boolean {
   const owner = functionOf(call);
   if (owner.parameters[0]?.name !== "self" || isSelf(rootOf(callee)) || isInstance(analysis, callee)) return false;
-  if (functionName(owner) === fieldName(callee) && suggestsClass(lastName(callee.base))) return true;
+  if (functionName(owner) === fieldName(callee) && suggests(lastName(callee.base), "class")) return true;
   const defined = targetOf(owner);
   return (
     defined?.type === "Index" &&

@@ -272,7 +272,7 @@ export function misreadResults(
     .some((target) => target.type !== "Name" || target.variable.reads.length > 0);
   if (!command || !shape || !isRead) return undefined;
   // In `local rows, err = redis.call(...)`, `err` is needless but does no harm.
-  const isError = suggests(lastName(second), "errorResult");
+  const isError = suggests(lastName(second), "failure");
   return command.isProtected || (isSequence(shape) && !isError)
     ? { command, shape, isWhole: true, kind: "results", subject }
     : undefined;
