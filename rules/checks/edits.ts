@@ -1,7 +1,8 @@
 import type { Edit } from "../finding";
 import type { Comment, Expression, Node, Span, Tree } from "../syntax/ast";
+import { lineBreakOf } from "../syntax/lines";
 import { isNameUsed, localAt, reachesGlobal } from "../syntax/scopes";
-import { outerRange, sourceOf } from "../syntax/source";
+import { hasComment, outerRange, sourceOf } from "../syntax/source";
 import { firstAtOrAfter } from "../syntax/spans";
 import { KEYWORDS } from "../syntax/tokens";
 import { descendants, onlyValue, statementOf } from "../syntax/walk";
@@ -69,7 +70,7 @@ export function statementGap(tree: Tree, statement: Node): string {
 }
 
 export function lineEnd(tree: Tree): string {
-  return /\r\n|\r|\n/.exec(tree.text.slice(0, MAX_FIRST_LINE))?.[0] ?? "\n";
+  return lineBreakOf(tree.text.slice(0, MAX_FIRST_LINE));
 }
 
 /** Puts a statement before the one that holds the node. */
@@ -121,4 +122,20 @@ export function prepend(tree: Tree, statement: Node, ...lines: string[]): Edit {
   const gap = statementGap(tree, statement);
   const joins = tree.text[statement.range[0]] === "(" ? ";" : "";
   return insert(startWithComments(tree, statement), lines.join(gap) + joins + gap);
+}
+
+/** Keeps the part's own text, comments and all, and replaces what is round it. */
+export function surround(
+  tree: Tree,
+  outer: Expression,
+  part: Expression,
+  before: string,
+  after: string,
+): Edit[] | undefined {
+  const inner = outerRange(tree, part);
+  const whole = outer === part ? inner : outer.range;
+  const head = [whole[0], inner[0]] as const;
+  const tail = [inner[1], whole[1]] as const;
+  if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
+  return [replace(head, spaceBefore(tree, head) + before), replace(tail, after + spaceAt(tree, tail[1]))];
 }

@@ -4,7 +4,7 @@ import { factsOf } from "../flow/conditions";
 import { globalNameOf } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, Node, Span } from "../syntax/ast";
 import { textOf } from "../syntax/source";
-import { functionOf } from "../syntax/walk";
+import { functionOf, wholeCondition } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { libraryFunction } from "./calls";
 import { suggests, wordsOf } from "./guesses";
@@ -25,16 +25,9 @@ function demandedTruth(analysis: Analysis, call: CallNode): boolean | undefined 
   return denials > 0 ? denials % 2 === 0 : suggests(name, "truth") || undefined;
 }
 
-/** The whole condition that the expression is a part of. */
-function claimOf(node: Expression): Expression {
-  let claim = node;
-  while (claim.parent?.type === "Logical" || claim.parent?.type === "Unary") claim = claim.parent;
-  return claim;
-}
-
 /** The truth that an assertion expects of the expression, as `assert(not x)` and `assert.is_nil(x)` expect none. */
 export function assertedTruth(analysis: Analysis, node: Expression): boolean | undefined {
-  const claim = claimOf(node);
+  const claim = wholeCondition(node);
   const { parent } = claim;
   const demanded = parent?.type === "Call" && parent.args[0] === claim ? demandedTruth(analysis, parent) : undefined;
   const factAbout = (facts: Fact[]): Fact | undefined => facts.find(({ test }) => test === node);
@@ -44,12 +37,12 @@ export function assertedTruth(analysis: Analysis, node: Expression): boolean | u
 
 /** `if ok then error("no error") end`. */
 function raisesIfTrue(analysis: Analysis, status: Expression): boolean {
-  const clause = claimOf(status).parent;
+  const clause = wholeCondition(status).parent;
   const last = clause?.type === "Clause" ? clause.body.at(-1) : undefined;
   return (
     last?.type === "CallStatement" &&
     analysis.neverReturns(last.call) &&
-    factsOf(claimOf(status), true).some(({ test, relation }) => test === status && relation === "truthy")
+    factsOf(wholeCondition(status), true).some(({ test, relation }) => test === status && relation === "truthy")
   );
 }
 

@@ -101,6 +101,11 @@ export function suggests(name: string | undefined, what: keyof typeof GUESSES): 
   return GUESSES[what].test(name ?? "");
 }
 
+/** `conn` for `Connection`. */
+export function isShortFor(name: string, full: string): boolean {
+  return full.toLowerCase().startsWith(name.toLowerCase());
+}
+
 /** Whether `name` is what one of `list` would be called: `fruit` for `fruits`, `entry` for `all_entries`. */
 export function isSingularOf(name: string, list: string): boolean {
   const [singular, plural] = [name.toLowerCase(), list.toLowerCase()];

@@ -13,7 +13,7 @@ import { FUNCTION, NAMESAKE, OPEN, PRESENT, STRING, TABLE } from "../values/kind
 import { isUndefinedGlobal } from "./absent";
 import { parameterOf } from "./effects/parameters";
 import { evidenceAt } from "./evidence";
-import { suggests, wordsOf } from "./guesses";
+import { isShortFor, suggests, wordsOf } from "./guesses";
 import { kindsByUse } from "./keys";
 import { hasMetamethod, isPlain, writesNamed } from "./metatables";
 import { mayBe, tablesOf } from "./values";
@@ -148,8 +148,7 @@ function getsExtraReceiver(
   };
   const isOneOver = call.args.length === parameters.length && !isVararg(closure);
   if (wantsScalar(analysis, closure, callee.base, isOneOver)) return found;
-  if (lastName(callee.base)?.toLowerCase().startsWith(first.name.toLowerCase()) && !namesLineUp(call, parameters, 0, 1))
-    return undefined;
+  if (isShortFor(first.name, lastName(callee.base) ?? "") && !namesLineUp(call, parameters, 0, 1)) return undefined;
   if (!isOneOver) return undefined;
   if (namesLineUp(call, parameters, 0, 1)) return found;
   const name = fieldName(callee) ?? "";

@@ -167,3 +167,11 @@ export function isCallee(node: Node): boolean {
 export function lastName(node: Node | undefined): string | undefined {
   return node?.type === "Name" ? node.name : fieldName(node);
 }
+
+/** The whole chain of `and`, `or` and `not` that the expression is in. */
+export function wholeCondition(node: Expression): Expression {
+  let chain = node;
+  while (chain.parent?.type === "Logical" || (chain.parent?.type === "Unary" && chain.parent.operator === "not"))
+    chain = chain.parent;
+  return chain;
+}

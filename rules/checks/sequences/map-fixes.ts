@@ -1,26 +1,16 @@
-import type { Edit, Fix } from "../../finding";
+import type { Fix } from "../../finding";
 import { type EmptinessTest, emptinessTest } from "../../model/emptiness";
 import type { Expression, NumericForNode, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, shorten, sourceOf } from "../../syntax/source";
 import { isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { freshName, isStandardName, replace, spaceAt, spaceBefore, suggestion } from "../edits";
+import { freshName, isStandardName, replace, suggestion, surround } from "../edits";
 import { insertHelper } from "../helper-function";
 import { misreadMap } from "./map-misuse";
 
 /** Whether `#` would not count its entries, so that no fix may bring `#` in or keep it. */
 export function isMap(analysis: Analysis, table: Expression): boolean {
   return misreadMap(analysis, table, "length") !== undefined;
-}
-
-/** Keeps the table's own text, comments and all, and replaces what is round it. */
-function surround(tree: Tree, outer: Expression, table: Expression, before: string, after: string): Edit[] | undefined {
-  const inner = outerRange(tree, table);
-  const whole = outer === table ? inner : outer.range;
-  const head = [whole[0], inner[0]] as const;
-  const tail = [inner[1], whole[1]] as const;
-  if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
-  return [replace(head, spaceBefore(tree, head) + before), replace(tail, after + spaceAt(tree, tail[1]))];
 }
 
 function testWithNext(tree: Tree, { test, isEmpty }: EmptinessTest, table: Expression): Fix | undefined {

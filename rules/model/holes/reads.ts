@@ -8,7 +8,7 @@ import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import type { AccessPath } from "../../flow/paths";
 import { pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, contains, functionOf } from "../../syntax/walk";
+import { argumentsOf, assignedValue, contains, functionOf, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ReadUse } from "../../values/foreign";
 import type { Table } from "../../values/graph/objects";
@@ -194,8 +194,7 @@ function rankOf(analysis: Analysis, { hole, list, use, read }: HoleRead): number
 
 /** The `t[k]` of `t[k] = value`. */
 function slotGiven(value: Expression): IndexNode | undefined {
-  const { parent } = value;
-  const target = parent?.type === "Assign" ? parent.targets[parent.values.indexOf(value)] : undefined;
+  const target = targetOf(value);
   return target?.type === "Index" && target.style === "bracket" ? target : undefined;
 }
 

@@ -6,6 +6,8 @@ import { code } from "../../wording";
 import { headOf, walkCopiedKeys } from "../loop-edits";
 import { addedKeys } from "./added-keys";
 
+const MAX_OTHERS_SHOWN = 3;
+
 export const addWhileIterating: Rule = {
   id: "add-while-iterating",
   level: "warning",
@@ -47,7 +49,7 @@ print(#sizes)`,
         related: [
           note({ range: headOf(tree, loop) }, "This loop walks the table."),
           ...(inside ? [note(inside, "The key is stored here.")] : []),
-          ...others.slice(0, 3).map((other) => note(other.node, "This can add a key too.")),
+          ...others.slice(0, MAX_OTHERS_SHOWN).map((other) => note(other.node, "This can add a key too.")),
         ],
         fixes: [edits && suggestion("Walk a copy of the keys", ...edits)],
       });

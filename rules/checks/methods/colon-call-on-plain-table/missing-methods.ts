@@ -17,7 +17,7 @@ import {
   metatablesOf,
   writesNamed,
 } from "../../../model/metatables";
-import { namesOf } from "../../../model/names";
+import { metatableDoubts } from "../../../model/plain-tables";
 import { projectFact } from "../../../model/project-facts";
 import { closuresIn, takesSelf } from "../../../model/receivers";
 import { hasItems, shapeOf } from "../../../model/shapes";
@@ -72,10 +72,6 @@ function isDeclaredList(table: Table): boolean {
   );
 }
 
-function metatableFacts(analysis: Analysis, tables: readonly Table[]): string[] {
-  return tables.flatMap((table) => namesOf(analysis, table)).map(projectFact.metatable);
-}
-
 function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, value: Value): MissingMethod | undefined {
   const { tables } = value;
   const { base } = callee;
@@ -103,7 +99,7 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
   const elsewhere = isList ? [] : [projectFact.method(name), projectFact.field(name)];
   const isPlaceholder = field !== undefined && !isList && tables.every((table) => table.writes.length === 0);
   if (!isDirect || isPlaceholder) return undefined;
-  return { evidence: "writes", tables, causes, unless: [...metatableFacts(analysis, tables), ...elsewhere] };
+  return { evidence: "writes", tables, causes, unless: [...metatableDoubts(analysis, tables), ...elsewhere] };
 }
 
 /** Whether the same path has methods that lists are not expected to have, or known ones: then it is an object. */
@@ -182,7 +178,7 @@ function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value:
     isPartial: !isWhole,
     tables,
     causes: trailOfTable(analysis, callee.base, tables[0]),
-    unless: metatableFacts(analysis, tables),
+    unless: metatableDoubts(analysis, tables),
   };
 }
 

@@ -2,10 +2,10 @@ import type { Fix } from "../../../finding";
 import { isSequence, isText } from "../../../hosts/redis/reply-shapes";
 import { mayBe } from "../../../model/values";
 import type { BinaryNode, CallNode, Expression, Tree } from "../../../syntax/ast";
-import { hasComment, outerRange, shorten } from "../../../syntax/source";
+import { outerRange, shorten } from "../../../syntax/source";
 import type { Analysis } from "../../../values/analysis";
 import { STRING } from "../../../values/kinds";
-import { freshName, insert, isStandardName, replace, spaceAt, spaceBefore, suggestion } from "../../edits";
+import { freshName, insert, isStandardName, replace, suggestion, surround } from "../../edits";
 import { insertHelper } from "../../helper-function";
 import { wrapInCall } from "../reply-wording";
 import type { Mismatch, Misread } from "./misreads";
@@ -13,19 +13,10 @@ import type { Mismatch, Misread } from "./misreads";
 /** For these, 0 is a real answer and a negative number says "none". */
 const NEGATIVE_FOR_NONE = /TTL$|EXPIRETIME$|^BITPOS$|^LINSERT$/;
 
-/** Keeps the subject's own text, and replaces the rest of the test round it. */
 function retest(tree: Tree, test: Expression, subject: Expression, before: string, after: string): Fix | undefined {
-  const inner = outerRange(tree, subject);
-  const whole = test === subject ? inner : test.range;
-  const [head, tail] = [[whole[0], inner[0]] as const, [inner[1], whole[1]] as const];
-  if (hasComment(tree, head) || hasComment(tree, tail)) return undefined;
-  const joins = spaceAt(tree, whole[1]);
-  const title = `Test \`${before}${subject.type === "Name" ? shorten(subject.name) : "..."}${after}\``;
-  return suggestion(
-    title,
-    replace(head, (before ? "" : spaceBefore(tree, whole)) + before),
-    replace(tail, after + joins),
-  );
+  const edits = surround(tree, test, subject, before, after);
+  const name = subject.type === "Name" ? shorten(subject.name) : "...";
+  return edits && suggestion(`Test \`${before}${name}${after}\``, ...edits);
 }
 
 /** Makes the test ask whether the reply is 0 or an empty list, or whether it is not. */

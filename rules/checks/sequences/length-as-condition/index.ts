@@ -4,9 +4,9 @@ import { emptinessTest, isTested } from "../../../model/emptiness";
 import { hasMetamethod } from "../../../model/metatables";
 import { isLengthOf } from "../../../model/uses";
 import { valueAtNode } from "../../../model/values";
-import type { BinaryNode, Expression, Node, Tree, UnaryNode } from "../../../syntax/ast";
+import type { BinaryNode, Expression, Tree, UnaryNode } from "../../../syntax/ast";
 import { hasComment, outerRange } from "../../../syntax/source";
-import { descendants } from "../../../syntax/walk";
+import { descendants, wholeCondition } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { insert, replace, spaceAt, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
@@ -14,17 +14,9 @@ import { code } from "../../wording";
 import { isMap, measureMap } from "../map-fixes";
 import { guardsNothing } from "./empty-guards";
 
-/** The whole `and`/`or` chain that the node is in. */
-function chainOf(node: Node): Node {
-  let chain = node;
-  while (chain.parent?.type === "Logical" || (chain.parent?.type === "Unary" && chain.parent.operator === "not"))
-    chain = chain.parent;
-  return chain;
-}
-
 /** In `#t and #t > 0` the first test does nothing, and no harm. */
 function isComparedToo(analysis: Analysis, length: Expression, list: Expression): boolean {
-  const chain = chainOf(length);
+  const chain = wholeCondition(length);
   return descendants(analysis.tree, chain).some((part) => {
     if (!isComparison(part) || part.left === length.parent) return false;
     return isLengthOf(analysis, part.left, list) || isLengthOf(analysis, part.right, list);
