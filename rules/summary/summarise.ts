@@ -4,7 +4,7 @@ import { moduleName, pathName } from "../model/names";
 import { updatedRead } from "../model/nil-uses";
 import { indexKey } from "../model/project-facts";
 import type { Expression, Node } from "../syntax/ast";
-import { assignedValue } from "../syntax/walk";
+import { assignedValue, onlyValue, rootOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Addition, Reference, Summary, ValueSummary } from "../values/foreign";
 import { ANY_VALUE, Cell } from "../values/graph/cell";
@@ -28,12 +28,19 @@ function unionOf(analysis: Analysis, cells: readonly Cell[]): Cell {
   return union;
 }
 
+/** After `local M = M or {}`, with no assignment to the global, the fields of `M` may be the file's alone. */
+function mayStartAtOwnTable(path: Expression): boolean {
+  const root = rootOf(path);
+  const given = root.type === "Name" && root.variable.kind === "local" ? onlyValue(root) : undefined;
+  return given?.type === "Logical" && given.left.type === "Name" && given.left.variable.writes.length === 0;
+}
+
 /** The globals that the file assigns, the paths from them, and its annotated types. */
 function addDefinitions(analysis: Analysis, summariser: Summariser, index: Index): void {
   const assigned = new Map<string, Expression[]>();
   for (const { targets } of analysis.tree.ofType.Assign) {
     for (const target of targets) {
-      const isLocal = target.type === "Name" && target.variable.kind !== "global";
+      const isLocal = target.type === "Name" ? target.variable.kind !== "global" : mayStartAtOwnTable(target);
       const path = isLocal ? undefined : globalPathOf(referenceOf(analysis, target));
       if (path !== undefined) addTo(assigned, path, target);
     }

@@ -1,3 +1,4 @@
+import { isComparison } from "../../../flow/conditions";
 import type { Walk } from "../../../flow/loops";
 import { walkOf } from "../../../flow/loops";
 import { mapAt } from "../../../model/maps/maps";
@@ -85,7 +86,8 @@ for _, month in ipairs({ "jan", "feb", "mar" }) do print(month, days[month]) end
   nodes: { GenericFor: check },
   calls: {
     next(call, context) {
-      checkStart(call.args[0], call.args[1], context);
+      // `next(t, "id") == nil` is part of asking whether that is the only key.
+      if (!isComparison(call.parent)) checkStart(call.args[0], call.args[1], context);
     },
   },
 };
