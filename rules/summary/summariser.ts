@@ -1,11 +1,12 @@
 import { tieOf } from "../model/comparators/contradictions";
 import { parameterChanges } from "../model/effects/changes";
+import { handOffsOf } from "../model/effects/hand-offs";
 import { parameterOf } from "../model/effects/parameters";
 import { countOfResults } from "../model/effects/results";
 import { kindsOfWriteKey } from "../model/keys";
 import { isAppend } from "../model/uses";
 import { lookInto } from "../model/values";
-import type { Expression, FunctionNode, Node } from "../syntax/ast";
+import type { CallNode, Expression, FunctionNode, Node } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
 import { MAX_POSITIONS, MAX_SUMMARY_FIELDS, MAX_SUMMARY_OBJECTS } from "../values/bounds";
 import type {
@@ -39,6 +40,20 @@ function signatureOf(analysis: Analysis, closure: Closure, node: FunctionNode): 
     isVararg: node.isVararg,
     results: { least, most, several: several && { file: several.file, range: several.range } },
   };
+}
+
+/** A summary is made before other files are known, so what their functions put in an empty table is not among its writes. */
+function mayBeFilledByCall(analysis: Analysis, table: Table): boolean {
+  const isFilledBy = (call: CallNode): boolean =>
+    call.args.length > 1 &&
+    call.parent?.type === "CallStatement" &&
+    analysis.cellOf(call.args[0] as Node).objects.includes(table);
+  const isEmpty = table.node?.type === "Table" && table.node.fields.length === 0;
+  return (
+    isEmpty &&
+    table.writes.every(({ constant }) => typeof constant !== "string") &&
+    handOffsOf(analysis, table).some(isFilledBy)
+  );
 }
 
 export class Summariser {
@@ -144,7 +159,8 @@ export class Summariser {
       library,
       names,
       isClass,
-      untracked: table.untracked || hasUnknownSource(table, this.analysis.unknown),
+      untracked:
+        table.untracked || hasUnknownSource(table, this.analysis.unknown) || mayBeFilledByCall(this.analysis, table),
       writes: library === undefined ? this.writes(table.writes, names[0]) : [],
       metatables: metatableSets?.map((set) => ({ range: set.place.range, value: this.metatable(set) })),
       prototypes: prototypes.objects.length > 0 ? this.value(prototypes) : undefined,

@@ -139,7 +139,7 @@ export class Graph {
     append(this.tasks, task);
   }
 
-  solve(): void {
+  private propagate(): void {
     while (this.dirty.length > 0 || this.tasks.length > 0) {
       for (let task = this.tasks.pop(); task; task = this.tasks.pop()) task();
       const cells = this.dirty;
@@ -148,13 +148,17 @@ export class Graph {
     }
   }
 
+  solve(): void {
+    this.propagate();
+    while (this.lastSteps.length > 0) {
+      for (const step of this.lastSteps.splice(0)) step();
+      this.propagate();
+    }
+  }
+
   /** Solves, then marks with `unknown` each source of which there is still no evidence. */
   settle(unknown: number): void {
     this.solve();
-    while (this.lastSteps.length > 0) {
-      for (const step of this.lastSteps.splice(0)) step();
-      this.solve();
-    }
     this.markUnknown(unknown);
     this.solve();
   }

@@ -81,12 +81,27 @@ class StringKeyGate implements Watcher {
   }
 }
 
-function feedView(graph: Graph, view: View, cell: Cell, write: Write): void {
+/** In a table with computed keys too, a computed read is for those, though it may get a named field. */
+function feedFromNamed(graph: Graph, table: Table, cell: Cell, value: Cell): void {
+  graph.lastSteps.push(() => {
+    const isForOthers =
+      table.hasComputedKeys &&
+      table.writes.length <= MAX_SCANNED &&
+      table.writes.some((write) => hasComputedKey(write) && write.valueNode?.type === "Table");
+    if (isForOthers) {
+      graph.add(cell, OPEN);
+      escapeCell(graph, value);
+    } else graph.flow(value, cell, NOT_NIL);
+  });
+}
+
+function feedView(graph: Graph, table: Table, view: View, cell: Cell, write: Write): void {
   if (write.operation === "remove" || write.operation === "sort") return;
   if (view === "keys") graph.flow(write.key, cell, NOT_NIL);
   else if (view === "computed") {
     if (hasComputedKey(write)) graph.watch(write.key, new StringKeyGate(write.value, cell));
-  } else if (view !== "items" || typeof write.constant !== "string") graph.flow(write.value, cell, NOT_NIL);
+  } else if (typeof write.constant !== "string" || view === "own") graph.flow(write.value, cell, NOT_NIL);
+  else if (view === "values") feedFromNamed(graph, table, cell, write.value);
 }
 
 export function viewOf(graph: Graph, table: Table, view: View): Cell {
@@ -97,7 +112,7 @@ export function viewOf(graph: Graph, table: Table, view: View): Cell {
   const cell = new Cell();
   table.views[view] = cell;
   if (table.escaped || table.library) graph.add(cell, OPEN);
-  for (const write of table.writes) feedView(graph, view, cell, write);
+  for (const write of table.writes) feedView(graph, table, view, cell, write);
   if (table.prototypes && INHERITED_VIEWS.includes(view)) {
     for (const prototype of table.prototypes) graph.later(() => graph.flow(viewOf(graph, prototype, view), cell));
   }
@@ -206,7 +221,7 @@ export function addWrite(graph: Graph, table: Table, write: Write): void {
     if (field.cell) graph.flow(write.value, field.cell, NOT_NIL);
   }
   if (table.views) {
-    for (const view in table.views) feedView(graph, view as View, table.views[view as View] as Cell, write);
+    for (const view in table.views) feedView(graph, table, view as View, table.views[view as View] as Cell, write);
   }
   if (hasComputedKey(write)) {
     table.hasComputedKeys = true;
