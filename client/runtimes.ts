@@ -9,6 +9,11 @@ export const RUNTIME_NAMES: Readonly<Record<string, { readonly name: string; rea
   "5.5": { name: "Lua 5.5", use: "" },
   luajit: { name: "LuaJIT", use: "Neovim, OpenResty, LÖVE" },
   redis: { name: "Redis", use: "scripts and functions for Redis or Valkey" },
+  luau: { name: "Luau", use: "Roblox" },
+  gmod: { name: "Garry's Mod", use: "GLua" },
+  fivem: { name: "FiveM", use: "CfxLua, also in RedM" },
+  playdate: { name: "Playdate", use: "" },
+  pico8: { name: "PICO-8", use: "" },
 };
 
 export function nameOf({ runtime = "auto" }: Status): string {

@@ -1,7 +1,8 @@
+import { parseInDialect } from "./hosts/dialect";
 import { detectEnvironment, type Environment } from "./hosts/environment";
 import type { LintOptions } from "./options";
 import { summarise } from "./summary/summarise";
-import { type Parsed, parse } from "./syntax/parse";
+import type { Parsed } from "./syntax/parse";
 import { Analysis } from "./values/analysis";
 import type { Summary } from "./values/foreign";
 
@@ -16,8 +17,8 @@ export interface AnalysedFile {
 
 /** Parses and infers without looking at any other file. Throws `LimitError` for a file past a limit. */
 export function analyse(text: string, options: LintOptions): AnalysedFile {
-  const parsed = parse(text, options.runtime, options);
-  const environment = detectEnvironment(parsed.tree, options);
+  const [parsed, dialect] = parseInDialect(text, options);
+  const environment = detectEnvironment(parsed.tree, options, dialect);
   const analysis = new Analysis(parsed, environment, options.path);
   return { options, parsed, environment, analysis, summary: summarise(analysis) };
 }

@@ -1,6 +1,20 @@
 import type { Severity } from "./finding";
 
-export const RUNTIMES = ["auto", "5.1", "5.2", "5.3", "5.4", "5.5", "luajit", "redis"] as const;
+export const RUNTIMES = [
+  "auto",
+  "5.1",
+  "5.2",
+  "5.3",
+  "5.4",
+  "5.5",
+  "luajit",
+  "redis",
+  "luau",
+  "gmod",
+  "fivem",
+  "playdate",
+  "pico8",
+] as const;
 
 /** As a result of detection, `auto` means that the Lua version is not known. */
 export type Runtime = (typeof RUNTIMES)[number];
@@ -34,6 +48,8 @@ export interface LintOptions extends Typing {
   readonly tableFunctions?: readonly string[];
   /** What the project declares to exist, such as `unpack` or `table.pack`. */
   readonly globals?: readonly string[];
+  /** What the project adds to Lua's syntax, such as `+=` or `continue`. */
+  readonly symbols?: readonly string[];
   /** Receives what a rule throws, and linting goes on. Without it the error is thrown. */
   readonly onRuleError?: (rule: string, error: unknown) => void;
 }

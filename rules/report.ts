@@ -1,6 +1,7 @@
 import type { AnalysedFile } from "./analyse";
 import { RULES } from "./checks";
 import type { Candidate } from "./checks/run";
+import { trueToDialect } from "./dialect-findings";
 import type { Finding } from "./finding";
 import type { LintOptions } from "./options";
 import { type Entry, suppress } from "./suppression/suppress";
@@ -53,7 +54,7 @@ function outsideDamage({ damaged, problems }: Parsed, candidates: readonly Candi
 
 /** Does all that needs the file's text. */
 export function reportOf(file: AnalysedFile, candidates: readonly Candidate[]): Report {
-  const sorted = outsideDamage(file.parsed, candidates).toSorted(byPosition);
+  const sorted = trueToDialect(file.parsed, outsideDamage(file.parsed, candidates)).toSorted(byPosition);
   return { candidates: suppress(file, sorted), levels: file.options.levels };
 }
 

@@ -113,7 +113,7 @@ function comparisonFacts(test: BinaryNode, holds: boolean): Fact[] {
 export function conditionOf(node: Expression, holds: boolean, depth: number = 0): Condition {
   if (depth > MAX_CONDITION_DEPTH) return NO_KNOWLEDGE;
   if (node.type === "Unary" && node.operator === "not") return conditionOf(node.operand, !holds, depth + 1);
-  if (node.type === "Logical") {
+  if (node.type === "Logical" && !node.isChoice) {
     const parts = [conditionOf(node.left, holds, depth + 1), conditionOf(node.right, holds, depth + 1)];
     return { relation: holds === (node.operator === "and") ? "all" : "any", parts };
   }
@@ -197,6 +197,7 @@ export function implies(known: Fact, wanted: Fact): boolean {
 function isTruthTested(node: Expression): boolean {
   const { parent } = node;
   if (parent?.type === "Logical" && parent.left === node) return true;
+  if (parent?.type === "Index" && parent.isSafe) return parent.base === node;
   let whole: Node = node;
   while (whole.parent?.type === "Logical") whole = whole.parent;
   const call = whole.parent;

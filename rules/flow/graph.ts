@@ -143,12 +143,20 @@ export class FlowGraph {
       for (const { key, value } of node.fields) this.expressions(key ? [key, value] : [value]);
     }
     this.next = node.id + 1;
+    /** Where the condition of an `if` expression has failed. */
+    let otherwise: Block | undefined;
     while (node !== root) {
       node = node.parent as Ast.Expression;
       if (node.type === "Index") this.expression(node.key);
       else if (node.type === "Call") this.expressions(node.args);
       else if (node.type === "Binary") this.expression(node.right);
-      else if (node.type === "Logical") {
+      else if (node.type === "Logical" && node.isChoice) {
+        const taken = this.current;
+        if (node.operator === "and") otherwise = this.split(node.left, true);
+        else this.open([otherwise as Block]);
+        this.expression(node.right);
+        if (node.operator === "or") this.open([taken, this.current]);
+      } else if (node.type === "Logical") {
         const skipped = this.split(node.left, node.operator === "and");
         this.expression(node.right);
         this.open([skipped, this.current]);

@@ -1,9 +1,12 @@
 import type { HostChoice, LintOptions, Runtime } from "../options";
 import type { Tree } from "../syntax/ast";
+import { DIALECTS } from "../syntax/dialects/features";
 import { declaredRuntime } from "../syntax/directives";
 import { type Api, apiOf } from "./api";
+import type { DialectChoice } from "./dialect";
+import { BY_EXTENSION } from "./dialect";
 import type { HostData } from "./format";
-import { HOSTS } from "./hosts";
+import { HOSTS, lineageOf } from "./hosts";
 import { readInlineOptions } from "./luacheck";
 import { type Sighting, sightHosts } from "./markers";
 import { whyRedisScript } from "./redis/recognise";
@@ -13,7 +16,10 @@ export interface DetectedHost extends HostChoice {
 }
 
 export interface Environment {
+  /** For a dialect that keeps a Lua's library and behaviour, that Lua. */
   readonly runtime: Runtime;
+  /** The dialect, as a runtime's name. */
+  readonly dialect?: Runtime;
   /** Why this runtime, as a phrase for users; absent when the options named it. */
   readonly reason?: string;
   /** Those that the options give, then those that the file shows. */
@@ -59,9 +65,10 @@ function namedRuntime(tree: Tree, options: LintOptions, std: Runtime | undefined
   return isGiven && detected?.runtime !== "redis" ? given : detected;
 }
 
-export function detectEnvironment(tree: Tree, options: LintOptions): Environment {
+export function detectEnvironment(tree: Tree, options: LintOptions, dialect?: DialectChoice): Environment {
   const inline = readInlineOptions(tree);
-  const named = namedRuntime(tree, options, inline.runtime);
+  const shown = namedRuntime(tree, options, inline.runtime);
+  const named = dialect && (shown?.runtime !== "redis" || dialect.reason === BY_EXTENSION) ? dialect : shown;
   // A Redis script runs in Redis, whichever host sends it there.
   const isHosted = named?.runtime !== "redis";
   const sightings = isHosted ? sightHosts(tree) : [];
@@ -75,8 +82,15 @@ export function detectEnvironment(tree: Tree, options: LintOptions): Environment
   for (const { host, reason } of sightings) if (!reasons.has(host)) reasons.set(host, reason);
   const needed = sightings.filter(({ isNeeded }) => isNeeded).map(({ host }) => host);
   const ofHosts = runtimeOfHosts(given) ?? runtimeOfHosts(needed);
+  const { runtime, reason } = named ?? ofHosts ?? { runtime: "auto", reason: "nothing names a Lua version" };
+  const base = DIALECTS[runtime]?.base;
+  // A dialect brings the host of its own name, unless one that builds on it is there.
+  const own = base && HOSTS.get(runtime);
+  if (own && ![...reasons.keys()].some((host) => lineageOf(host).includes(own))) reasons.set(own, "it is the runtime");
   return {
-    ...(named ?? ofHosts ?? { runtime: "auto", reason: "nothing names a Lua version" }),
+    runtime: base ?? runtime,
+    dialect: base && runtime,
+    reason,
     hosts: [...reasons].map(([{ name, title }, reason]) => ({ name, title, reason })),
     sightings,
     api: apiOf([...reasons.keys()]),

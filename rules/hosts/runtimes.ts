@@ -1,8 +1,9 @@
 import type { Runtime } from "../options";
+import { DIALECTS } from "../syntax/dialects/features";
 
 /** Lua 5.1 and the runtimes that keep its library. */
 export function isLikeLua51(runtime: Runtime): boolean {
-  return runtime === "5.1" || runtime === "luajit" || runtime === "redis";
+  return runtime === "5.1" || runtime === "luajit" || runtime === "redis" || runtime === "luau";
 }
 
 /** Whether a number with a fraction is refused where a position is wanted. */
@@ -11,24 +12,28 @@ export function hasIntegers(runtime: Runtime): boolean {
 }
 
 export function runtimeName(runtime: Runtime): string {
-  return runtime === "luajit" ? "LuaJIT" : runtime === "redis" ? "Redis" : `Lua ${runtime}`;
+  return runtime === "luajit"
+    ? "LuaJIT"
+    : runtime === "redis"
+      ? "Redis"
+      : (DIALECTS[runtime]?.title ?? `Lua ${runtime}`);
 }
 
 export const FUNCTIONS_OF_EVERY_TABLE_LIBRARY: readonly string[] = ["concat", "insert", "remove", "sort"];
 
 /** The runtimes that have each of the other functions. The usual builds of 5.2 keep `unpack` and `maxn`; 5.1's `setn` only raises. */
 export const RUNTIMES_WITH: ReadonlyMap<string, readonly Runtime[]> = new Map<string, readonly Runtime[]>([
-  ["rawlen", ["5.2", "5.3", "5.4", "5.5"]],
-  ["table.create", ["5.5"]],
-  ["table.foreach", ["5.1", "luajit", "redis"]],
-  ["table.foreachi", ["5.1", "luajit", "redis"]],
-  ["table.getn", ["5.1", "luajit", "redis"]],
-  ["table.maxn", ["5.1", "5.2", "luajit", "redis"]],
-  ["table.move", ["5.3", "5.4", "5.5", "luajit"]],
-  ["table.pack", ["5.2", "5.3", "5.4", "5.5"]],
+  ["rawlen", ["5.2", "5.3", "5.4", "5.5", "luau", "pico8"]],
+  ["table.create", ["5.5", "luau"]],
+  ["table.foreach", ["5.1", "luajit", "redis", "luau"]],
+  ["table.foreachi", ["5.1", "luajit", "redis", "luau"]],
+  ["table.getn", ["5.1", "luajit", "redis", "luau"]],
+  ["table.maxn", ["5.1", "5.2", "luajit", "redis", "luau"]],
+  ["table.move", ["5.3", "5.4", "5.5", "luajit", "luau"]],
+  ["table.pack", ["5.2", "5.3", "5.4", "5.5", "luau"]],
   ["table.setn", []],
-  ["table.unpack", ["5.2", "5.3", "5.4", "5.5"]],
-  ["unpack", ["5.1", "5.2", "luajit", "redis"]],
+  ["table.unpack", ["5.2", "5.3", "5.4", "5.5", "luau"]],
+  ["unpack", ["5.1", "5.2", "luajit", "redis", "luau", "pico8"]],
 ]);
 
 /** Whether some runtime's `table` has this function. */

@@ -51,6 +51,12 @@ export interface Annotations {
   readonly enums: Set<string>;
 }
 
+/** What a dialect's own types say. */
+export interface WrittenTypes extends Pick<Annotations, "blocks" | "aliases"> {
+  /** Each `:: T`, by the offset at which the token before it ends. */
+  readonly casts: Map<number, Typed>;
+}
+
 interface Tag {
   readonly name: string;
   readonly text: string;
@@ -214,9 +220,9 @@ export function readAnnotations(tree: Tree): Annotations {
   const annotations: Annotations = {
     casts: [],
     overrides: new Map(),
-    blocks: new Map(),
+    blocks: new Map(tree.types?.blocks),
     classes: new Map(),
-    aliases: new Map(),
+    aliases: new Map(tree.types?.aliases),
     enums: new Set(),
   };
   if (!tree.text.includes("@")) return annotations;
@@ -234,7 +240,8 @@ export function readAnnotations(tree: Tree): Annotations {
     const generics: Generics = (name) => (offset <= (scopeEnds.get(name) ?? -1) ? ANY_TYPE : undefined);
     const block = readBlock(annotations, tree, tags, generics);
     // An `@as` after code on its line must not replace the block above that line.
-    if (tags.some(({ name }) => name !== "as" && name !== "cast")) annotations.blocks.set(offset, block);
+    if (tags.some(({ name }) => name !== "as" && name !== "cast") && !tree.types?.blocks.has(offset))
+      annotations.blocks.set(offset, block);
   }
   return annotations;
 }

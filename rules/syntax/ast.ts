@@ -1,4 +1,5 @@
 import type { Memo } from "../collections";
+import type { WrittenTypes } from "./annotations";
 
 /** Start and exclusive end, as offsets into the text in UTF-16 units. */
 export type Span = readonly [start: number, end: number];
@@ -101,6 +102,8 @@ export interface BinaryNode extends NodeBase {
 export interface LogicalNode extends NodeBase {
   readonly type: "Logical";
   readonly operator: "and" | "or";
+  /** One of the two nodes of `c and a or b` that stand for `if c then a else b`, which gives `a` even if that is false. */
+  isChoice?: true;
   readonly left: Expression;
   readonly right: Expression;
 }
@@ -115,6 +118,8 @@ export interface IndexNode extends NodeBase {
   readonly type: "Index";
   /** `base.key`, `base:key` or `base[key]`. */
   readonly style: "dot" | "colon" | "bracket";
+  /** Written with `?`, so it gives nil where `base` is nil. */
+  isSafe?: true;
   readonly base: Expression;
   readonly key: Expression;
 }
@@ -140,6 +145,8 @@ export interface AssignNode extends NodeBase {
   readonly type: "Assign";
   readonly targets: (NameNode | IndexNode)[];
   readonly values: Expression[];
+  /** The `+=` of `a += b`. The value is then `a + b`, with the statement's range and a copy of the target. */
+  compound?: Span;
   /** Written as `function name() end`. */
   readonly isFunction: boolean;
 }
@@ -207,6 +214,8 @@ export interface GotoNode extends NodeBase {
   readonly type: "Goto";
   readonly label: string;
   target: LabelNode | undefined;
+  /** Written as `continue`. Its label is made up, and ends the loop's body. */
+  readonly isContinue?: true;
 }
 
 export interface LabelNode extends NodeBase {
@@ -261,6 +270,7 @@ export interface Chunk {
   readonly main: FunctionNode;
   readonly comments: Comment[];
   readonly globalDeclarations?: readonly GlobalDeclaration[];
+  readonly types?: WrittenTypes;
 }
 
 /** A parsed and bound file. */

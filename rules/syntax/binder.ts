@@ -314,6 +314,7 @@ export function bind(chunk: Ast.Chunk, text: string): Ast.Tree {
     main: chunk.main,
     comments: chunk.comments,
     globalDeclarations: chunk.globalDeclarations,
+    types: chunk.types,
     text,
     nodes,
     ofType,

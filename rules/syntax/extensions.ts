@@ -22,7 +22,7 @@ export interface Masked {
   readonly globalDeclarations: GlobalDeclaration[];
 }
 
-const BEFORE_STATEMENT = new Set(
+export const BEFORE_STATEMENT = new Set(
   "eof name number string nil true false ... ) ] } ; :: do then else end repeat break".split(" "),
 );
 const ESCAPE = /\\(?:[abfnrtvz\\"'\r\n]|x[\da-fA-F]{2}|u\{[\da-fA-F]+\}|(\d{1,3})|([\s\S]))/gu;

@@ -1,5 +1,8 @@
 import type { Chunk, Comment, Node, Span } from "./ast";
 import { parseChunk } from "./chunk";
+import { expandExpressions } from "./dialects/expand";
+import type { Rewriter } from "./dialects/rewrite";
+import { rewriterOf } from "./dialects/rewrite";
 import { JIT_NUMBER } from "./extensions";
 import { decodeString } from "./literals";
 import { quote } from "./quote";
@@ -11,7 +14,9 @@ const MAX_MISPLACED = 4;
 /** Too large to be exact, so its node has no value. */
 const OPAQUE_NUMBER = "1e99";
 
-function numberText(text: string): string {
+function numberText(written: string): string {
+  const text = written.replaceAll("_", "");
+  if (text.startsWith("`")) return OPAQUE_NUMBER;
   if (!JIT_NUMBER.test(text)) return text.replace(/^0x\./i, "0x0.");
   return /^0b[01]{1,53}$/i.test(text) ? String(Number(text)) : OPAQUE_NUMBER;
 }
@@ -20,7 +25,8 @@ function numberText(text: string): string {
 function maskedText({ kind, text }: Token): string {
   if (kind === "string") return '""';
   if (kind === "number") return numberText(text);
-  return kind === "name" && text === "goto" ? "_" : text;
+  if (kind === "name") return text === "goto" ? "_" : text;
+  return kind === "eof" ? "" : kind === "op=" ? "=" : kind;
 }
 
 interface Misplaced {
@@ -29,7 +35,7 @@ interface Misplaced {
 }
 
 /** Has luaparse build the tree of tokens that follow the grammar, with the ranges that they have in the real text. */
-function build(tokens: readonly Token[]): Chunk | Misplaced {
+function build(tokens: readonly Token[], rewrite: Rewriter | undefined): Chunk | Misplaced {
   const words = tokens.map(maskedText);
   const masked = words.join(" ");
   /** For the offsets where a word starts or ends, its index. */
@@ -39,15 +45,17 @@ function build(tokens: readonly Token[]): Chunk | Misplaced {
     indexes[offset] = indexes[offset + word.length] = index;
     offset += word.length + 1;
   });
-  const tokenOf = (position: number): Token => tokenAt(tokens, indexes[position] ?? -1);
   try {
     return parseChunk(masked, (node: Node): void => {
-      const first = tokenOf(node.range[0]);
+      const from = indexes[node.range[0]] ?? -1;
+      const to = indexes[node.range[1]] ?? -1;
+      const first = tokenAt(tokens, from);
       const range = node.range as [number, number];
-      range[1] = Math.max(first.end, tokenOf(range[1]).end);
+      range[1] = Math.max(first.end, tokenAt(tokens, to).end);
       range[0] = first.start;
       if (node.type === "String") node.value = decodeString(first.text);
       else if (node.type === "Name") node.name = first.text;
+      rewrite?.(node, from, to);
     });
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
@@ -57,7 +65,8 @@ function build(tokens: readonly Token[]): Chunk | Misplaced {
 
 /** What the grammar allows and Lua still refuses, with the index of its first token. */
 function explain(tokens: readonly Token[], { index, reason }: Misplaced): [first: number, message: string] {
-  if (reason.includes("no loop to break")) return [index - 1, "`break` must stand inside a loop of its own function."];
+  if (reason.includes("no loop to break"))
+    return [index - 1, `${quote(tokenAt(tokens, index - 1).text)} must stand inside a loop of its own function.`];
   if (reason.includes("outside a vararg"))
     return [index, "`...` can be used only in a function whose own parameters end with `...`."];
   if (reason.includes("already defined"))
@@ -90,12 +99,12 @@ export interface Built {
   readonly damaged: readonly Span[];
 }
 
-export function parseTokens(source: readonly Token[], comments: Comment[], length: number): Built {
-  const tokens = [...source];
+export function parseTokens(source: readonly Token[], comments: Comment[], length: number, isDialect = false): Built {
+  const tokens = isDialect ? expandExpressions(source) : [...source];
   const misplaced: SyntaxProblem[] = [];
   const damaged: Span[] = [];
   for (;;) {
-    const result = build(tokens);
+    const result = build(tokens, isDialect ? rewriterOf(tokens) : undefined);
     if ("main" in result) {
       result.main.range = [0, length];
       return { chunk: { main: result.main, comments }, misplaced, damaged };

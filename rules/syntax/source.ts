@@ -1,3 +1,4 @@
+import type { Typed } from "./annotations";
 import type { Comment, Expression, Span, Tree } from "./ast";
 import { isSpace } from "./lines";
 import { firstAtOrAfter } from "./spans";
@@ -5,6 +6,9 @@ import { firstAtOrAfter } from "./spans";
 const MAX_QUOTED_LENGTH = 40;
 /** Code that is read for a quotation, before its blanks are joined. */
 const MAX_SCANNED_LENGTH = 4 * MAX_QUOTED_LENGTH;
+
+/** A dialect may have the comments of C, and its casts are passed over as comments are. */
+const COMMENT_STARTS = "-/:";
 
 function commentFrom({ comments }: Tree, start: number): Comment | undefined {
   const comment = comments[firstAtOrAfter(comments, start)];
@@ -22,7 +26,7 @@ export function skipForward(tree: Tree, offset: number): number {
   const { text } = tree;
   for (let at = offset; ; ) {
     while (isSpace(text.charCodeAt(at))) at++;
-    const comment = text.startsWith("--", at) ? commentFrom(tree, at) : undefined;
+    const comment = COMMENT_STARTS.includes(text.charAt(at)) ? commentFrom(tree, at) : undefined;
     if (!comment) return at;
     at = comment.range[1];
   }
@@ -61,6 +65,15 @@ export function outerRange(tree: Tree, node: Expression): Span {
     if (text[start] !== "(") return range;
     range = [start, end];
   }
+}
+
+/** The `:: T` after an expression. It binds more tightly than any operator. */
+export function castOf(tree: Tree, node: Expression): Typed | undefined {
+  const casts = tree.types?.casts;
+  if (!casts?.size) return undefined;
+  const isOperation = node.type === "Binary" || node.type === "Logical" || node.type === "Unary";
+  const [, end] = outerRange(tree, node);
+  return (isOperation ? undefined : casts.get(node.range[1])) ?? (end > node.range[1] ? casts.get(end) : undefined);
 }
 
 export function textOf(tree: Tree, range: Span): string {

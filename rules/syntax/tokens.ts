@@ -38,8 +38,8 @@ const TAB_WIDTH = 4;
 /** Commas and brackets are tokens and no nodes. */
 const MAX_TOKENS = 1.5 * MAX_NODES;
 const NAME = /[\w\u0080-\u009f\u00a1-\u200a\u200c-\u2017\u201e-\u2fff\u3001-\ufefe\uff00-\uffff]+/y;
-const NUMERAL = /0[xX](?:[pP][+-]|[\w.]){0,999}|(?:[eE][+-]|[\w.]){1,999}/y;
-const VALID_NUMERAL =
+export const NUMERAL = /0[xX](?:[pP][+-]|[\w.]){0,999}|(?:[eE][+-]|[\w.]){1,999}/y;
+export const VALID_NUMERAL =
   /^(?:(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?|0x(?:[\da-f]+(?:\.[\da-f]*)?|\.[\da-f]+)(?:p[+-]?\d+)?)i?|0b[01]+|(?:\d+|0x[\da-f]+|0b[01]+)(?:u?ll|llu))$/i;
 /** Lua's operators, and those of other languages that can never stand in valid Lua. */
 const SYMBOL = /\.\.[.=]?|[=!]==|(?:\/\/|[-+*/%^&|=~!<>])=|<<|>>|\/\/|::|&&|\|\||\+\+|\*\*|<>|=>|=<|\?\.|[\s\S]/uy;
@@ -58,12 +58,14 @@ const ASCII_CLASSES = Uint8Array.from({ length: 128 }, (_unused, code) => {
 });
 
 /** Where a sticky pattern's match at an offset ends; 0 without one. */
-function matchEnd(pattern: RegExp, text: string, offset: number): number {
+export function matchEnd(pattern: RegExp, text: string, offset: number): number {
   pattern.lastIndex = offset;
   return pattern.test(text) ? pattern.lastIndex : 0;
 }
 
-type Scanned = readonly [kind: string, end: number];
+export type Scanned = readonly [kind: string, end: number];
+/** Gives the token or the `comment` at an offset, where it is not Lua's. */
+export type Scanner = (start: number) => Scanned | undefined;
 
 function scanQuoted(text: string, start: number): Scanned {
   let at = start + 1;
@@ -139,11 +141,16 @@ function scanComment(text: string, start: number): Comment | undefined {
   return { value: text.slice(start + 2 + bracket, end - bracket), range: [start, end] };
 }
 
+/** Its value is as long as that of a `--` comment, so offsets in it are found in the same way. */
+function cComment(text: string, start: number, end: number): Comment {
+  return { value: text.slice(start + 2, end).replace(/\*\/$/, "  "), range: [start, end] };
+}
+
 /**
  * Splits any text into tokens. What is not Lua becomes a token that the grammar has no place for. A long bracket
  * that opens at `cutAt` and is never closed ends with its line.
  */
-export function tokenize(text: string, cutAt?: number): Lexed {
+export function tokenize(text: string, cutAt?: number, scanner?: Scanner): Lexed {
   const tokens: Token[] = [];
   const comments: Comment[] = [];
   let line = 0;
@@ -165,20 +172,25 @@ export function tokenize(text: string, cutAt?: number): Lexed {
       continue;
     }
     isIndenting = false;
-    const plain = plainToken(text, start, line, indent);
+    const special = scanner?.(start);
+    const plain = special ? undefined : plainToken(text, start, line, indent);
     if (plain) {
       add(plain);
       start = plain.end;
       continue;
     }
     const isComment = character === "-" && text[start + 1] === "-";
-    const comment = isComment ? scanComment(text, start) : undefined;
+    const comment = isComment
+      ? scanComment(text, start)
+      : special?.[0] === "comment"
+        ? cComment(text, start, special[1])
+        : undefined;
     if (comment) {
       comments.push(comment);
       start = comment.range[1];
       continue;
     }
-    const [kind, scanned] = isComment ? ["open long comment", text.length] : scanToken(text, start);
+    const [kind, scanned] = isComment ? ["open long comment", text.length] : (special ?? scanToken(text, start));
     const end = start === cutAt ? lineEnd(text, start) : scanned;
     add({ kind, text: text.slice(start, end), start, end, line, indent });
     start = end;
@@ -214,6 +226,6 @@ export function spanOf(first: Token, last: Token = first): Span {
 /** Blanks a byte order mark and a first line that starts with `#`, as Lua skips them. */
 export function blankPreamble(text: string): string {
   const mark = text.startsWith("\ufeff") ? 1 : 0;
-  const end = text[mark] === "#" ? lineEnd(text, mark) : mark;
+  const end = text[mark] === "#" && !text.startsWith("#include ", mark) ? lineEnd(text, mark) : mark;
   return end === 0 ? text : " ".repeat(end) + text.slice(end);
 }

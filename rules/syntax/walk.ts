@@ -1,5 +1,5 @@
 import type { CallNode, Expression, FunctionNode, IndexNode, Loop, NameNode, Node, Span, Statement, Tree } from "./ast";
-import { isParenthesised } from "./source";
+import { castOf, isParenthesised } from "./source";
 
 export function contains(outer: Span, inner: Span): boolean {
   return outer[0] <= inner[0] && inner[1] <= outer[1];
@@ -127,13 +127,14 @@ export function argumentsOf(call: CallNode): readonly Expression[] {
 
 /** Whether the expression gives all its values when it ends a list. */
 export function isMultiple(tree: Tree, node: Expression): boolean {
-  return (node.type === "Call" || node.type === "Vararg") && !isParenthesised(tree, node);
+  return (node.type === "Call" || node.type === "Vararg") && !isParenthesised(tree, node) && !castOf(tree, node);
 }
 
 /** Whether only the truth of the expression matters. */
 export function isCondition(node: Node): boolean {
   let current = node;
-  while (current.parent?.type === "Logical") current = current.parent;
+  for (; current.parent?.type === "Logical"; current = current.parent)
+    if (current.parent.isChoice && current.parent.operator === "and" && current.parent.left === current) return true;
   const { parent } = current;
   if (parent?.type === "Unary") return parent.operator === "not";
   return (

@@ -1,7 +1,7 @@
 export const HELP = `Usage: lualint [OPTION...] [PATH...]
 
 Finds the table mistakes that Lua lets through in silence. Folders are searched
-for .lua and .nse files, and for Redis scripts in the strings of other
+for .lua, .luau, .p8 and .nse files, and for Redis scripts in the strings of other
 languages. PATH is the current folder unless given; - is standard input.
 
 Checking

@@ -45,6 +45,7 @@ export class Analyser {
       runtime: choice?.runtime ?? "auto",
       isProjectRuntime: choice?.isProjectRuntime,
       isBorrowedRuntime: choice?.isBorrowed,
+      symbols: settings.symbols,
     });
     return {
       text,

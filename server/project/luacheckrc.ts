@@ -58,6 +58,7 @@ class Luacheckrc {
   readonly general: Options = { stds: [], globals: [] };
   readonly files = new Map<string, Options>();
   readonly stds = new Map<string, Options>();
+  readonly operators: string[] = [];
 
   constructor(tree: Tree) {
     for (const target of tree.ofType.Assign.flatMap(({ targets }) => targets)) {
@@ -69,6 +70,7 @@ class Luacheckrc {
 
   private set(keys: readonly string[], value: Expression): void {
     const [first, name] = keys;
+    if (keys.at(-1) === "operators") this.operators.push(...namesIn(value));
     const group = first === "files" ? this.files : first === "stds" ? this.stds : undefined;
     const options = group && name ? cached(group, name, () => ({ stds: [], globals: [] })) : this.general;
     const [option, inner, deeper] = keys.slice(group ? 2 : 0);
@@ -93,7 +95,7 @@ function runtimeOf({ stds }: Options): Runtime | undefined {
 
 /** Reads `std` and the declared globals. The file is parsed, never run, so whatever it computes is left unread. */
 export function readLuacheckrc(text: string): ToolSettings {
-  const { general, files, stds } = new Luacheckrc(parse(text, "auto").tree);
+  const { general, files, stds, operators } = new Luacheckrc(parse(text, "auto").tree);
   const scoped = Array.from(files, ([pattern, options]) => ({
     matches: matcherOf([`/${pattern.replace(/^\.?\//, "")}`]),
     options,
@@ -108,6 +110,7 @@ export function readLuacheckrc(text: string): ToolSettings {
     return {
       runtime: layers.map(runtimeOf).findLast(Boolean),
       hosts: hostsOfStd(inForce),
+      symbols: operators,
       globals: [...layers, ...custom].flatMap(({ globals }) => globals),
     };
   };

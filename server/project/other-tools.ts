@@ -8,6 +8,8 @@ export type ToolSettings = (path: string) => {
   readonly hosts?: readonly string[];
   /** Such as `unpack` and `table.pack`. */
   readonly globals?: readonly string[];
+  /** Syntax that the project's Lua adds, such as `+=`. */
+  readonly symbols?: readonly string[];
   /** Files and folders of definitions, as written. */
   readonly library?: readonly string[];
 };
@@ -28,7 +30,8 @@ function readLuarc(text: string): ToolSettings {
   const library = Object.entries(typeof listed === "string" ? [listed] : listed).flatMap(([key, value]) =>
     value === true ? key : typeof value === "string" && value !== "" ? value : [],
   );
-  return () => ({ runtime, library });
+  const symbols = [setting("runtime", "nonstandardSymbol")].flat().filter((symbol) => typeof symbol === "string");
+  return () => ({ runtime, library, symbols });
 }
 
 /** In the order that they are asked within one folder. */

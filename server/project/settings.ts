@@ -31,6 +31,7 @@ export interface FileSettings extends Pick<Preferences, "levels" | "tableFunctio
   readonly choice: RuntimeChoice | undefined;
   readonly hosts: readonly HostChoice[];
   readonly globals: readonly string[];
+  readonly symbols: readonly string[];
 }
 
 /** Another tool's configuration file. */
@@ -130,6 +131,7 @@ export class Settings {
         ),
       ],
       globals: tools.flatMap(({ globals = [] }) => globals),
+      symbols: tools.flatMap(({ symbols = [] }) => symbols),
       levels: Object.assign({}, ...layers.map(([layer]) => layer?.levels)),
       tableFunctions: layers.flatMap(([layer]) => layer?.tableFunctions ?? []),
     };

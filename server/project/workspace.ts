@@ -211,7 +211,8 @@ export class Workspace {
     const facts = new Map([...factsAskedBy(draft.report)].map((fact) => [fact, holds(fact)]));
     linted.project = this.linter.projectOf(path);
     linted.check = { draft, answers, facts, complete };
-    const { runtime, hosts } = file.environment;
+    const { dialect, hosts } = file.environment;
+    const runtime = dialect ?? file.environment.runtime;
     return { kind: "checked", text, findings, file, runtime, runtimeReason, hosts, complete };
   }
 

@@ -1,4 +1,6 @@
 import type { Fix } from "../../finding";
+import { BY_EXTENSION } from "../../hosts/dialect";
+import { runtimeName } from "../../hosts/runtimes";
 import type { Runtime } from "../../options";
 import type { BinaryNode, Span, Tree, UnaryNode } from "../../syntax/ast";
 import { declaredRuntime } from "../../syntax/directives";
@@ -21,25 +23,25 @@ const SUPPORT: Readonly<Record<Feature, Support>> = {
     message: (runtime) => `${runtime} has no \`//\`, which came with Lua 5.3. Write \`math.floor(a / b)\`.`,
   },
   bitOperator: {
-    lackedBy: ["5.1", "5.2", "redis"],
+    lackedBy: ["5.1", "5.2", "redis", "luau"],
     message: (runtime, code) =>
       `${runtime} has no ${code}: bit operators came with Lua 5.3. Use a library such as \`bit\` or \`bit32\`.`,
   },
   goto: {
-    lackedBy: ["5.1", "redis"],
+    lackedBy: ["5.1", "redis", "luau"],
     message: (runtime) => `${runtime} has no \`goto\`, which came with Lua 5.2. Put the code to skip under an \`if\`.`,
   },
   attribute: {
-    lackedBy: ["5.1", "5.2", "5.3", "luajit", "redis"],
+    lackedBy: ["5.1", "5.2", "5.3", "luajit", "redis", "luau", "pico8"],
     message: (runtime, code) => `${runtime} has no ${code}, which came with Lua 5.4.`,
   },
   global: {
-    lackedBy: ["5.1", "5.2", "5.3", "5.4", "luajit", "redis"],
+    lackedBy: ["5.1", "5.2", "5.3", "5.4", "luajit", "redis", "luau", "pico8"],
     message: (runtime) =>
       `${runtime} has no \`global\`, which came with Lua 5.5. A name is global unless it is declared \`local\`.`,
   },
   namedVararg: {
-    lackedBy: ["5.1", "5.2", "5.3", "5.4", "luajit", "redis"],
+    lackedBy: ["5.1", "5.2", "5.3", "5.4", "luajit", "redis", "luau", "pico8"],
     message: (runtime, code) =>
       `${runtime} has no ${code}, which came with Lua 5.5. Write \`...\`, and collect the values with \`{ ... }\`.`,
   },
@@ -63,14 +65,14 @@ const SUPPORT: Readonly<Record<Feature, Support>> = {
   },
 };
 
-const RUNTIME_NAMES: Partial<Record<Runtime, string>> = { luajit: "LuaJIT", redis: "Redis's Lua 5.1" };
 const BIT_OPERATORS = new Set(["&", "|", "~", "<<", ">>"]);
 const runtimeByComment = (tree: Tree): Runtime => declaredRuntime(tree) ?? "auto";
 
 /** A Lua version that was only guessed from the file is no ground for an error. */
 function certainRuntime({ analysis: { environment, tree } }: Context): Runtime {
-  if (environment.reason === undefined || environment.runtime === "redis") return environment.runtime;
-  return tree.memo.get(runtimeByComment, tree);
+  const { reason, runtime } = environment;
+  const isNamed = reason === undefined || reason === BY_EXTENSION || tree.memo.get(runtimeByComment, tree) !== "auto";
+  return isNamed || runtime === "redis" ? runtime : "auto";
 }
 
 function fixOf(feature: Feature, [start, end]: Span, text: string): Fix | undefined {
@@ -86,8 +88,11 @@ function demand(context: Context, feature: Feature, range: Span, code?: string):
   const runtime = certainRuntime(context);
   const { lackedBy, message } = SUPPORT[feature];
   if (!lackedBy.includes(runtime)) return;
-  const { text } = context.analysis.tree;
-  const name = RUNTIME_NAMES[runtime] ?? `Lua ${runtime}`;
+  const {
+    environment,
+    tree: { text },
+  } = context.analysis;
+  const name = runtime === "redis" ? "Redis's Lua 5.1" : runtimeName(environment.dialect ?? runtime);
   context.report({
     range,
     message: message(name, quote(code ?? text.slice(...range))),
@@ -98,7 +103,8 @@ function demand(context: Context, feature: Feature, range: Span, code?: string):
 function checkOperator(node: BinaryNode | UnaryNode, context: Context): void {
   const { operator } = node;
   const feature = operator === "//" ? "floorDivision" : BIT_OPERATORS.has(operator) ? "bitOperator" : undefined;
-  if (!feature) return;
+  // A project that lists `//=` has it, whatever its version of Lua.
+  if (!feature || (node.parent?.type === "Assign" && node.parent.compound && node.range === node.parent.range)) return;
   const [from, to] =
     node.type === "Unary" ? [node.range[0], node.operand.range[0]] : [node.left.range[1], node.right.range[0]];
   const offset = context.analysis.tree.text.slice(from, to).indexOf(operator);
@@ -118,7 +124,7 @@ only one thing can be meant and no dialect of Lua has the spelling: \`!=\`, \`&&
 When the runtime is known, syntax that it lacks is reported too, such as \`//\` in a Redis script or \`<const>\` on
 Lua 5.3. Otherwise everything that any Lua from 5.1 to 5.5 or LuaJIT accepts passes.
 
-A file in Luau or in the Lua of Garry's Mod, FiveM or PICO-8 gets one finding that says so, and is not checked.`,
+Luau and the Lua of Garry's Mod, FiveM, Playdate and PICO-8 are read as they are written, once the dialect is recognised.`,
     wrong: `local sizes = { "small" = 1, "large" = 3 }
 print(sizes.small)
 `,
@@ -129,7 +135,9 @@ print(sizes.small)
   nodes: {
     Binary: checkOperator,
     Unary: checkOperator,
-    Goto: (node, context) => demand(context, "goto", node.range),
+    Goto(node, context) {
+      if (!node.isContinue) demand(context, "goto", node.range);
+    },
   },
   file(context) {
     const { problems, extensions } = context.analysis.parsed;

@@ -4,7 +4,7 @@ export const BINARY_OPERATORS = "+ - * / // % ^ .. == ~= < <= > >= and or & | ~ 
 
 /**
  * Lua 5.3, in a form where the next token picks the choice. It builds no tree: it tells where a text goes wrong and
- * what is open there. An empty choice makes a rule optional, and the first choice is the shortest way to finish it.
+ * what is open there. Only a dialect has the tokens `if?`, `op=` and the pieces of an interpolated string. An empty choice makes a rule optional, and the first choice is the shortest way to finish it.
  */
 const RULES: Readonly<Record<string, readonly string[]>> = {
   block: ["statement block", "return optionalValues afterReturn", ""],
@@ -18,6 +18,7 @@ const RULES: Readonly<Record<string, readonly string[]>> = {
     "while value do block end",
     "repeat block until value",
     "if value then block clauses",
+    "if? value then block clauses",
     "for name range do block end",
     "function name path ( parameters ) block end",
     "local declaration",
@@ -34,7 +35,7 @@ const RULES: Readonly<Record<string, readonly string[]>> = {
   moreParameters: [", parameter", ""],
   declaration: ["name names initialValues", "function name ( parameters ) block end"],
   initialValues: ["= values", ""],
-  afterTarget: ["call afterCall", "index afterTarget", "= values", ", target"],
+  afterTarget: ["call afterCall", "index afterTarget", "= values", ", target", "op= value"],
   afterCall: ["call afterCall", "index afterTarget", ""],
   afterGroup: ["call afterCall", "index afterTarget"],
   target: ["name afterLaterTarget", "( value ) toIndex"],
@@ -53,7 +54,12 @@ const RULES: Readonly<Record<string, readonly string[]>> = {
     "unary value",
     "{ fields } operation",
     "function ( parameters ) block end operation",
+    "if? value choice",
+    "`{ value pieces operation",
   ],
+  choice: ["then value otherwise"],
+  otherwise: ["else value", "elseif value choice"],
+  pieces: ["}`", "}{ value pieces"],
   literal: ["number", "string", "nil", "true", "false", "..."],
   unary: ["-", "not", "#", "~"],
   binary: BINARY_OPERATORS,

@@ -4,7 +4,8 @@ import type { AnnotatedType, Entry } from "../../syntax/annotation-types";
 import { ANY_TYPE } from "../../syntax/annotation-types";
 import type { Cast } from "../../syntax/annotations";
 import { type AnnotationBlock, type Annotations, isMeta, readAnnotations, type Typed } from "../../syntax/annotations";
-import type { FunctionNode, NameNode, Node, Tree } from "../../syntax/ast";
+import type { Expression, FunctionNode, NameNode, Node, Tree } from "../../syntax/ast";
+import { castOf } from "../../syntax/source";
 import { Cell, MANY } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
 import type { Graph } from "../graph/graph";
@@ -40,7 +41,7 @@ export class Annotated {
 
   constructor(
     private readonly graph: Graph,
-    tree: Tree,
+    private readonly tree: Tree,
   ) {
     this.annotations = readAnnotations(tree);
     this.isMeta = isMeta(tree);
@@ -77,10 +78,10 @@ export class Annotated {
     return cell.fixed && !(cell.kinds & PRESENT) ? this.cellFor(ANY_TYPE, { range: [0, 0] }) : cell;
   }
 
-  /** An expression's value, with what an `@as` after it says. */
-  expression(node: Node, cell: Cell): Cell {
+  /** An expression's value, with what an `@as` or a cast after it says. */
+  expression(node: Expression, cell: Cell): Cell {
     const { overrides } = this.annotations;
-    const typed = overrides.size > 0 ? overrides.get(node.range[1]) : undefined;
+    const typed = overrides.size > 0 ? overrides.get(node.range[1]) : castOf(this.tree, node);
     return typed ? this.override(cell, typed) : cell;
   }
 

@@ -23,7 +23,7 @@ import { addWrite, watchTables } from "../graph/heap";
 import { Table } from "../graph/objects";
 import { arithmetic, concatenate, Proven } from "../graph/operators";
 import { addSource, anyOf, type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
-import { FALSY, NIL_SEEN, OPEN, TRUTHY } from "../kinds";
+import { ALL, FALSY, NIL_SEEN, OPEN, TRUTHY } from "../kinds";
 import { standardModule } from "../library/globals";
 import { libraryMember } from "../library/members";
 import { loadedModule } from "../library/module-names";
@@ -102,10 +102,11 @@ function firstResult(builder: Builder, node: Ast.CallNode, results: Tuple): Cell
 function logical(builder: Builder, node: Ast.LogicalNode, left: Cell): Cell {
   const { graph, locals } = builder;
   const result = new Cell();
-  if (node.operator === "or") graph.flow(left, result, TRUTHY);
-  else graph.watch(left, new Proven(result, FALSY | NIL_SEEN));
+  const isAnd = node.operator === "and";
+  if (!isAnd) graph.flow(left, result, node.isChoice ? ALL : TRUTHY);
+  else if (!node.isChoice) graph.watch(left, new Proven(result, FALSY | NIL_SEEN));
   const mark = locals.branch();
-  assume(builder, node.left, node.operator === "and");
+  assume(builder, node.isChoice && !isAnd ? (node.left as Ast.LogicalNode).left : node.left, isAnd);
   graph.flow(evaluate(builder, node.right), result);
   locals.undo(mark);
   return result;
