@@ -11,6 +11,8 @@ for i = 1, ${size} do
 end
 redis.call("GEOADD", "geo", 13.4, 52.5, "a", 13.5, 52.6, "b")
 redis.call("PFADD", "hll", "a")
+-- Only Redis 8 has arrays.
+redis.pcall("ARSET", "array", 0, "a", "b")
 redis.call("XGROUP", "CREATE", "stream", "idle", 0)
 redis.call("XGROUP", "CREATE", "empty", "idle", 0, "MKSTREAM")
 redis.call("XGROUP", "CREATE", "stream", "busy", 0)
@@ -20,9 +22,10 @@ redis.call("XDEL", "stream", "2-1")`;
 
 /**
  * Each line is one form of a command. Its variants, after `|`, must have the same shape, and between them and an empty
- * server they show each value that may be missing. `DUMPED` stands for what `DUMP text` gives.
+ * server they show each value that may be missing. `DUMPED` stands for what `DUMP text` gives, and `DIGESTED` for
+ * the digest of its value.
  */
-export const EXAMPLES = `APPEND text x
+const EVERYWHERE = `APPEND text x
 BITCOUNT text
 BITFIELD text INCRBY u2 0 1 | BITFIELD text OVERFLOW FAIL INCRBY u2 0 9
 BITFIELD_RO text GET u2 0
@@ -162,10 +165,10 @@ TTL text
 TYPE text
 UNLINK text
 XACK stream busy 1-1
-XADD stream * a 1
-XADD stream NOMKSTREAM * a 1
+XADD stream * a 1 | XADD stream MAXLEN ~ 9 99-1 NOMKSTREAM 1
+XADD stream NOMKSTREAM * a 1 | XADD stream MAXLEN 9 NOMKSTREAM * a 1 | XADD stream MINID ~ 1 LIMIT 5 nomkstream * a 1
 XCLAIM stream busy bo 0 1-1
-XCLAIM stream busy bo 0 1-1 JUSTID
+XCLAIM stream busy bo 0 1-1 JUSTID | XCLAIM stream busy bo 0 1-1 3-1 IDLE 5 JUSTID FORCE
 XDEL stream 1-1
 XLEN stream
 XPENDING stream busy | XPENDING stream idle
@@ -218,6 +221,58 @@ ZREVRANK zset m1
 ZSCAN zset 0 MATCH m1
 ZSCORE zset m1
 ZUNION 1 zset AGGREGATE MAX
-ZUNIONSTORE out 1 zset`
-  .split("\n")
-  .map((line) => line.split(" | ").map((variant) => variant.split(" ")));
+ZUNIONSTORE out 1 zset`;
+
+const SINCE_7_0 = `HEXPIRE hash 9 FIELDS 2 m1 none
+HEXPIREAT hash 9 NX FIELDS 2 m1 none
+HEXPIRETIME hash FIELDS 2 m1 none
+HGETDEL hash FIELDS 2 m1 none
+HGETEX hash EX 9 FIELDS 2 m1 none
+HPERSIST hash FIELDS 2 m1 none
+HPEXPIRE hash 900 FIELDS 2 m1 none
+HPEXPIREAT hash 900 FIELDS 2 m1 none
+HPEXPIRETIME hash FIELDS 2 m1 none
+HPTTL hash FIELDS 2 m1 none
+HSCAN hash 0 NOVALUES MATCH m1
+HSETEX hash FNX EX 9 FIELDS 1 m1 a
+HTTL hash FIELDS 2 m1 none
+MSETEX 1 text a NX EX 9
+SET text a IFEQ 10 | SET text a EX 9 IFEQ 11
+ZRANK zset m1 WITHSCORE
+ZREVRANK zset m1 WITHSCORE`;
+
+const REDIS_8 = `ARCOUNT array
+ARDEL array 0
+ARDELRANGE array 0 1
+ARGET array 0
+ARINSERT array a
+ARLEN array
+ARMGET array 0 99
+ARMSET array 0 a
+ARRING array 3 a
+ARSEEK array 1
+ARSET array 0 a
+DELEX text IFNE 10
+DIGEST text
+SET text a IFNE 10
+SET text a IFDEQ DIGESTED
+SET text a IFDNE DIGESTED
+XACKDEL stream busy IDS 2 1-1 99-1
+XADD stream KEEPREF NOMKSTREAM * a 1 | XADD stream IDMP ann 1 NOMKSTREAM * a 1 | XADD stream NOMKSTREAM IDMPAUTO ann * a 1
+XDELEX stream ACKED IDS 2 1-1 99-1`;
+
+const VALKEY_9 = `DELIFEQ text 10
+ZSCAN zset 0 NOSCORES MATCH m1`;
+
+function examplesIn(...texts: string[]): string[][][] {
+  return texts
+    .flatMap((text) => text.split("\n"))
+    .map((line) => line.split(" | ").map((variant) => variant.split(" ")));
+}
+
+/** The forms that each server has. */
+export const EXAMPLES = {
+  "redis-7": examplesIn(EVERYWHERE),
+  "redis-8": examplesIn(EVERYWHERE, SINCE_7_0, REDIS_8),
+  "valkey-9": examplesIn(EVERYWHERE, SINCE_7_0, VALKEY_9),
+};

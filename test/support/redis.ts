@@ -45,6 +45,8 @@ export class Redis {
   private received = Buffer.alloc(0);
   private readonly waiting: { resolve: (reply: Reply) => void; reject: (error: Error) => void }[] = [];
 
+  constructor(private readonly program: string = "redis-server") {}
+
   get socketPath(): string {
     return join(this.folder, "redis.sock");
   }
@@ -53,7 +55,7 @@ export class Redis {
     this.folder = mkdtempSync(join(tmpdir(), "lualint-redis-"));
     const path = this.socketPath;
     const options = ["--port", "0", "--unixsocket", path, "--save", "", "--dir", this.folder];
-    const server = spawn("redis-server", options, { stdio: "ignore" });
+    const server = spawn(this.program, options, { stdio: "ignore" });
     await once(server, "spawn");
     this.server = server;
     for (let attempt = 0; !this.socket; attempt++) {
@@ -114,8 +116,8 @@ export function isError(reply: Reply): reply is { err: string } {
 }
 
 /** A server that lives as long as the test file or `describe` block that calls this. */
-export function useRedis(): Redis {
-  const redis = new Redis();
+export function useRedis(program?: string): Redis {
+  const redis = new Redis(program);
   beforeAll(() => redis.start());
   afterAll(() => redis.stop());
   return redis;

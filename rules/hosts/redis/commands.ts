@@ -1,4 +1,4 @@
-import type { Constant } from "../../syntax/ast";
+import { keyCount, type Options, options, optionsIn, type Words } from "./options";
 import {
   DECIMAL,
   INTEGER,
@@ -13,13 +13,6 @@ import {
   TEXT,
 } from "./reply-shapes";
 
-/** What follows a command's name. A word that is not a literal is undefined. */
-export interface Words {
-  readonly known: readonly (Constant | undefined)[];
-  /** A call or `...` at the end may add any number more. */
-  readonly mayGoOn: boolean;
-}
-
 interface Asked {
   readonly resp3: boolean;
   /** The options given, in upper case. */
@@ -30,20 +23,20 @@ interface Asked {
 export interface Command {
   /** Undefined where the words leave it open. */
   readonly reply: ReplyShape | ((asked: Asked) => ReplyShape | undefined);
-  /** Where options start among the words, for a command whose reply depends on them. */
-  readonly optionsAt?: number | ((words: Words) => number | undefined);
+  /** For a command whose reply depends on them. */
+  readonly options?: Options;
   /** Whether the reply grows with the data, with no limit in the command. */
   readonly unbounded?: (asked: Asked) => boolean;
+  /** Whether the two words after the key are the first and the last position to give. */
+  readonly isByPosition?: (asked: Asked) => boolean;
 }
 
-/** How many values follow an option. They may be anything without hiding the reply's shape. */
-const OPTION_VALUES: ReadonlyMap<string, number> = new Map([
-  ..."EX PX EXAT PXAT IFEQ COUNT MATCH TYPE RANK MAXLEN AGGREGATE BY STORE IDLE"
-    .split(" ")
-    .map((name) => [name, 1] as const),
-  ["LIMIT", 2],
-]);
+const EXPIRY = "EX:1 PX:1 EXAT:1 PXAT:1 KEEPTTL";
+const GEO_OPTIONS = "ASC DESC COUNT:1 ANY WITHCOORD WITHDIST WITHHASH";
+/** The options of `SET` and `ZADD` under which they may refuse. */
+const CONDITIONS = "NX XX GT LT IFEQ IFNE IFDEQ IFDNE".split(" ");
 
+const STREAMS = { operand: /^STREAMS$/, operands: 3 };
 const TEXTS = list(TEXT);
 const MAYBE_TEXT = optional(TEXT);
 const ENTRY = row(TEXT, pairs(TEXT));
@@ -78,26 +71,17 @@ function byCount(one: Command["reply"], several: (asked: Asked) => ReplyShape | 
   };
 }
 
-function afterKeys({ known }: Words): number | undefined {
-  return Number.isInteger(Number(known[0])) ? Number(known[0]) + 1 : undefined;
+function mayRefuse({ options }: Asked): boolean {
+  return CONDITIONS.some((condition) => options.has(condition));
 }
 
-/** `ZADD`'s options stand between the key and the first score, and `INCR` allows only one score and member. */
-function zadd(asked: Asked): ReplyShape | undefined {
-  const { known, mayGoOn } = asked.words;
-  const options = known.slice(1, -2).map((word) => word && String(word).toUpperCase());
-  if (mayGoOn || options.includes(undefined)) return undefined;
-  const isIncrement = options.includes("INCR") && options.every((word) => /^(?:NX|XX|GT|LT|CH|INCR)$/.test(`${word}`));
-  if (!isIncrement) return INTEGER;
-  return options.some((word) => isCondition(`${word}`)) ? optional(score(asked)) : score(asked);
+function zadd(asked: Asked): ReplyShape {
+  if (!asked.options.has("INCR")) return INTEGER;
+  return mayRefuse(asked) ? optional(score(asked)) : score(asked);
 }
 
-function isCondition(option: string): boolean {
-  return /^(?:NX|XX|GT|LT|IFEQ)$/.test(option);
-}
-
-function xadd({ words }: Asked): ReplyShape {
-  return String(words.known[1]).toUpperCase() === "NOMKSTREAM" ? MAYBE_TEXT : TEXT;
+function isByRank({ options }: Asked): boolean {
+  return !options.has("BYSCORE") && !options.has("BYLEX");
 }
 
 function xpending({ words }: Asked): ReplyShape | undefined {
@@ -114,15 +98,15 @@ function randomWith(option: string, value: (asked: Asked) => ReplyShape): Comman
     if (!asked.options.has(option)) return TEXTS;
     return asked.resp3 ? list(row(TEXT, value(asked))) : pairs(TEXT);
   };
-  return { optionsAt: 2, reply: byCount(MAYBE_TEXT, several) };
+  return { options: options(2, option), reply: byCount(MAYBE_TEXT, several) };
 }
 
-function geoSearch(optionsAt: number): Command {
+function geoSearch(start: number, own: string): Command {
   const reply = ({ options }: Asked): ReplyShape | undefined => {
     if (options.has("STORE") || options.has("STOREDIST")) return INTEGER;
     return [...options].some((option) => option.startsWith("WITH")) ? undefined : TEXTS;
   };
-  return { optionsAt, reply };
+  return { options: options(start, `${GEO_OPTIONS} ${own}`), reply };
 }
 
 const ROWS: readonly (readonly [names: string, command: Command])[] = [
@@ -135,8 +119,12 @@ const ROWS: readonly (readonly [names: string, command: Command])[] = [
       "ZREMRANGEBYRANK ZREMRANGEBYSCORE ZUNIONSTORE",
     { reply: INTEGER },
   ],
+  [
+    "ARCOUNT ARDEL ARDELRANGE ARINSERT ARLEN ARMSET ARRING ARSEEK ARSET DELEX DELIFEQ HSETEX MSETEX",
+    { reply: INTEGER },
+  ],
   ["FLUSHALL FLUSHDB HMSET LSET LTRIM MSET PFMERGE PSETEX RENAME RESTORE SELECT SETEX TYPE XSETID", { reply: STATUS }],
-  ["DUMP GET GETDEL GETEX GETSET HGET LINDEX LMOVE RANDOMKEY RPOPLPUSH", { reply: MAYBE_TEXT }],
+  ["ARGET DIGEST DUMP GET GETDEL GETEX GETSET HGET LINDEX LMOVE RANDOMKEY RPOPLPUSH", { reply: MAYBE_TEXT }],
   ["ECHO GETRANGE SUBSTR", { reply: TEXT }],
   ["HINCRBYFLOAT INCRBYFLOAT", { reply: DECIMAL }],
   ["GEODIST", { reply: optional(DECIMAL) }],
@@ -144,13 +132,15 @@ const ROWS: readonly (readonly [names: string, command: Command])[] = [
   [
     "SET",
     {
-      optionsAt: 2,
-      reply: ({ options }) =>
-        options.has("GET") ? MAYBE_TEXT : [...options].some(isCondition) ? optional(STATUS) : STATUS,
+      options: options(2, `NX XX IFEQ:1 IFNE:1 IFDEQ:1 IFDNE:1 GET ${EXPIRY}`),
+      reply: (asked) => (asked.options.has("GET") ? MAYBE_TEXT : mayRefuse(asked) ? optional(STATUS) : STATUS),
     },
   ],
-  ["GEOHASH HMGET MGET", { reply: onePerName(MAYBE_TEXT) }],
-  ["SMISMEMBER", { reply: onePerName(INTEGER) }],
+  ["ARMGET GEOHASH HGETDEL HGETEX HMGET MGET", { reply: onePerName(MAYBE_TEXT) }],
+  [
+    "HEXPIRE HEXPIREAT HEXPIRETIME HPERSIST HPEXPIRE HPEXPIREAT HPEXPIRETIME HPTTL HTTL SMISMEMBER XACKDEL XDELEX",
+    { reply: onePerName(INTEGER) },
+  ],
   ["BITFIELD", { reply: list(optional(INTEGER)) }],
   ["BITFIELD_RO", { reply: list(INTEGER) }],
   ["HKEYS HVALS KEYS", { reply: TEXTS, unbounded: always }],
@@ -160,18 +150,24 @@ const ROWS: readonly (readonly [names: string, command: Command])[] = [
   [
     "HSCAN ZSCAN",
     {
-      optionsAt: 2,
+      options: options(2, "MATCH:1 COUNT:1 NOVALUES NOSCORES"),
       reply: ({ options }) => row(TEXT, options.has("NOVALUES") || options.has("NOSCORES") ? TEXTS : pairs(TEXT)),
     },
   ],
   ["LPOP RPOP", { reply: byCount(MAYBE_TEXT, () => optional(TEXTS)) }],
   ["LMPOP", { reply: optional(row(TEXT, TEXTS)) }],
-  ["LPOS", { optionsAt: 2, reply: ({ options }) => (options.has("COUNT") ? list(INTEGER) : optional(INTEGER)) }],
-  ["LRANGE", { reply: TEXTS, unbounded: spansAll }],
+  [
+    "LPOS",
+    {
+      options: options(2, "RANK:1 COUNT:1 MAXLEN:1"),
+      reply: ({ options }) => (options.has("COUNT") ? list(INTEGER) : optional(INTEGER)),
+    },
+  ],
+  ["LRANGE", { reply: TEXTS, unbounded: spansAll, isByPosition: always }],
   [
     "SORT SORT_RO",
     {
-      optionsAt: 1,
+      options: options(1, "BY:1 LIMIT:2 GET:1 ASC DESC ALPHA STORE:1"),
       reply: ({ options }) => (options.has("STORE") ? INTEGER : options.has("GET") ? list(MAYBE_TEXT) : TEXTS),
       unbounded: (asked) => isUnlimited(asked) && !asked.options.has("STORE"),
     },
@@ -179,39 +175,76 @@ const ROWS: readonly (readonly [names: string, command: Command])[] = [
   ["SDIFF SINTER SMEMBERS SUNION", { reply: members, unbounded: always }],
   ["SPOP", { reply: byCount(MAYBE_TEXT, members) }],
   ["SRANDMEMBER", { reply: byCount(MAYBE_TEXT, () => TEXTS) }],
-  ["ZADD", { reply: zadd }],
+  [
+    "ZADD",
+    { options: options(1, "NX XX GT LT CH INCR", { operand: /^[-+]?(?:[\d.]|INF$)/, operands: 2 }), reply: zadd },
+  ],
   ["ZINCRBY", { reply: score }],
   ["ZSCORE", { reply: (asked) => optional(score(asked)) }],
   ["ZMSCORE", { reply: (asked) => onePerName(optional(score(asked))) }],
-  ["ZRANK ZREVRANK", { optionsAt: 2, reply: ({ options }) => (options.size > 0 ? undefined : optional(INTEGER)) }],
+  [
+    "ZRANK ZREVRANK",
+    {
+      options: options(2, "WITHSCORE"),
+      reply: (asked) => optional(asked.options.has("WITHSCORE") ? row(INTEGER, score(asked)) : INTEGER),
+    },
+  ],
   [
     "ZRANGE ZREVRANGE",
     {
-      optionsAt: 3,
+      options: options(3, "BYSCORE BYLEX REV LIMIT:2 WITHSCORES"),
       reply: ranked,
-      unbounded: (asked) =>
-        asked.options.has("BYSCORE") || asked.options.has("BYLEX") ? isUnlimited(asked) : spansAll(asked),
+      unbounded: (asked) => (isByRank(asked) ? spansAll(asked) : isUnlimited(asked)),
+      isByPosition: isByRank,
     },
   ],
   [
     "ZRANGEBYLEX ZRANGEBYSCORE ZREVRANGEBYLEX ZREVRANGEBYSCORE",
-    { optionsAt: 3, reply: ranked, unbounded: isUnlimited },
+    { options: options(3, "LIMIT:2 WITHSCORES"), reply: ranked, unbounded: isUnlimited },
   ],
-  ["ZDIFF ZINTER ZUNION", { optionsAt: afterKeys, reply: ranked, unbounded: always }],
+  [
+    "ZDIFF ZINTER ZUNION",
+    {
+      options: options((words) => keyCount(words) + 1, "WEIGHTS:keys AGGREGATE:1 WITHSCORES"),
+      reply: ranked,
+      unbounded: always,
+    },
+  ],
   ["ZPOPMAX ZPOPMIN", { reply: byCount(({ resp3 }) => (resp3 ? { form: "pairs" } : pairs(TEXT)), scored) }],
   ["ZMPOP", { reply: (asked) => optional(row(TEXT, list(row(TEXT, score(asked))))) }],
   ["ZRANDMEMBER", randomWith("WITHSCORES", score)],
   ["GEOPOS", { reply: (asked) => onePerName(optional(row(score(asked), score(asked)))) }],
-  ["GEOSEARCH", geoSearch(1)],
-  ["GEORADIUS GEORADIUS_RO", geoSearch(5)],
-  ["GEORADIUSBYMEMBER GEORADIUSBYMEMBER_RO", geoSearch(4)],
-  ["XADD", { reply: xadd }],
-  ["XRANGE XREVRANGE", { optionsAt: 3, reply: list(ENTRY), unbounded: without("COUNT") }],
-  ["XREAD", { reply: (asked) => xread(asked, ENTRY) }],
-  // A pending entry that was deleted has no fields.
-  ["XREADGROUP", { reply: (asked) => xread(asked, row(TEXT, optional(pairs(TEXT)))) }],
+  ["GEOSEARCH", geoSearch(1, "FROMMEMBER:1 FROMLONLAT:2 BYRADIUS:2 BYBOX:3")],
+  ["GEORADIUS GEORADIUS_RO", geoSearch(5, "STORE:1 STOREDIST:1")],
+  ["GEORADIUSBYMEMBER GEORADIUSBYMEMBER_RO", geoSearch(4, "STORE:1 STOREDIST:1")],
+  [
+    "XADD",
+    {
+      options: options(1, "NOMKSTREAM KEEPREF DELREF ACKED IDMPAUTO:1 IDMP:2 MAXLEN:1 MINID:1 LIMIT:1", {
+        operand: /^[*\d]/,
+        operands: 3,
+      }),
+      reply: ({ options }) => (options.has("NOMKSTREAM") ? MAYBE_TEXT : TEXT),
+    },
+  ],
+  ["XRANGE XREVRANGE", { options: options(3, "COUNT:1"), reply: list(ENTRY), unbounded: without("COUNT") }],
+  ["XREAD", { options: options(0, "COUNT:1 BLOCK:1", STREAMS), reply: (asked) => xread(asked, ENTRY) }],
+  // A pending entry that was deleted has no fields. `CLAIM` adds to each entry, and is left unknown.
+  [
+    "XREADGROUP",
+    {
+      options: options(0, "GROUP:2 COUNT:1 BLOCK:1 NOACK", STREAMS),
+      reply: (asked) => xread(asked, row(TEXT, optional(pairs(TEXT)))),
+    },
+  ],
   ["XPENDING", { reply: xpending }],
-  ["XCLAIM", { optionsAt: 5, reply: ({ options }) => (options.has("JUSTID") ? TEXTS : list(ENTRY)) }],
+  [
+    "XCLAIM",
+    {
+      options: options(5, "IDLE:1 TIME:1 RETRYCOUNT:1 FORCE JUSTID LASTID:1", { repeated: /^\d/ }),
+      reply: ({ options }) => (options.has("JUSTID") ? TEXTS : list(ENTRY)),
+    },
+  ],
 ];
 
 export const COMMANDS: ReadonlyMap<string, Command> = new Map(
@@ -222,33 +255,21 @@ function shapeFor(reply: Command["reply"], asked: Asked): ReplyShape | undefined
   return typeof reply === "function" ? reply(asked) : reply;
 }
 
-/** Undefined where a word that we cannot read may be an option. */
-function optionsOf({ optionsAt }: Command, words: Words): Set<string> | undefined {
-  const options = new Set<string>();
-  if (optionsAt === undefined) return options;
-  const start = typeof optionsAt === "number" ? optionsAt : optionsAt(words);
-  if (start === undefined || words.mayGoOn) return undefined;
-  for (let at = start; at < words.known.length; at++) {
-    const word = words.known[at];
-    if (word === undefined) return undefined;
-    const option = String(word).toUpperCase();
-    options.add(option);
-    at += OPTION_VALUES.get(option) ?? 0;
-  }
-  return options;
-}
-
 export interface Answer {
   readonly shape: ReplyShape;
   readonly isUnbounded: boolean;
+  /** It runs from a set position to one that is not a literal. */
+  readonly hasOpenEnd: boolean;
 }
 
 /** What a command gives a script. `name` is in upper case. */
 export function answerTo(name: string, words: Words, protocol: Protocol): Answer | undefined {
   const command = COMMANDS.get(name);
-  const options = command && optionsOf(command, words);
-  if (!command || !options) return undefined;
-  const asked = { resp3: protocol === 3, options, words };
+  const given = command?.options ? optionsIn(command.options, words) : new Set<string>();
+  if (!command || !given) return undefined;
+  const asked = { resp3: protocol === 3, options: given, words };
   const shape = shapeFor(command.reply, asked);
-  return shape && { shape, isUnbounded: command.unbounded?.(asked) ?? false };
+  const hasOpenEnd =
+    command.isByPosition?.(asked) === true && Number(words.known[1]) >= 0 && words.known[2] === undefined;
+  return shape && { shape, isUnbounded: command.unbounded?.(asked) ?? false, hasOpenEnd };
 }

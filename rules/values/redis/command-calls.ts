@@ -1,6 +1,7 @@
 import { MAX_STEPS } from "../../flow/bounds";
 import { globalNameOf } from "../../flow/paths";
-import { type Answer, answerTo, type Words } from "../../hosts/redis/commands";
+import { type Answer, answerTo } from "../../hosts/redis/commands";
+import type { Words } from "../../hosts/redis/options";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { argumentsOf, fieldName, functionOf } from "../../syntax/walk";
