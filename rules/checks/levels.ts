@@ -21,7 +21,17 @@ const USUAL: Required<Levels> = {
  */
 const EARNED: Readonly<Record<string, Levels>> = {
   // Sequences.
-  // The table library, and Redis.
+  // The table library, and Redis. These have too few findings to count, so each says why its uses leave no doubt.
+  // No number has fields.
+  "insert-arguments": { use: "warning" },
+  // The same, or the position is an item of the very list, or a key that the other branch stores under.
+  "remove-arguments": { use: "warning" },
+  // The removed item takes the list's place, and is then read as the list.
+  "table-call-result": { use: "warning" },
+  // Nobody measures the library, or inserts into it.
+  "shadowed-table-library": { use: "warning" },
+  // The script itself reads the keys that Redis drops.
+  "redis-dropped-keys": { use: "warning" },
   // Iteration, keys and methods.
   // The same access path is a plain table in the same file, and the name is one that people expect of lists.
   "colon-call-on-plain-table": { use: "warning" },

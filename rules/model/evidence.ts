@@ -3,6 +3,7 @@ import type { Node } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
 import { NAMESAKE, OPEN } from "../values/kinds";
+import { valueAtNode } from "./values";
 
 /** From the strongest to the weakest. */
 const STRENGTH: readonly Evidence[] = ["certain", "writes", "host", "annotation", "test", "use", "namesake", "name"];
@@ -24,4 +25,11 @@ export function evidenceAt(analysis: Analysis, node: Node): Evidence {
   const { kinds, objects } = analysis.cellOf(node);
   const own = kinds & NAMESAKE ? "namesake" : kinds & OPEN ? "writes" : "certain";
   return weakest(own, ...objects.flatMap((object) => (object.kind === "table" ? evidenceOfTable(object) : [])));
+}
+
+/** What is known of the expression's type rests on this: a table stays one, whatever other code does to its keys. */
+export function evidenceOfType(analysis: Analysis, node: Node): Evidence {
+  return valueAtNode(analysis, node).certainty === "certain"
+    ? "certain"
+    : weakest("writes", evidenceAt(analysis, node));
 }

@@ -13,6 +13,8 @@ import { parseTokens } from "./parse-tokens";
 import { advance, type State, startState } from "./recovery/grammar";
 import { type Recovered, recover } from "./recovery/recover";
 import type { SyntaxProblem } from "./recovery/site";
+import { template } from "./templates";
+import type { Token } from "./tokens";
 import { blankPreamble, PASTED_CHARACTER, tokenAt } from "./tokens";
 
 export interface Parsed {
@@ -40,13 +42,19 @@ function parsePlain(code: string, text: string): Tree | undefined {
   }
 }
 
+/** The index of the first token that the grammar has no place for; -1 without one. */
+function firstRefused(tokens: readonly Token[]): number {
+  let state: State | undefined = startState("block", tokenAt(tokens, 0));
+  return tokens.findIndex((token) => {
+    state &&= advance(state, token);
+    return !state;
+  });
+}
+
 /** Whether a text is Lua of any version, or of a dialect, as far as its grammar goes. It spends nothing on recovery. */
 export function parses(text: string, dialect?: Dialect): boolean {
   const lowered = lower(dialect, blankPreamble(text));
-  const { tokens } = maskExtensions(lowered.tokens);
-  let state: State | undefined = startState("block", tokenAt(tokens, 0));
-  for (const token of tokens) state &&= advance(state, token);
-  return state !== undefined && !lowered.problems?.length;
+  return firstRefused(maskExtensions(lowered.tokens).tokens) < 0 && !lowered.problems?.length;
 }
 
 interface Reading {
@@ -100,6 +108,11 @@ export function parse(
 
   const { lexed, masked, recovered } = read(code, text, dialect, editedAt);
   const { comments, types, problems: inTypes = [] } = lexed;
+  const placeholder = recovered.problems.length > 0 && template(text, masked.tokens, firstRefused(masked.tokens));
+  if (placeholder) {
+    const empty = parseTokens(lexed.tokens.slice(-1), comments, text.length, false).chunk;
+    return { tree: bind(empty, text), problems: [placeholder], damaged: [[0, text.length]], extensions: [], dialect };
+  }
   const { chunk, misplaced, damaged } = parseTokens(recovered.tokens, comments, text.length, dialect !== undefined);
   // In a repaired text, a `break` may have lost its loop through no fault of its own.
   const problems = recovered.problems.length > 0 ? recovered.problems : misplaced;

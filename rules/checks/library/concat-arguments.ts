@@ -1,11 +1,15 @@
 import type { Edit, Fix } from "../../finding";
+import type { Guard } from "../../flow/conditions";
+import { guardsOf } from "../../flow/guards";
+import { evidenceAt, weakest } from "../../model/evidence";
 import { itemsAt } from "../../model/items";
 import { hasMetamethod } from "../../model/metatables";
 import { note, trailOfTable } from "../../model/trail";
 import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
-import type { Expression } from "../../syntax/ast";
+import type { Expression, Node } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
 import { statementOf } from "../../syntax/walk";
+import type { Analysis } from "../../values/analysis";
 import type { Write } from "../../values/graph/objects";
 import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../values/kinds";
 import {
@@ -19,7 +23,7 @@ import {
   suggestion,
 } from "../edits";
 import type { Problem, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import { nonPosition } from "./position-arguments";
 import { canRunFirst, isRewritable, onTableCall, type TableCall } from "./table-call";
 
@@ -63,13 +67,24 @@ function typeOf(value: Value): string | undefined {
   return isOnly(value, BOOLEAN) && (value.kinds & TRUE || value.certainty === "certain") ? "boolean" : undefined;
 }
 
+/** Whether each runs under a test of its own, so that the two may never run together. */
+function mayExclude(analysis: Analysis, write: Node | undefined, call: Node): boolean {
+  if (!write) return false;
+  const [stored, joined] = [guardsOf(analysis, write), guardsOf(analysis, call)];
+  if (!stored || !joined) return true;
+  const goesBeyond = (own: readonly Guard[], others: readonly Guard[]): boolean =>
+    own.some((guard) => !others.some(({ condition, holds }) => condition === guard.condition && holds === guard.holds));
+  return goesBeyond(stored, joined) && goesBeyond(joined, stored);
+}
+
 function checkItems(subject: TableCall, list: Expression): Problem | undefined {
   const { analysis, tree, call } = subject;
   const { writes, exact } = itemsAt(analysis, list, BOOLEAN | TABLE | FUNCTION);
   const typeOfItem = (write: Write): string | undefined => {
     // What a field or parameter was seen to hold may be converted or ruled out by a test that we cannot follow.
     const isGuess = write.value.kinds & OPEN && write.operation !== "declare" && write.valueNode?.type !== "Table";
-    return isGuess ? undefined : typeOf(valueOfCell(analysis, write.value));
+    const type = isGuess ? undefined : typeOf(valueOfCell(analysis, write.value));
+    return type && (exact || !mayExclude(analysis, write.node, call)) ? type : undefined;
   };
   const wrong = writes.map((some) => some.find(typeOfItem));
   const [first] = wrong;
@@ -86,7 +101,7 @@ function checkItems(subject: TableCall, list: Expression): Problem | undefined {
       : undefined;
   return {
     range: list.range,
-    severity: errorIf(exact),
+    evidence: exact ? "certain" : weakest("writes", evidenceAt(analysis, list)),
     message: `${code(tree, list)} holds a ${type}, and ${code(tree, call.callee)} joins only strings and numbers, so it raises "invalid value". ${type === "table" ? "Make a list of the text that you want from each item." : "Convert the items with `tostring`."}`,
     related: [note(first.place, `The ${type} becomes an item here.`)],
     fixes: [built && suggestion("Convert the items with `tostring`", built, replace(outerRange(tree, list), name))],
@@ -105,7 +120,7 @@ function check(subject: TableCall): Problem | undefined {
     if (table && tablesOf(analysis, list).length === 0 && list.type === "String") return undefined;
     return {
       range: separator.range,
-      severity: errorIf(given.certain),
+      evidence: given.evidence,
       message: `${name} turns one list into a string, and its second argument is the text between the items. ${code(tree, separator)} is ${given.is}, so it raises "string expected". ${table ? "To join lists, append the items in a loop." : "Pass a string."}`,
       related: table ? trailOfTable(analysis, separator, table) : [],
       fixes: [table && joinLists(subject, list, separator)],
@@ -116,7 +131,7 @@ function check(subject: TableCall): Problem | undefined {
     if (!wrong || wrong.is === "item") continue;
     return {
       range: bound.range,
-      severity: errorIf(wrong.certain),
+      evidence: wrong.evidence,
       message: `After the separator, ${name} takes the first and last position. ${code(tree, bound)} is ${wrong.is}, so it raises "number expected". Put all the text in the list.`,
     };
   }
@@ -131,7 +146,8 @@ export const concatArguments: Rule = {
     explanation: `\`table.concat(list, separator, first, last)\` makes one string from a list of strings and numbers. It does not join two lists, and
 it does not convert booleans, tables or functions, not even those with \`__tostring\`: each of these raises an error.
 
-A list whose items may be replaced or removed before the call is left alone, and so is a call that names its positions.
+A list whose items may be replaced or removed before the call is left alone. So are a call that names its positions, and an item
+that is added under one test and joined under another.
 
 The fixes join the lists with a loop, or convert booleans and objects that have \`__tostring\` with \`tostring\`.`,
     wrong: `local answers = { "yes", true }

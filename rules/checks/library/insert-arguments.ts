@@ -1,6 +1,7 @@
 import type { Fix } from "../../finding";
 import { closuresOf, isCertainCallee } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
+import { weakest } from "../../model/evidence";
 import { failedSearchAt } from "../../model/holes/nil-items";
 import { note, trailOf } from "../../model/trail";
 import { isNil, isOnly, tablesOf, valueAtNode } from "../../model/values";
@@ -10,7 +11,7 @@ import { isMultiple } from "../../syntax/walk";
 import { NUMBER, PRESENT } from "../../values/kinds";
 import { isRepeatable, replace, statementGap, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import {
   type BadPosition,
   badPosition,
@@ -50,7 +51,9 @@ function checkSearch({ analysis, tree, call, args }: TableCall): Problem | undef
   if (last.type !== "Call" || !cause) return undefined;
   return {
     range: last.range,
-    severity: "warning",
+    evidence: "writes",
+    // Most searches are for something that is there.
+    severity: "info",
     message: `${code(tree, last.callee)} can return no value at all, and then ${code(tree, call.callee)} ${WRONG_COUNT}. Test the result first, or put the call in parentheses.`,
     related: [note(cause, "No value is returned here.")],
     fixes: [suggestion("Add nothing when there is no value", ...wrap(last.range, "(", ")"))],
@@ -66,6 +69,7 @@ function checkCount(subject: TableCall): Problem | undefined {
     const hasPosition = isOnly(valueAtNode(analysis, args[1] as Expression), NUMBER);
     return {
       range: call.range,
+      evidence: "certain",
       message: `${name} adds one value at a time, so with ${args.length} arguments it ${WRONG_COUNT}. Call it once for each value.`,
       fixes: [hasPosition ? undefined : insertEach(subject)],
     };
@@ -74,6 +78,7 @@ function checkCount(subject: TableCall): Problem | undefined {
   if (tail.most > 0) {
     return {
       range: call.range,
+      evidence: "certain",
       message: `${name} needs the list and the value, so with ${last ? `only ${code(tree, last)}` : "no arguments"} it ${WRONG_COUNT}. Write \`table.insert(list, value)\`.`,
     };
   }
@@ -81,6 +86,7 @@ function checkCount(subject: TableCall): Problem | undefined {
   if (last?.type !== "Call" || !closure?.fallsThrough) return undefined;
   return {
     range: last.range,
+    evidence: "certain",
     message: `${code(tree, last.callee)} returns nothing, so ${name} gets no value and ${WRONG_COUNT}. Make the function return the value.`,
     related: [note(closure.place, "This function returns no value.")],
   };
@@ -113,7 +119,7 @@ function checkType(subject: TableCall, position: Expression, value: Expression, 
   );
   return {
     range: position.range,
-    severity: errorIf(given.certain),
+    evidence: given.evidence,
     message: `With three arguments, the second is a position, but ${code(tree, position)} is ${given.is === "item" ? "not a number" : given.is}, so the call raises "number expected". ${remedy}`,
     related: trailOf(analysis, position, (cell) => (cell.kinds & PRESENT) !== 0),
     fixes: isSwapped ? (prefersKey ? fixes.reverse() : fixes) : hasFirstItem ? [each, store] : [store, each],
@@ -135,18 +141,21 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
     case "zero":
       return {
         range,
+        evidence: "certain",
         message: `Lists start at 1, so inserting into ${name} at 0 ${shifts}. Use position 1 for the front.`,
         fixes: [suggestion("Insert at position 1", replace(range, "1"))],
       };
     case "negative":
       return {
         range,
+        evidence: "certain",
         message: `Positions do not count from the end, so inserting into ${name} at ${written} ${shifts}. Leave the position out to add at the end.`,
         fixes: [append],
       };
     case "beyond":
       return {
         range,
+        evidence: "certain",
         message: `${bad.length === undefined ? `${written} is past the end of ${name}, so inserting there` : `${name} has ${items(bad.length)} here, so inserting at ${written}`} ${outOfRange(analysis, "leaves a hole")}. Leave the position out to add at the end.`,
         fixes: [append],
       };
@@ -165,6 +174,7 @@ function checkPosition(
   if (isNil(valueAtNode(analysis, position))) {
     return {
       range: position.range,
+      evidence: "certain",
       message: `The position ${code(tree, position)} is nil, so the call raises "number expected". Leave the position out to add at the end.`,
     };
   }
@@ -181,7 +191,7 @@ function check(subject: TableCall): Problem | undefined {
   // Where the last argument gives no value, the second is the value and no position.
   const { least, most } = countOfValues(analysis, value);
   const problem = most > 0 ? checkPosition(subject, list, position, value) : undefined;
-  return problem && least === 0 ? { ...problem, severity: "warning" } : problem;
+  return problem && least === 0 ? { ...problem, evidence: weakest(problem.evidence ?? "certain", "writes") } : problem;
 }
 
 export const insertArguments: Rule = {
@@ -194,7 +204,8 @@ export const insertArguments: Rule = {
     explanation: `\`table.insert\` has two forms: \`table.insert(list, value)\` adds at the end, and \`table.insert(list, position, value)\` adds at a
 position from 1 to \`#list + 1\`. It takes neither a key nor several values.
 
-Any other number of arguments raises an error, also where the value is a search that can end with no \`return\`, and so does a position that is not a number. Position 0, a negative one or one
+Any other number of arguments raises an error; it is an \`info\` where the value is a search that can end with no \`return\`.
+A position that is not a number raises an error too. Position 0, a negative one or one
 past the end raises an error from Lua 5.2 on; Lua 5.1, LuaJIT and Redis leave a hole in the list and say nothing. A fraction
 raises an error from Lua 5.3 on. A string that may hold digits is left alone, because Lua converts it.
 

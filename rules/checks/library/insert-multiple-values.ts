@@ -3,6 +3,7 @@ import { showsPresent } from "../../flow/conditions";
 import { factsAt } from "../../flow/guards";
 import { isCertainCallee, libraryFunction, onlyClosureOf } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
+import { evidenceOfType, weakest } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import { note } from "../../model/trail";
 import { isCertainly, isOnly, valueAtNode } from "../../model/values";
@@ -13,7 +14,7 @@ import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FUNCTION, NUMBER, TABLE } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
 import type { Problem, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import { isRewritable, onTableCall, type TableCall } from "./table-call";
 
 interface Source {
@@ -113,7 +114,7 @@ function check(subject: TableCall): Problem | undefined {
   const isCertain = least > 1 && isCertainCallee(analysis, last);
   return {
     range: last.range,
-    severity: errorIf(isCertain),
+    evidence: isCertain ? "certain" : weakest("writes", library ? "certain" : evidenceOfType(analysis, last.callee)),
     // A string of digits passes for a position.
     raises: isCertain && (args.length === 3 || isCertainly(analysis, last, TABLE | FUNCTION | BOOLEAN)),
     message: `${code(tree, last.callee)} ${least > 1 ? "returns" : "can return"} ${gives}, so ${code(tree, call.callee)} ${effect}. ${isList ? "Insert the items in a loop." : "Put the call in parentheses to keep only its first value."}`,

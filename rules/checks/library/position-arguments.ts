@@ -1,3 +1,4 @@
+import type { Evidence } from "../../finding";
 import { suggestion } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { isComparison, isTypeTestedAnywhere } from "../../flow/conditions";
@@ -6,6 +7,7 @@ import { lengthIn } from "../../flow/positions";
 import { hasIntegers } from "../../hosts/runtimes";
 import { libraryFunction } from "../../model/calls";
 import { contentsAt } from "../../model/contents";
+import { evidenceOfType, weakest } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import type { Origin } from "../../model/origins";
 import { isDeclaration, originsOf } from "../../model/origins";
@@ -18,14 +20,14 @@ import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FRACTION, FUNCTION, NUMBER, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
 import { isStandardName, wrap } from "../edits";
 import type { Problem } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import type { TableCall } from "./table-call";
 
 /** What is given where the table library wants a position. */
 export interface NonPosition {
   /** `item` is one of the list's own items, of whatever type. */
   readonly is: "a string" | "a table" | "a function" | "a boolean" | "item";
-  readonly certain: boolean;
+  readonly evidence: Evidence;
 }
 
 export function isNamedLikePosition({ name, variable }: NameNode): boolean {
@@ -49,12 +51,12 @@ function mayBeDigits(analysis: Analysis, node: Expression): boolean {
 
 function byValue(analysis: Analysis, node: Expression): NonPosition | undefined {
   const value = valueAtNode(analysis, node);
-  const certain = value.certainty === "certain";
-  if (isOnly(value, TABLE)) return { is: "a table", certain };
-  if (isOnly(value, FUNCTION)) return { is: "a function", certain };
-  if (isOnly(value, BOOLEAN) && (certain || value.kinds & TRUE)) return { is: "a boolean", certain };
+  const evidence = evidenceOfType(analysis, node);
+  if (isOnly(value, TABLE)) return { is: "a table", evidence };
+  if (isOnly(value, FUNCTION)) return { is: "a function", evidence };
+  if (isOnly(value, BOOLEAN) && (evidence === "certain" || value.kinds & TRUE)) return { is: "a boolean", evidence };
   if (!isOnly(value, STRING) || mayBeDigits(analysis, node)) return undefined;
-  return { is: "a string", certain: certain && value.constant !== undefined };
+  return { is: "a string", evidence: value.constant === undefined ? weakest(evidence, "writes") : evidence };
 }
 
 /** No number has fields or methods. */
@@ -66,9 +68,9 @@ function isIndexed({ variable }: NameNode): boolean {
 export function nonPosition(analysis: Analysis, node: Expression): NonPosition | undefined {
   if (mayBe(analysis, node, NUMBER) || holdsStrayReceiver(analysis, node)) return undefined;
   const seen = mayBe(analysis, node, PRESENT) && hasReliableType(analysis, node) ? byValue(analysis, node) : undefined;
-  if (seen?.certain) return seen;
+  if (seen?.evidence === "certain") return seen;
   const guessed =
-    seen ?? (node.type === "Name" && isIndexed(node) ? ({ is: "item", certain: false } as const) : undefined);
+    seen ?? (node.type === "Name" && isIndexed(node) ? ({ is: "item", evidence: "use" } as const) : undefined);
   return guessed && !isTypeTestedAnywhere(node) ? guessed : undefined;
 }
 
@@ -128,7 +130,8 @@ export function fractionalPosition(
   const canFix = isStandardName(tree, "math", position.range[0]);
   return {
     range: position.range,
-    severity: errorIf(raises && bad.is === "fraction"),
+    evidence: bad.is === "fraction" ? "certain" : "writes",
+    severity: raises ? undefined : "warning",
     message: `The position ${code(tree, position)} ${fact} the call ${effect}. Round it yourself.`,
     fixes: [
       canFix ? suggestion("Round it up with `math.ceil`", ...wrap(position.range, "math.ceil(", ")")) : undefined,

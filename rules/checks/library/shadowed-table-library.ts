@@ -1,8 +1,9 @@
-import type { Fix } from "../../finding";
+import type { Evidence, Fix } from "../../finding";
 import { mayFollow } from "../../flow/order";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction } from "../../hosts/runtimes";
 import { changesEnvironment } from "../../model/absent";
 import { libraryOf, passingOf } from "../../model/calls";
+import { evidenceAt } from "../../model/evidence";
 import { isAskedFor } from "../../model/feature-tests";
 import { hasField } from "../../model/metatables";
 import { note } from "../../model/trail";
@@ -14,7 +15,6 @@ import type { Analysis } from "../../values/analysis";
 import { FUNCTION, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { freshName, isStandardName, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
-import { errorIf } from "../wording";
 
 /** The `insert` of `table.insert(...)`, where the variable is used as the library would be. */
 function libraryCall(read: NameNode): string | undefined {
@@ -44,17 +44,15 @@ function isData(analysis: Analysis, { reads }: Variable): boolean {
   });
 }
 
-/** Undefined where the value may have that function. */
-function lacks(analysis: Analysis, node: NameNode, name: string): { certain: boolean } | undefined {
+/** The evidence that the value lacks that function. Undefined where it may have it. */
+function lacks(analysis: Analysis, node: NameNode, name: string): Evidence | undefined {
   if (libraryOf(analysis, node)) return undefined;
   const value = valueAtNode(analysis, node);
   const answers = value.tables.map((table) => hasField(analysis, table, name));
   if (answers.includes("yes")) return undefined;
   const isKnown = isOnly(value, TABLE | STRING | NUMBER | FUNCTION) && !answers.includes("maybe");
-  if (isKnown) return { certain: value.certainty === "certain" && !value.tables.some((table) => table.escaped) };
-  return isData(analysis, node.variable) && !value.tables.some((table) => table.metatableSets)
-    ? { certain: false }
-    : undefined;
+  if (isKnown) return evidenceAt(analysis, node);
+  return isData(analysis, node.variable) && !value.tables.some((table) => table.metatableSets) ? "use" : undefined;
 }
 
 function rename(tree: Tree, variable: Variable): Fix {
@@ -75,7 +73,7 @@ function checkLocal(variable: Variable, declaration: NameNode, context: Context)
   const kind = variable.kind === "loop" ? "loop variable" : variable.kind;
   context.report({
     range: (read.parent as NameNode).range,
-    severity: errorIf(evidence.certain),
+    evidence,
     message: `\`table\` is your own ${kind} here, which hides Lua's table library, so \`table.${name}\` is not found and the call raises an error. Rename the ${kind}.`,
     related: [note(declaration, "It is declared here.")],
     fixes: [
@@ -98,7 +96,9 @@ function checkGlobal(variable: Variable, context: Context): void {
   const call = variable.reads.find((read) => libraryCall(read) && mayFollow(analysis, write, read));
   context.report({
     range: write.range,
-    severity: errorIf(isOnly(valueAtNode(analysis, write), TABLE | STRING | NUMBER | FUNCTION)),
+    evidence: isOnly(valueAtNode(analysis, write), TABLE | STRING | NUMBER | FUNCTION) ? "certain" : "use",
+    // A program that never needs the library again works.
+    severity: call ? undefined : "info",
     message:
       "This replaces Lua's table library for the whole program, so `table.insert` and the others are gone. Give the variable another name.",
     related: call ? [note(call, "The library is needed here.")] : [],
@@ -113,7 +113,7 @@ export const shadowedTableLibrary: Rule = {
     summary: "A variable named `table` hides or replaces the table library.",
     explanation: `\`table\` is not a keyword but an ordinary global that holds the library. Inside the scope of a local or parameter of that name,
 \`table.insert\` looks for \`insert\` in your own table, and the call raises an error. Assigning to the global takes the library away
-from the whole program.
+from the whole program; that is an \`info\` where the file does not call the library afterwards.
 
 A variable named \`table\` is left alone where the library is not called in its scope, and where it may be the library or an
 extension of it.

@@ -88,6 +88,7 @@ function checkNoResult(subject: TableCall): Problem | undefined {
   const effect = target ? `${code(tree, target)} becomes nil` : "there is no value here";
   return {
     range: call.range,
+    evidence: "certain",
     message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns nothing, so ${effect}. Call it as a statement of its own, then use ${code(tree, list)}.`,
     related,
     fixes: [callAlone(subject)],
@@ -124,7 +125,7 @@ function checkRemove(subject: TableCall): Problem | undefined {
   if (!isWrong) return undefined;
   return {
     range: call.range,
-    severity: isScalar ? "error" : "warning",
+    evidence: isScalar ? "certain" : "use",
     message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns the removed item, so ${code(tree, target)} becomes that item, not the list. Call it as a statement of its own.`,
     fixes: [callAlone(subject)],
   };
@@ -146,7 +147,7 @@ function checkDroppedCopies(context: Context): void {
       if (call.parent?.type !== "CallStatement") continue;
       context.report({
         range: call.range,
-        severity: "warning",
+        evidence: "host",
         message: `${code(analysis.tree, call.callee)} returns a new table and changes none of its arguments, so this call does nothing. Assign its result.`,
       });
     }

@@ -1,7 +1,8 @@
-import type { Edit, Fix, Severity } from "../../finding";
+import type { Edit, Fix } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import { isLikeLua51 } from "../../hosts/runtimes";
 import { isCertainCallee, libraryOf } from "../../model/calls";
+import { weakest } from "../../model/evidence";
 import { projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, Node, Span, Tree } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
@@ -31,8 +32,8 @@ export function onTableCall(
       if (callee.type === "Index" && callee.style === "colon" && libraryOf(analysis, callee.base)) return;
       const problem = check({ analysis, tree: analysis.tree, call, args: argumentsOf(call) });
       if (!problem) return;
-      const severity: Severity | undefined = isCertainCallee(analysis, call) ? problem.severity : "warning";
-      context.report({ ...problem, severity, unless: [projectFact.tableFunction(name), ...(problem.unless ?? [])] });
+      const evidence = weakest(problem.evidence ?? "certain", isCertainCallee(analysis, call) ? "certain" : "writes");
+      context.report({ ...problem, evidence, unless: [projectFact.tableFunction(name), ...(problem.unless ?? [])] });
     },
   };
 }

@@ -1,4 +1,5 @@
 import type { Fix } from "../../finding";
+import { evidenceAt, evidenceOfType, weakest } from "../../model/evidence";
 import { holdsKinds } from "../../model/held-kinds";
 import { type BareTable, bareTableAt } from "../../model/plain-tables";
 import { hasReliableType } from "../../model/reliable-types";
@@ -11,7 +12,7 @@ import { BOOLEAN, FUNCTION, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isStandardName, quoted, spaceBefore, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { isMap, measureMap } from "../sequences/map-fixes";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 
 const ORDERS = new Set(["<", "<=", ">", ">="]);
 
@@ -95,10 +96,13 @@ function checkBinary(node: BinaryNode, context: Context): void {
   const both = first !== undefined && second !== undefined;
   const verb = operator === ".." ? "concatenate" : ORDERS.has(operator) ? "compare" : "perform";
   const [remedy, fix] = advice(analysis, node, table, bare, both);
-  const isOtherCertain = both ? second.certain : valueAtNode(analysis, other).certainty === "certain";
+
   context.report({
     range: table.range,
-    severity: errorIf(bare.certain && isOtherCertain),
+    evidence: weakest(
+      evidenceAt(analysis, table),
+      both ? evidenceAt(analysis, other) : evidenceOfType(analysis, other),
+    ),
     message: `${code(analysis.tree, table)} is a table, so \`${operator}\` raises ${verb === "perform" ? "an error" : `"attempt to ${verb}"`}. ${remedy}`,
     related: bare.causes,
     fixes: [fix],
@@ -112,7 +116,7 @@ function checkUnary({ operator, operand }: UnaryNode, context: Context): void {
   if (!bare) return;
   context.report({
     range: operand.range,
-    severity: errorIf(bare.certain),
+    evidence: evidenceAt(analysis, operand),
     message: `${code(analysis.tree, operand)} is a table, so \`${operator}\` raises an error. Use one of its fields or items.`,
     related: bare.causes,
     unless: bare.unless,

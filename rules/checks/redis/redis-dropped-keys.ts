@@ -13,7 +13,7 @@ import type { Write } from "../../values/graph/objects";
 import { OPEN, STRING } from "../../values/kinds";
 import { isRepeatable, isStandardName, quoted, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
-import { code, errorIf, examples } from "../wording";
+import { code, examples } from "../wording";
 import { subjectOf, wrapInCall } from "./reply-wording";
 
 const ONLY_ITEMS = "Redis sends only the items 1, 2, 3 and so on of a table";
@@ -114,7 +114,7 @@ function checkOtherLosses({ top, values, tables }: Reply, context: Context): voi
   const report = (node: Expression, message: string, fix?: Fix): void =>
     context.report({
       range: top.node.range,
-      severity: "warning",
+      evidence: "use",
       message: `${code(analysis.tree, node)} ${message}`,
       related: contains(top.node.range, node.range) ? [] : [note(node, "It is put in the reply here.")],
       fixes: [fix],
@@ -174,7 +174,7 @@ return { "hits", hits }`,
       const isPlainToSee = first.operation === "field" || !first.node;
       context.report({
         range: returned.range,
-        severity: errorIf(!table.escaped && !(first.constant === undefined && first.key.kinds & OPEN)),
+        evidence: table.escaped || (first.constant === undefined && first.key.kinds & OPEN) ? "writes" : "certain",
         message: describeLoss(analysis, loss),
         related: [
           ...(value.holder && table.node === value.node

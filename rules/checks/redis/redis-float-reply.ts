@@ -56,6 +56,7 @@ return tostring(used / 4)`,
           : `so the client gets ${code(analysis.tree, node)} with its fraction cut off`;
       context.report({
         range: reply.top.node.range,
+        evidence: typeof constant === "number" ? "certain" : "writes",
         message: `Redis sends every number as an integer, ${effect}. Send it as a string with \`tostring\`, or round it with \`math.floor\`.`,
         related: [
           ...(node.range[0] < statement.range[0] ? [note(node, "It is put in the reply here.")] : []),

@@ -14,7 +14,7 @@ import type { Context, Rule } from "../rule";
 import { fixesForHoles } from "../sequences/hole-fixes";
 import { causesOfHole, describeHole } from "../sequences/hole-report";
 import { silencing } from "../silencing";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import { subjectOf } from "./reply-wording";
 
 function inBraces(range: Span): Fix {
@@ -44,6 +44,7 @@ function checkSeveralValues({ values }: ReturnNode, context: Context): void {
     const list = inBraces(range);
     context.report({
       range,
+      evidence: "certain",
       message: `Redis sends only the first value that a script returns, so the client never gets ${code(tree, second)}. ${error ? "Use `redis.error_reply`." : "Return the values as a list, in braces."}`,
       fixes: [error, { ...list, edits: [...list.edits, ...nils.map((nil) => replace(nil.range, "false"))] }],
     });
@@ -59,7 +60,7 @@ function checkSeveralValues({ values }: ReturnNode, context: Context): void {
   if (!several || !isMeant) return;
   context.report({
     range,
-    severity: "warning",
+    evidence: "writes",
     message: `${code(tree, first)} gives several values, but Redis sends only the first that a script returns. Put the call in braces to send them all, or in parentheses if the first is enough.`,
     related: several === first ? [] : [note(several, "Several values are returned here.")],
     fixes: [inBraces(range), silencing("return just the first value", ...wrap(range, "(", ")"))],
@@ -105,7 +106,7 @@ return { level or false, "end" }`,
               : "Put `false` there, which keeps its place.";
         context.report({
           range: reply.top.node.range,
-          severity: errorIf(hole.always && !table.escaped),
+          evidence: hole.always && !table.escaped ? "certain" : "writes",
           message: `${subjectOf(analysis, sent)} ${what}. Redis stops at the first nil, so the client gets none of the items after it. ${remedy}`,
           related: [...trailOfTable(analysis, value.node, table), ...(hole.write ? causesOfHole(hole) : [])],
           fixes: hole.write ? fixesForHoles(analysis, [hole]) : [],

@@ -95,6 +95,7 @@ function demand(context: Context, feature: Feature, range: Span, code?: string):
   const name = runtime === "redis" ? "Redis's Lua 5.1" : runtimeName(environment.dialect ?? runtime);
   context.report({
     range,
+    evidence: "certain",
     message: message(name, quote(code ?? text.slice(...range))),
     fixes: [fixOf(feature, range, text)],
   });
@@ -124,7 +125,10 @@ only one thing can be meant and no dialect of Lua has the spelling: \`!=\`, \`&&
 When the runtime is known, syntax that it lacks is reported too, such as \`//\` in a Redis script or \`<const>\` on
 Lua 5.3. Otherwise everything that any Lua from 5.1 to 5.5 or LuaJIT accepts passes.
 
-Luau and the Lua of Garry's Mod, FiveM, Playdate and PICO-8 are read as they are written, once the dialect is recognised.`,
+Luau and the Lua of Garry's Mod, FiveM, Playdate and PICO-8 are read as they are written, once the dialect is recognised.
+
+A template gets one \`info\`, and is not checked. That is a file whose first syntax error is a placeholder: \`\${NAME}\`,
+\`{% tag %}\`, \`{{ name }}\`, \`<% tag %>\` or \`@NAME@\`.`,
     wrong: `local sizes = { "small" = 1, "large" = 3 }
 print(sizes.small)
 `,
@@ -141,7 +145,7 @@ print(sizes.small)
   },
   file(context) {
     const { problems, extensions } = context.analysis.parsed;
-    for (const problem of problems) context.report({ ...problem, raises: true });
+    for (const problem of problems) context.report({ ...problem, evidence: "certain", raises: true });
     for (const { feature, range } of extensions) demand(context, feature, range);
   },
 };

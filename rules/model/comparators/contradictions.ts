@@ -1,6 +1,6 @@
 import type { FlowContext } from "../../flow/context";
 import type { BinaryNode, Expression, FunctionNode, ReturnNode } from "../../syntax/ast";
-import { ITEM, OTHER_SAMPLES, type Outcome, type Sample, type Setting, Stop, Trial, type World } from "./trial";
+import { BOTH, ITEM, OTHER_SAMPLES, type Outcome, type Sample, type Setting, Stop, Trial, type World } from "./trial";
 
 const MAX_TRIALS = 600;
 const MAX_LITERAL_SAMPLES = 4;
@@ -86,14 +86,16 @@ class Search {
   }
 }
 
-/** A field that is only tested and never ordered is a flag, or one of a few named values: it has no two unnamed ones. */
-function isFarFetched(world: World, { ordered, tested }: Trial): boolean {
+/**
+ * A field that is only tested and never ordered is a flag, or one of a few named values: it has no two unnamed ones.
+ * If it is asked of one parameter only, it is a setting that all items share, such as the direction.
+ */
+function isFarFetched(world: World, { ordered, tested, askedOf }: Trial): boolean {
   return [...world].some(([term, sample]) => {
     const text = term.slice(1);
     const other = world.get(partner(term)) ?? sample;
-    return (
-      sample !== other && !ordered.includes(text) && !tested.includes(text + sample) && !tested.includes(text + other)
-    );
+    if (sample === other || ordered.includes(text)) return false;
+    return askedOf.get(text) !== BOTH || (!tested.includes(text + sample) && !tested.includes(text + other));
   });
 }
 

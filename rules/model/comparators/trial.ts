@@ -85,6 +85,8 @@ export class Trial {
   readonly ordered: string[] = [];
   /** The samples that each term was tested for, each after the term's text. */
   readonly tested: string[] = [];
+  /** For each term's text, the parameters that it was asked of, as bits. */
+  readonly askedOf = new Map<string, number>();
   private readonly locals = new Map<Variable, Value>();
   private swapped = false;
   /** Counts the reads of what can differ between trials. */
@@ -145,6 +147,8 @@ export class Trial {
     if (typeof value !== "object") return value;
     if (value.items === BOTH) throw new Stop("unknown");
     this.varyingReads++;
+    const parameter = this.swapped && value.items !== 0 ? BOTH - value.items : value.items;
+    this.askedOf.set(value.text, (this.askedOf.get(value.text) ?? 0) | parameter);
     value.key ??= `${value.items}${value.text}`;
     const sample = this.world.get(value.key);
     if (sample === undefined) throw new Stop("needs", value.key);

@@ -8,6 +8,8 @@ export interface SyntaxProblem {
   readonly range: Span;
   readonly message: string;
   readonly fixes: readonly Fix[];
+  /** For a text that is not meant to run as it is. */
+  readonly severity?: "info";
 }
 
 /** Tokens to read in place of those from one index up to another. */

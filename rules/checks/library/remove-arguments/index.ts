@@ -2,18 +2,19 @@ import type { Fix } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { iterationOfIndex, walkOf, walkOfItem } from "../../../flow/loops";
 import { isSameTable } from "../../../flow/paths";
+import { evidenceAt, evidenceOfType, weakest } from "../../../model/evidence";
 import { writesNamed } from "../../../model/metatables";
 import { possibleNil } from "../../../model/nils";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOf } from "../../../model/trail";
 import { isAppend } from "../../../model/uses";
-import { tablesOf, valueAtNode } from "../../../model/values";
+import { isOnly, tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression } from "../../../syntax/ast";
 import { localAt } from "../../../syntax/scopes";
 import { outerRange, sourceOf, textOf } from "../../../syntax/source";
 import { isMultiple } from "../../../syntax/walk";
 import type { Table, Write } from "../../../values/graph/objects";
-import { PRESENT } from "../../../values/kinds";
+import { NUMBER, PRESENT } from "../../../values/kinds";
 import {
   asOperand,
   freshName,
@@ -27,7 +28,7 @@ import {
 import { layOut } from "../../indentation";
 import type { Problem, Rule } from "../../rule";
 import { silencing } from "../../silencing";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import {
   type BadPosition,
   badPosition,
@@ -125,7 +126,7 @@ function checkValue(
   const isWord = given?.is === "a string";
   return {
     range: position.range,
-    severity: errorIf(given?.certain ?? false),
+    evidence: given?.evidence ?? "use",
     message: `${code(tree, call.callee)} takes a position, but ${code(tree, position)} is ${what}, so the call ${effect}. ${remedy}`,
     related: trailOf(analysis, position, (cell) => (cell.kinds & PRESENT) !== 0),
     fixes: isKey ? [clear] : index ? [index] : [findThenRemove(subject, list, position), isWord ? clear : undefined],
@@ -145,10 +146,10 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
       write.keyNode !== undefined && !write.constant && !isAppend(analysis, write);
     return {
       range,
-      severity: errorIf(
-        !valueAtNode(analysis, list).tables.some(({ writes }) => scannable(writes)?.some(mayStoreAtZero) ?? true),
-      ),
-      message: `Lists start at 1, so removing from ${name} at 0 ${effect}. Use position 1 for the first item.`,
+      evidence: valueAtNode(analysis, list).tables.some(({ writes }) => scannable(writes)?.some(mayStoreAtZero) ?? true)
+        ? "writes"
+        : "certain",
+      message: `Lists start at 1, so while ${name} has items, removing at 0 ${effect}. Use position 1 for the first item.`,
       fixes: [suggestion("Remove at position 1", replace(range, "1"))],
     };
   }
@@ -162,6 +163,7 @@ function checkRange(subject: TableCall, list: Expression, position: Expression, 
   const isValue = bad.length !== undefined;
   return {
     range,
+    evidence: "certain",
     message: `${reason}, so removing at ${written} ${effect}. ${isValue ? "Pass the item's position, not its value." : "Leave the position out to remove the last item."}`,
     fixes: [
       isValue ? findThenRemove(subject, list, position) : undefined,
@@ -186,7 +188,7 @@ function checkKey(subject: TableCall, list: Expression, key: Expression): Proble
   const { tree, call } = subject;
   return {
     range: key.range,
-    severity: "warning",
+    evidence: "use",
     message: `${code(tree, key)} is used as a key of ${code(tree, list)}, but ${code(tree, call.callee)} takes a position in a list: it moves other entries down, or removes nothing, or raises an error. Remove a key by assigning nil to it.`,
     fixes: [assignInstead(subject, "Clear the key", key, "nil")],
   };
@@ -201,7 +203,7 @@ function checkNil(subject: TableCall, list: Expression, position: Expression): P
     return undefined;
   return {
     range: position.range,
-    severity: "warning",
+    evidence: weakest("writes", evidenceAt(analysis, position)),
     message: `${code(tree, position)} can be nil, and then the call removes the last item of ${code(tree, list)}. Test the position first.`,
     related: [note(nil.cause, "The nil comes from here.")],
     fixes: [guard(subject, position)],
@@ -209,17 +211,18 @@ function checkNil(subject: TableCall, list: Expression, position: Expression): P
 }
 
 function checkExtra(subject: TableCall, position: Expression, extra: Expression): Problem {
-  const { tree, call, args } = subject;
+  const { analysis, tree, call, args } = subject;
   const canRepeat =
     args.length === 3 && isRewritable(subject) && args.slice(0, 2).every((one) => isRepeatable(tree, one));
   const usesBlank = args.some((one) => /\b_\b/.test(sourceOf(tree, one)));
   const loop = `for _ = 1, ${sourceOf(tree, extra)} do ${callWith(subject, position, sourceOf(tree, position))} end`;
   const drop =
     args.slice(2).every((one) => isRepeatable(tree, one)) && dropArguments(tree, position, args.at(-1) as Expression);
-  const isCount = !nonPosition(subject.analysis, extra) && !(extra.type === "Number" && extra.value === 1);
+  const isCount = isOnly(valueAtNode(analysis, extra), NUMBER) && analysis.constantOf(extra) !== 1;
   return {
     range: extra.range,
-    severity: extra.type === "Number" && extra.value === 1 ? "info" : errorIf(extra.type === "Number"),
+    evidence: isCount && extra.type !== "Number" ? weakest("writes", evidenceOfType(analysis, extra)) : "certain",
+    severity: isCount ? undefined : "info",
     message: `${code(tree, call.callee)} removes one item and ignores its third argument, ${code(tree, extra)}. ${isCount ? "Call it once for each item." : "Leave it out."}`,
     fixes: [
       isCount && canRepeat && !usesBlank
@@ -253,7 +256,8 @@ export const removeArguments: Rule = {
 or take a count.
 
 A value or key in place of the position raises an error, unless it is a number: then another item goes. Position 0, a negative
-one or one out of range raises an error from Lua 5.2 on, and removes nothing on Lua 5.1, LuaJIT and Redis. A nil position
+one or one out of range raises an error from Lua 5.2 on, and removes nothing on Lua 5.1, LuaJIT and Redis. Only an empty list
+takes position 0. A third argument is ignored, which is an \`info\` unless it is a count. A nil position
 removes the last item, so an untested search result is a warning. A function that passes on its own optional parameter is left
 alone.
 

@@ -1,11 +1,14 @@
 import type { Place } from "../../../finding";
+import type { Fact } from "../../../flow/conditions";
 import { isTypeTestedAnywhere } from "../../../flow/conditions";
+import { guardFactsOf, guardsOf } from "../../../flow/guards";
 import { isSame } from "../../../flow/paths";
 import { closuresOf, onlyClosureOf } from "../../../model/calls";
 import { type Contradiction, judgeComparator, tieOf } from "../../../model/comparators/contradictions";
 import { BOTH } from "../../../model/comparators/trial";
 import { parameterOf } from "../../../model/effects/parameters";
 import { countOfResults } from "../../../model/effects/results";
+import { evidenceAt, evidenceOfTable, evidenceOfType, weakest } from "../../../model/evidence";
 import { suggests } from "../../../model/guesses";
 import { itemsAt } from "../../../model/items";
 import { hasMetamethod } from "../../../model/metatables";
@@ -14,7 +17,7 @@ import { hasReliableType } from "../../../model/reliable-types";
 import { shapeOf } from "../../../model/shapes";
 import { note } from "../../../model/trail";
 import { isOnly, valueAtNode, valueOfCell } from "../../../model/values";
-import type { Expression, FunctionNode, Node, Span } from "../../../syntax/ast";
+import type { Expression, FunctionNode, Node, ReturnNode, Span } from "../../../syntax/ast";
 import { outerRange, shorten } from "../../../syntax/source";
 import { argumentsOf, lastName, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -22,7 +25,7 @@ import type { Closure } from "../../../values/graph/objects";
 import { NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
 import { insert, isIdentifier, suggestion } from "../../edits";
 import type { Problem, Rule } from "../../rule";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { onTableCall, type TableCall } from "../table-call";
 import { askBoth, breakTie, dropNegation, isPlainOrder, makeStrict, numberToBoolean } from "./comparator-fixes";
 
@@ -43,6 +46,32 @@ function isNumber(analysis: Analysis, node: Expression): boolean {
   );
 }
 
+/**
+ * Whether the comparator starts by putting one name before all others, and asks that of both items. It errs only
+ * on that item against itself, and `table.sort` never takes the least of distinct items for its pivot.
+ */
+function pinsOneName(
+  analysis: Analysis,
+  { parameters: [a, b], returns }: FunctionNode,
+  statement: ReturnNode,
+): boolean {
+  const pinOf = (facts: readonly Fact[], item: Expression | undefined) =>
+    facts.flatMap((fact) =>
+      fact.relation === "==" &&
+      "other" in fact &&
+      fact.other.type === "String" &&
+      item &&
+      isSame(rootOf(fact.subject), item)
+        ? { test: fact.test, name: fact.other.value }
+        : [],
+    )[0];
+  const facts = guardFactsOf(analysis, statement) ?? [];
+  const pin = statement === returns[0] ? pinOf(facts, a) : undefined;
+  if (!pin || !returns[1] || guardsOf(analysis, statement)?.length !== 1 || pin.test.parent?.type === "Logical")
+    return false;
+  return pin.name === pinOf(guardFactsOf(analysis, returns[1]) ?? [], b)?.name;
+}
+
 function describe(analysis: Analysis, comparator: FunctionNode, found: Contradiction): Problem {
   const { tree } = analysis;
   const statement = found.returns.toSorted((a, b) => a.id - b.id)[0] as Contradiction["returns"][0];
@@ -55,7 +84,8 @@ function describe(analysis: Analysis, comparator: FunctionNode, found: Contradic
     const sees = found.looksAt === 0 ? "without looking at either item" : "after looking at only one of the two items";
     return {
       range,
-      severity: "warning",
+      evidence: "certain",
+      severity: pinsOneName(analysis, comparator, statement) ? "info" : "warning",
       message: `The comparator can say "comes first" here ${sees}, so it says that of two equal items too, and ${EFFECT}. ${found.looksAt === 0 ? "To shuffle a list, swap its items in a loop." : "Compare the two items with each other."}`,
       fixes: [isAlone ? askBoth(tree, comparator, result) : undefined],
     };
@@ -63,13 +93,15 @@ function describe(analysis: Analysis, comparator: FunctionNode, found: Contradic
   if (found.isEqual) {
     return {
       range,
-      severity: errorIf(isAlone && (strict ?? negation) !== undefined),
+      evidence: "certain",
+      severity: isAlone && (strict ?? negation) ? undefined : "warning",
       message: `The comparator returns true here for equal items, so ${EFFECT}. ${REMEDY}`,
       fixes: [strict ?? negation],
     };
   }
   return {
     range,
+    evidence: "certain",
     severity: "warning",
     message: `The comparator can return true for two items in both orders, so ${EFFECT}. Let a later test decide only when the earlier ones find a tie.`,
     related: found.returns
@@ -118,13 +150,14 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
   const [first] = results;
   if (!first) {
     const message = `The comparator returns nothing, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
-    return closure.fallsThrough ? { range: headOf(comparator), message } : undefined;
+    return closure.fallsThrough ? { range: headOf(comparator), evidence: "certain", message } : undefined;
   }
   const alwaysReturns = !closure.fallsThrough && results.length === comparator.returns.length;
   const hasNegative = results.some((result) => result.type === "Unary");
   if ((alwaysReturns || hasNegative) && results.every((result) => isNumber(analysis, result))) {
     return {
       range: first.range,
+      evidence: "certain",
       message: `The comparator returns a number, and every number counts as true in Lua, so ${EFFECT}. ${REMEDY}`,
       fixes: [numberToBoolean(tree, results)],
     };
@@ -132,14 +165,14 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
   const [, , third] = comparator.parameters;
   if (comparator.isMethod && third?.variable.reads.length && !parameterOf(analysis, closure, 2)?.isOptional) {
     const message = `\`table.sort\` passes two items and no \`self\`, so this method's \`${shorten(third.name)}\` is nil. Define it with a dot, or pass a function that calls it.`;
-    return { range: third.range, severity: "warning", message };
+    return { range: third.range, evidence: "writes", message };
   }
   const delegated = results.length === 1 ? delegatedTie(analysis, comparator, first) : undefined;
   if (delegated) {
     const message = `The comparator returns true here for equal items, so ${EFFECT}. ${REMEDY}`;
     return {
       range: first.range,
-      severity: "warning",
+      evidence: "writes",
       message,
       related: [note(delegated, "This is true for equal items.")],
     };
@@ -148,7 +181,7 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
   if (negated) {
     return {
       range: negated.range,
-      severity: "warning",
+      evidence: "writes",
       message: `The opposite of a comparator is true for equal items, so ${EFFECT}. To reverse the order, swap the two items.`,
       fixes: [dropNegation(tree, comparator, negated)],
     };
@@ -157,7 +190,7 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
   if (typeof verdict === "object") return describe(analysis, comparator, verdict);
   if (verdict !== "never") return undefined;
   const message = `The comparator is never true, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
-  return { range: first.range, severity: "warning", message };
+  return { range: first.range, evidence: "certain", severity: "warning", message };
 }
 
 function newChecked(): Set<Node> {
@@ -173,7 +206,7 @@ function checkComparator({ analysis, tree, call }: TableCall, given: Expression)
   ) {
     return {
       range: given.range,
-      severity: errorIf(value.certainty === "certain"),
+      evidence: evidenceOfType(analysis, given),
       message: `The second argument of ${code(tree, call.callee)} must be a function, so ${code(tree, given)} raises an error. For a descending order, pass \`function(a, b) return a > b end\`.`,
     };
   }
@@ -184,7 +217,7 @@ function checkComparator({ analysis, tree, call }: TableCall, given: Expression)
       const message = `${code(tree, given)} returns nothing, so ${code(tree, call.callee)} does not order the items. ${REMEDY}`;
       return {
         range: given.range,
-        severity: "warning",
+        evidence: weakest("writes", evidenceOfType(analysis, given)),
         message,
         related: [note(closure.place, "It is defined here.")],
       };
@@ -193,7 +226,7 @@ function checkComparator({ analysis, tree, call }: TableCall, given: Expression)
     if (tie) {
       return {
         range: given.range,
-        severity: "warning",
+        evidence: weakest("writes", evidenceOfType(analysis, given)),
         message: `${code(tree, given)} returns true for equal items, so ${EFFECT}. ${REMEDY}`,
         related: [note({ file: closure.place.file, range: tie }, "This is true for equal items.")],
       };
@@ -236,7 +269,7 @@ function checkItems({ analysis, tree, call }: TableCall, list: Expression): Prob
   const canFix = call.style === "parentheses" && call.args[0] === list;
   return {
     range: call.range,
-    severity: errorIf(exact && !tables.some((table) => table.escaped)),
+    evidence: exact ? weakest(...tables.map(evidenceOfTable)) : weakest("writes", evidenceAt(analysis, list)),
     message: `The items of ${code(tree, list)} are tables, which have no order, so ${code(tree, call.callee)} raises "attempt to compare two table values". Pass a function that compares them.`,
     related: [note(first.place, "A table becomes an item here.")],
     fixes: canFix
@@ -262,7 +295,9 @@ for sorting", call the function with nil or leave the list unsorted, often only 
 
 lualint follows the function's branches for the kinds of pairs that it can tell apart. That finds \`<=\` and \`not (a < b)\`, keys
 joined by a bare \`or\`, \`descending and a > b or a < b\`, a path that looks at one item or at neither, a number as the result and no
-result at all. It is a warning where only some items take the faulty path. \`<=\` is right once equal items are ruled out. A list
+result at all. It is a warning where only some items take the faulty path. It is an \`info\` where one name is put before all others and only a second
+item of that name would. A field that is asked of one item only, such as a direction, is taken to be the same for all.
+\`<=\` is right once equal items are ruled out. A list
 of tables without \`__lt\` needs a comparator.
 
 The fixes make the comparison strict, turn a number into a comparison, add the test for a tie, or sort by a field.`,

@@ -1,4 +1,6 @@
 import type { Fix } from "../../../finding";
+import { scannable } from "../../../flow/bounds";
+import { alwaysRunsIn } from "../../../flow/order";
 import { libraryCalls } from "../../../model/calls";
 import { contentsAt } from "../../../model/contents";
 import { countOfValues } from "../../../model/effects/results";
@@ -51,6 +53,16 @@ function moveToEnd(tree: Tree, node: Expression, later: readonly Node[]): Fix | 
   return suggestion("Move it to the end", replace(gap, ""), replace([end, end], separator + sourceOf(tree, node)));
 }
 
+/** Whether a caller gives several values for a `...` that every call reaches. */
+function isGivenSeveral(analysis: Analysis, node: VarargNode): boolean {
+  const owner = functionOf(node);
+  const callers = scannable(analysis.closureOf(owner).callers) ?? [];
+  return (
+    callers.some(({ argNodes }) => argNodes.length > owner.parameters.length + 1) &&
+    alwaysRunsIn(analysis, owner, node) === true
+  );
+}
+
 function checkCut(node: CallNode | VarargNode, context: Context): void {
   const { tree } = context.analysis;
   let whole: Expression = node;
@@ -63,8 +75,13 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
   const remedy = isOperand
     ? "Choose the table first: `unpack(t or {})`."
     : "Only the last place in a list takes all values: put it last, or add the rest afterwards.";
+  // `handler(..., true)` is how many write "the first value"; in a constructor, all of them are meant.
+  const mayMeanFirst = node.type === "Vararg" && node.parent?.type !== "Field";
+  const isSeenToLose = mayMeanFirst && isGivenSeveral(context.analysis, node);
   context.report({
     range: node.range,
+    evidence: isSeenToLose ? "writes" : "certain",
+    severity: mayMeanFirst && !isSeenToLose ? "info" : undefined,
     message: `${code(tree, node)} gives only its first value here, ${cause}. ${remedy}`,
     fixes: [
       moveToEnd(tree, node, later),
@@ -125,6 +142,7 @@ function checkNames({ fields }: TableNode, context: Context): void {
     const start = group[0] as FieldNode;
     context.report({
       range: [start.range[0], field.range[1]],
+      evidence: isKnown ? "certain" : "writes",
       message: `A constructor sets one field at a time: \`${names.at(-1)}\` gets the first value of ${code(analysis.tree, field.value)}, and ${code(analysis.tree, start.value)} is read as a variable and sets no field. Take the values into locals first.`,
       fixes: [declareFirst(analysis, group, names)],
       unless: names.slice(0, -1).map(projectFact.global),
@@ -143,6 +161,8 @@ inside \`and\` or \`or\`, it gives its first value and the rest are lost. \`{ un
 lists. Nor is \`{ width, height = size() }\` an assignment to two fields: \`width\` is an item, and \`height\` gets the first result.
 
 Parentheses show that one value is meant, and silence the rule. A file's own \`...\`, which is its module name, is left alone.
+In an argument list or a \`return\`, \`...\` often stands for its first value on purpose. There it is an \`info\`, unless a caller
+is seen to lose values.
 
 The fixes move the values after the named fields, join them to what follows with a helper function, choose the table
 before it is unpacked, or take the results into locals first. The last suggestion adds the parentheses, and changes nothing.`,

@@ -38,6 +38,7 @@ return cjson.encode(members)`,
       const name = node.type === "Table" ? "A list in this table" : code(analysis.tree, node);
       context.report({
         range: call.range,
+        evidence: table.origin === "call" ? "host" : "writes",
         message: `${name} may be empty, and \`cjson.encode\` writes an empty list as \`{}\`, not \`[]\`. Handle the empty case, here or where the JSON is read.`,
         related: trailOfTable(analysis, node, table),
       });

@@ -1,4 +1,4 @@
-import type { Place } from "../../../finding";
+import type { Evidence, Place } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { isComparison, usesOf } from "../../../flow/conditions";
 import { iterationOf } from "../../../flow/loops";
@@ -7,6 +7,7 @@ import { sameExpressions } from "../../../flow/paths";
 import { measuredList } from "../../../flow/positions";
 import { runsInRedis } from "../../../hosts/runtimes";
 import { libraryFunction } from "../../../model/calls";
+import { evidenceOfType, weakest } from "../../../model/evidence";
 import { isBehindOtherTest, possibleNil } from "../../../model/nils";
 import { isRuledOut } from "../../../model/redis/losses";
 import { mayBeKnownToExist, type Received, receivedAt } from "../../../model/redis/received";
@@ -26,7 +27,7 @@ export interface BadWord {
   readonly node: Expression;
   readonly kind: "table" | "boolean" | "nil" | "missing" | "and";
   readonly always: boolean;
-  readonly certain: boolean;
+  readonly evidence: Evidence;
   readonly cause?: Place;
 }
 
@@ -40,7 +41,7 @@ function missingWord(analysis: Analysis, node: Expression): BadWord | undefined 
   const isUnchecked = node.type === "Name" ? !isBehindOtherTest(analysis, node) : true;
   const isUnconditional = alwaysRunsIn(analysis, functionOf(received.command.node), received.command.node);
   if (!isUnchecked || !isUnconditional || mayBeKnownToExist(analysis, received.command)) return undefined;
-  return { node, kind: "missing", always: false, certain: false, cause: received.command.node };
+  return { node, kind: "missing", always: false, evidence: "host", cause: received.command.node };
 }
 
 function judge(analysis: Analysis, node: Expression): BadWord | undefined {
@@ -50,22 +51,24 @@ function judge(analysis: Analysis, node: Expression): BadWord | undefined {
       node,
       kind: "nil",
       always: nil.always,
-      certain: nil.always,
+      evidence: nil.always ? "certain" : weakest("writes", evidenceOfType(analysis, node)),
       cause: nil.cause === node ? undefined : nil.cause,
     };
   if (!mayBe(analysis, node, TABLE | BOOLEAN)) return undefined;
   const value = valueAtNode(analysis, node);
-  const certain = value.certainty === "certain";
+  const evidence = evidenceOfType(analysis, node);
   if (isOnly(value, BOOLEAN))
-    return certain || value.kinds & BOOLEAN & ~FALSE ? { node, kind: "boolean", always: true, certain } : undefined;
-  if (isOnly(value, TABLE | FALSE)) return { node, kind: "table", always: true, certain };
+    return evidence === "certain" || value.kinds & BOOLEAN & ~FALSE
+      ? { node, kind: "boolean", always: true, evidence }
+      : undefined;
+  if (isOnly(value, TABLE | FALSE)) return { node, kind: "table", always: true, evidence };
   if (
     node.type === "Logical" &&
     node.operator === "and" &&
     isOnly(valueAtNode(analysis, node.left), BOOLEAN) &&
     mayBe(analysis, node.left, FALSE)
   )
-    return { node, kind: "and", always: false, certain: false };
+    return { node, kind: "and", always: false, evidence: "writes" };
   return mayBe(analysis, node, FALSE) ? missingWord(analysis, node) : undefined;
 }
 

@@ -23,7 +23,7 @@ import {
 } from "../../edits";
 import { layOut } from "../../indentation";
 import type { Context, Rule } from "../../rule";
-import { code, errorIf } from "../../wording";
+import { code } from "../../wording";
 import { wrapInCall } from "../reply-wording";
 import { type BadWord, badWordsOf, unboundedSource, unpacksAll } from "./arguments";
 
@@ -94,7 +94,7 @@ function describe({ tree }: Analysis, { kind, node, always }: BadWord): string {
 function checkWords(command: CommandCall, reported: Set<Expression>, context: Context): void {
   const { analysis } = context;
   for (const bad of badWordsOf(analysis, command)) {
-    const { node, cause, always, certain, kind } = bad;
+    const { node, cause, always, evidence, kind } = bad;
     if (reported.has(node)) continue;
     reported.add(node);
     const [remedy, ...fixes] = remedyFor(analysis, bad, command);
@@ -103,7 +103,7 @@ function checkWords(command: CommandCall, reported: Set<Expression>, context: Co
     const failure = `${always ? "" : "then "}${name} fails with an error`;
     context.report({
       range: node.range,
-      severity: errorIf(always && certain),
+      evidence,
       message: `${describe(analysis, bad)}, but Redis takes only strings and numbers as arguments, so ${failure}. ${remedy}`,
       related: [
         ...(contains(command.node.range, node.range) ? [] : [note(command.node, "It is passed to Redis here.")]),
@@ -168,7 +168,7 @@ return redis.call("RPUSH", KEYS[1], unpack(items))`,
       if (!list || !source || !unpacksAll(analysis, unpack)) return;
       context.report({
         range: unpack.range,
-        severity: "warning",
+        evidence: "host",
         message: `\`${source.name}\` can give any number of items, and \`unpack\` raises an error from about 8,000, so this fails once the data grows. Send ${code(analysis.tree, list)} in batches.`,
         related: contains(unpack.range, source.node.range)
           ? []

@@ -60,7 +60,7 @@ function report(
 ): void {
   const { command } = misread;
   const related = contains(node.range, command.node.range) ? [] : [note(command.node, "The reply comes from here.")];
-  context.report({ range: node.range, message, related, fixes });
+  context.report({ range: node.range, evidence: "host", message, related, fixes });
 }
 
 /** What to ask of a reply that is never missing. */
