@@ -4,6 +4,6 @@
   language: node
   # Every staged file may be one that .lualint.json ignores.
   entry: lualint --allow-no-files
-  files: \.(lua|nse)$
+  files: \.(lua|luau|nse|p8)$
   # lualint has threads of its own, and one process reads the project only once.
   require_serial: true

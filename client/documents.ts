@@ -2,6 +2,9 @@ import type { TextDocument } from "vscode";
 
 export const SCHEMES = ["file", "untitled"];
 
+/** Lua, and the ids that other extensions give its dialects. */
+export const LUA_LANGUAGES = ["lua", "luau", "glua", "pico-8", "pico-8-lua", "pico8"];
+
 /** Languages whose strings may hold a Redis script. */
 export const HOST_LANGUAGES = [
   "javascript",
@@ -20,5 +23,5 @@ export function isHost(document: TextDocument): boolean {
 }
 
 export function isLua(document: TextDocument): boolean {
-  return SCHEMES.includes(document.uri.scheme) && document.languageId === "lua";
+  return SCHEMES.includes(document.uri.scheme) && LUA_LANGUAGES.includes(document.languageId);
 }

@@ -7,7 +7,7 @@ import {
   STATUS_NOTIFICATION,
   type StatusParams,
 } from "../server/lsp/protocol";
-import { HOST_LANGUAGES, isLua, SCHEMES } from "./documents";
+import { HOST_LANGUAGES, isLua, LUA_LANGUAGES, SCHEMES } from "./documents";
 import { lintWorkspace } from "./lint-workspace";
 import { showRulePage } from "./rule-pages";
 import { selectRuntime } from "./select-runtime";
@@ -22,7 +22,7 @@ export class Session {
   constructor(context: ExtensionContext) {
     const run = { module: context.asAbsolutePath("dist/server.js"), transport: TransportKind.ipc };
     const debug = { ...run, options: { execArgv: ["--inspect=127.0.0.1:6009"] } };
-    const languages = ["lua", ...HOST_LANGUAGES];
+    const languages = [...LUA_LANGUAGES, ...HOST_LANGUAGES];
     this.client = new LanguageClient(
       "lualint",
       "lualint",

@@ -1,4 +1,4 @@
-import type { BinaryNode, Expression, Node } from "../syntax/ast";
+import type { BinaryNode, CallNode, Expression, Node } from "../syntax/ast";
 import { firstAtOrAfter } from "../syntax/spans";
 import { contains, functionOf, holderOf, isCondition, loopsOf, onlyValue } from "../syntax/walk";
 import { MAX_CONDITION_DEPTH, scannable } from "./bounds";
@@ -78,12 +78,29 @@ function isUnchanged(subject: Expression, until: Node): boolean {
   return path !== undefined && assignmentsBetween(path, subject, until).length === 0;
 }
 
+/** `typeof` is Luau's. */
+const TYPE_FUNCTIONS = ["type", "typeof"];
+/** Garry's Mod's globals that test for one type. */
+const TYPE_PREDICATES = new Map(["table", "string", "number", "function"].map((type) => [`is${type}`, type]));
+/** The globals that are asked about their argument's type. */
+export const TYPE_TESTS: readonly string[] = [...TYPE_FUNCTIONS, ...TYPE_PREDICATES.keys()];
+
 /** The `x` of `type(x)`, also where a local holds the result. */
 function typeSubject(node: Expression): Expression | undefined {
   const call = throughLocals(node);
   const subject =
-    call.type === "Call" && call.args.length === 1 && globalNameOf(call.callee) === "type" && call.args[0];
+    call.type === "Call" &&
+    call.args.length === 1 &&
+    TYPE_FUNCTIONS.includes(globalNameOf(call.callee) ?? "") &&
+    call.args[0];
   return subject && (call === node || isUnchanged(subject, node)) ? subject : undefined;
+}
+
+function predicateFact(call: CallNode, holds: boolean): Fact | undefined {
+  const { 0: subject } = call.args;
+  const callee = throughLocals(call.callee);
+  const type = callee.type === "Name" ? TYPE_PREDICATES.get(globalNameOf(callee) ?? "") : undefined;
+  return subject && type ? { subject, test: call, relation: holds ? "is" : "is not", type } : undefined;
 }
 
 function isLiteral({ type }: Expression): boolean {
@@ -121,6 +138,8 @@ export function conditionOf(node: Expression, holds: boolean, depth: number = 0)
     const parts = comparisonFacts(node, holds);
     return parts.length === 1 ? (parts[0] as Fact) : { relation: "all", parts };
   }
+  const asked = node.type === "Call" && predicateFact(node, holds);
+  if (asked) return asked;
   if (node.type === "Boolean" || node.type === "Nil")
     return (node.type === "Boolean" && node.value) === holds ? NO_KNOWLEDGE : IMPOSSIBLE;
   const own: Fact = { subject: node, test: node, relation: holds ? "truthy" : "falsy" };
@@ -222,6 +241,8 @@ function testAt(node: Expression): Fact[] {
     const typed = facts.filter(({ subject }) => subject === node);
     return typed.length > 0 ? typed : [{ subject: node, test: parent, relation: "is", type: "" }];
   }
+  const asked = parent?.type === "Call" && parent.args[0] === node ? predicateFact(parent, true) : undefined;
+  if (asked) return [asked];
   return isTruthTested(node) ? [{ subject: node, test: node, relation: "truthy" }] : [];
 }
 

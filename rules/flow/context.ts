@@ -9,6 +9,8 @@ export interface FlowContext {
   libraryName(node: Expression): string | undefined;
   /** The string or number that an expression certainly is. */
   constantOf(node: Expression): string | number | undefined;
+  /** Whether `for key, value in NODE` walks the keys of a table, as it does in Luau. */
+  isWalkedDirectly(node: Expression): boolean;
   neverReturns(call: CallNode): boolean;
 }
 

@@ -12,7 +12,7 @@ const MAX_DEPENDENCY_DEPTH = 4;
 /** What a loop walks, and how. */
 export interface Iteration {
   readonly loop: Loop;
-  /** `pairs` is `next` too. `count` is a numeric `for`; `counter` is another loop that adds 1 to a variable on each pass. */
+  /** `pairs` is also `next`, and a bare table. `count` is a numeric `for`; `counter` is another loop that adds 1 to a variable on each pass. */
   readonly by: "ipairs" | "pairs" | "count" | "counter";
   /** The table that it walks, or whose length it counts to or from. */
   readonly table: Expression | undefined;
@@ -67,6 +67,7 @@ const describe = remembered((context: FlowContext, loop: Loop): Iteration | unde
     const { 0: iterator, 1: state } = loop.iterators;
     const { 0: index, 1: item } = loop.variables;
     if (!iterator || !index) return undefined;
+    if (!state && context.isWalkedDirectly(iterator)) return { loop, by: "pairs", table: iterator, index, item };
     const isCall = iterator.type === "Call";
     const name = context.libraryName(isCall ? iterator.callee : iterator);
     const by = isCall ? name : name === "next" ? "pairs" : undefined;

@@ -49,7 +49,8 @@ export interface HostData {
 export const STANDARD = "standard";
 
 /** Names of a parameter's type that say what the function does with the argument. Any other type is only read. */
-export const PARAMETER_WORDS: readonly string[] = "list appends removes stores clears sorts keeps class".split(" ");
+export const PARAMETER_WORDS: readonly string[] =
+  "list appends removes stores clears sorts freezes keeps class item position visits".split(" ");
 
 /** Results that are made of arguments: `copy<1>`. */
-export const RESULT_WORDS: readonly string[] = "same copy deepcopy merge deepmerge".split(" ");
+export const RESULT_WORDS: readonly string[] = "same copy deepcopy merge deepmerge item each".split(" ");

@@ -1,4 +1,5 @@
 import type { AnnotatedType } from "../syntax/annotation-types";
+import type { Api } from "./api";
 import { alternativesOf, anySignatureOf, argumentIn, hasWord, parameterType } from "./api";
 
 /**
@@ -23,6 +24,8 @@ const ARGUMENT_EFFECTS = new Map<string, readonly ArgumentEffect[]>([
 
 const CHANGES = ["stores", "appends", "removes", "clears", "sorts"] as const;
 
+const KEPT = ["keeps", "class", "item", "visits"];
+
 /** Whether a host's data gives this word to an argument of the function. */
 export function hostParameterIs(name: string, position: number, word: string): boolean {
   const signature = anySignatureOf(name);
@@ -36,7 +39,7 @@ function hostEffect(name: string, position: number): ArgumentEffect | undefined 
   const isGivenBack = (result: AnnotatedType): boolean =>
     result.form === "name" && result.name === "same" && argumentIn(result) === position;
   const isKept =
-    hasWord(type, "keeps") || hasWord(type, "class") || signature.results.flatMap(alternativesOf).some(isGivenBack);
+    KEPT.some((word) => hasWord(type, word)) || signature.results.flatMap(alternativesOf).some(isGivenBack);
   return CHANGES.find((change) => hasWord(type, change)) ?? (isKept ? "keeps" : "reads");
 }
 
@@ -58,3 +61,13 @@ export const STANDARD_GLOBALS = new Set(
 
 /** What OpenResty's cjson offers to encode an empty table as `[]`. */
 export const CJSON_EMPTY_LIST_REMEDIES = /encode_empty_table_as_object|empty_array|array_mt/;
+
+/** Garry's Mod's `table.insert` has a result. */
+export function insertGivesPosition(api: Api): boolean {
+  return api.entry("table.insert") !== undefined;
+}
+
+/** Luau's `table.create` fills the table with its second argument, which elsewhere is a size. */
+export function createFills(api: Api): boolean {
+  return api.entry("table.create") !== undefined;
+}

@@ -1,4 +1,5 @@
 import { addTo } from "../collections";
+import { walkOf } from "../flow/loops";
 import type { ArgumentEffect } from "../hosts/standard-library";
 import { libraryEffect } from "../hosts/standard-library";
 import type { CallNode, Expression } from "../syntax/ast";
@@ -80,6 +81,7 @@ export function passingOf(node: Expression): Passing | undefined {
 
 /** What a library function does with this argument. Any other use counts as `keeps`. */
 export function effectOn(analysis: Analysis, argument: Expression): ArgumentEffect {
+  if (walkOf(analysis, argument.parent)?.table === argument) return "reads";
   const passing = passingOf(argument);
   return passing ? libraryEffect(libraryFunction(analysis, passing.call) ?? "", passing.position) : "keeps";
 }

@@ -9,7 +9,7 @@ import { occurrencesOf } from "./occurrences";
 import { projectFact } from "./project-facts";
 
 export function moduleName(path: string): string {
-  return path.replace(/([./\\]init)?(\.lua)?$/, "").replace(/^.*[./\\]/, "");
+  return path.replace(/([./\\]init)?(\.luau?)?$/, "").replace(/^.*[./\\]/, "");
 }
 
 /**
@@ -32,8 +32,10 @@ export function pathName(node: Expression, depth: number = 0): string | undefine
   const { kind, declaration } = node.variable;
   if (kind === "global") return node.name;
   const holder = declaration?.parent;
-  if (holder?.type === "GenericFor")
-    return holder.iterators[0]?.type === "Call" ? then(holder.iterators[0].args[0], "[]") : undefined;
+  if (holder?.type === "GenericFor") {
+    const [iterator, state] = holder.iterators;
+    return state ? undefined : then(iterator?.type === "Call" ? iterator.args[0] : iterator, "[]");
+  }
   return then(declaration && assignedValue(declaration), "");
 }
 

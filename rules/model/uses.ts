@@ -1,5 +1,6 @@
 import type { Fact } from "../flow/conditions";
 import { guardFactsOf } from "../flow/guards";
+import { walkOf } from "../flow/loops";
 import { isNextPosition, offsetFromEnd } from "../flow/positions";
 import type { Expression } from "../syntax/ast";
 import { argumentsOf, isAssigned } from "../syntax/walk";
@@ -36,7 +37,7 @@ export function listUseOf(analysis: Analysis, node: Expression): ListUse | undef
 /** Whether `pairs` or `next` looks at the expression's keys. */
 export function isWalkedByKey(analysis: Analysis, node: Expression): boolean {
   const { parent } = node;
-  if (parent?.type === "GenericFor") return parent.iterators[1] === node;
+  if (parent?.type === "GenericFor") return parent.iterators[1] === node || walkOf(analysis, parent)?.table === node;
   const use = libraryUse(analysis, node);
   return use === "pairs" || use === "next";
 }

@@ -9,8 +9,9 @@ import { NO_IMPORTS } from "./foreign";
 import { type Cell, constantCell, NOTHING } from "./graph/cell";
 import { Graph } from "./graph/graph";
 import { closeCopies } from "./graph/heap";
+import { iteratesItself } from "./graph/iteration";
 import type { Closure, HeapObject, Table } from "./graph/objects";
-import { NUMBER, OPEN, STRING, TYPES, UNKNOWN_ALONE, UNKNOWN_LINKED } from "./kinds";
+import { FUNCTION, NUMBER, OPEN, STRING, TABLE, TYPES, UNKNOWN_ALONE, UNKNOWN_LINKED } from "./kinds";
 import { applyBuiltin } from "./library/effects";
 
 /** Both names of `unpack` are one function. */
@@ -78,6 +79,14 @@ export class Analysis implements FlowContext {
     const { kinds, constant } = this.cellOf(node);
     const types = kinds & (TYPES | OPEN);
     return types === NUMBER || types === STRING ? (constant ?? undefined) : undefined;
+  }
+
+  isWalkedDirectly(node: Expression): boolean {
+    if (!this.environment.api.hasTrait("direct-iteration")) return false;
+    const { kinds, objects } = this.cellOf(node);
+    if (kinds & FUNCTION || objects.some((object) => object.kind === "table" && iteratesItself(object))) return false;
+    // An unknown function that is called here mostly gives an iterator.
+    return node.type !== "Call" || (kinds & TABLE) !== 0;
   }
 
   neverReturns(call: CallNode): boolean {

@@ -101,6 +101,9 @@ export const RELATIVE = "...";
 /** Starts the path of a file that is run by `dofile`. */
 export const FILE = "file:/";
 
+/** Starts the way to a Roblox instance: `instance:/script/../Name`. `..Name` is the nearest ancestor of that name. */
+export const INSTANCE = "instance:/";
+
 /** What a check may ask of the project's index. `summary/questions.ts` answers. */
 export type Question =
   | readonly [kind: "module", name: string, from: string]

@@ -1,4 +1,5 @@
 import { Answerer, type Found, type Imports, type Question, type Summary } from "../../rules";
+import { indexKey } from "../../rules/model/project-facts";
 import type { Analyser } from "./analyser";
 import type { Modules } from "./modules";
 import type { Project } from "./project";
@@ -77,7 +78,10 @@ export class Answers {
       filesWith,
       definers(key) {
         consulted.add(key);
-        return summariesOf(project?.definers(key, own.path) ?? []);
+        const definers = project?.definers(key, own.path) ?? [];
+        // A type is for the editor, and holds wherever it is declared.
+        const isType = key.startsWith(indexKey.definition("@"));
+        return summariesOf(isType ? definers : definers.filter((path) => modules.globals.sees(own.path, path)));
       },
     });
   }

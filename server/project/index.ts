@@ -12,7 +12,7 @@ export { type Checked, type Document, type Outcome, Workspace } from "./workspac
 /** The files whose changes `Workspace.changedOnDisk` needs to hear of. Folders count too. */
 export const WATCHED_GLOBS: readonly string[] = [
   "**/*.{lua,luau,nse,p8,rockspec}",
-  "**/{.lualint.json,.luarc.json,.luarc.jsonc,.luacheckrc,.gitignore,game.conf,modpack.conf,selene.toml}",
+  "**/{.lualint.json,.luarc.json,.luarc.jsonc,.luacheckrc,.gitignore,game.conf,modpack.conf,selene.toml,.luaurc,*.project.json}",
   `**/{${MANIFEST_PATTERNS.join()}}`,
 ];
 

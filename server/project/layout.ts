@@ -6,6 +6,7 @@ import { Gitignore } from "./gitignore";
 import { Libraries } from "./libraries";
 import { hostsOfManifests, mayBeManifest } from "./manifests";
 import { OTHER_TOOLS } from "./other-tools";
+import { placesModules } from "./rojo";
 import { type Outside, Settings } from "./settings";
 import { type Found, finish, isLuaFile, type Search, walk } from "./walk";
 
@@ -29,7 +30,7 @@ function isMarker(name: string): boolean {
 }
 
 function isReadWhole(name: string): boolean {
-  return isMarker(name) || name === ".gitignore";
+  return isMarker(name) || name === ".gitignore" || placesModules(name);
 }
 
 /** Whether a change to a file of this name can change settings, roots or what is ignored. */

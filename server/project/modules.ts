@@ -1,11 +1,15 @@
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import { RELATIVE } from "../../rules";
-import { FILE } from "../../rules/values/foreign";
+import { FILE, INSTANCE } from "../../rules/values/foreign";
 import { cached, type Disk, upwards } from "./disk";
 import { type Layout, SOURCE_FOLDERS } from "./layout";
+import { LuauModules } from "./rojo";
+import { SharedGlobals } from "./shared-globals";
 
 /** Loaded before any file is searched for. */
 const BUILT_IN = new Set("_G bit bit32 coroutine debug ffi io jit math os package string table utf8".split(" "));
+
+const LUAU_PATH = /^(?:@|\.\.?\/)/;
 
 /** The names that a text seems to require, without a parse. */
 function requiredNames(text: string): string[] {
@@ -37,17 +41,27 @@ export class Modules {
   private readonly rockspecs = new Map<string, Map<string, string>>();
   private readonly requirers = new Map<string, Requirer>();
   private readonly searched = new Map<string, readonly string[]>();
+  private readonly luau: LuauModules;
+  readonly globals: SharedGlobals;
 
   constructor(
     private readonly disk: Disk,
     private readonly layout: Layout,
     private readonly textOf: (path: string) => string | undefined,
-  ) {}
+  ) {
+    this.luau = new LuauModules(disk);
+    this.globals = new SharedGlobals(disk);
+  }
 
   /** The file that `require(name)` loads in the file at `path`. */
   resolve(name: string, path: string): string | undefined {
     if (!isAbsolute(path) || BUILT_IN.has(name)) return undefined;
     if (name.startsWith(FILE)) return this.runFile(name.slice(FILE.length), path);
+    if (name.startsWith(INSTANCE) || LUAU_PATH.test(name)) {
+      const root = this.layout.rootOf(path)?.folder ?? dirname(path);
+      if (name.startsWith(INSTANCE)) return this.luau.byInstance(name.slice(INSTANCE.length), path, root);
+      if (this.luau.appliesTo(path, root)) return this.luau.byPath(name, path, root);
+    }
     if (name.startsWith("..")) return name.startsWith(RELATIVE) ? this.beside(name, path) : undefined;
     const requirer = this.requirer(path);
     return cached(requirer.resolved, name, () => this.search(name, path, requirer));
@@ -60,6 +74,7 @@ export class Modules {
 
   forget(path: string): void {
     this.requirers.delete(path);
+    this.globals.forget(path);
   }
 
   private requirer(path: string): Requirer {

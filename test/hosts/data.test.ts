@@ -63,7 +63,7 @@ function faultsOf(type: AnnotatedType, position: Position, isDefined: (name: str
       ...signature.parameters.flatMap((parameter) => within(parameter.type, "parameter")),
       ...signature.results.flatMap((result) => within(result, "result")),
     ];
-  if (RESULT_WORDS.includes(name)) {
+  if (RESULT_WORDS.includes(name) && (argument || !PARAMETER_WORDS.includes(name))) {
     const isNumbered = argument?.form === "name" && (argument.literal ?? 0) > 0 && others.length === 0;
     return position === "result" && isNumbered ? [] : [`${name}<N> is a result, and N an argument's number`];
   }
@@ -71,7 +71,7 @@ function faultsOf(type: AnnotatedType, position: Position, isDefined: (name: str
     return argument && others.length === 0 ? within(argument) : [`${name} takes one type`];
   if (argument) return [`${name} takes no types`];
   if (PARAMETER_WORDS.includes(name)) return position === "parameter" ? [] : [`${name} is for a parameter`];
-  if (name === "never") return position === "result" ? [] : ["never is a result"];
+  if (name === "never" || name === "found") return position === "result" ? [] : [`${name} is a result`];
   return PLAIN.split(" ").includes(name) || isDefined(name) ? [] : [`no entry describes the type ${name}`];
 }
 
@@ -94,7 +94,7 @@ describe.each(HOST_DATA)("$name", (host) => {
     const row = readFileSync("docs/hosts.md", "utf8")
       .split("\n")
       .find((line) => line.startsWith(`| \`${host.name}\` |`));
-    expect(row?.split("|")[3]?.trim().toLowerCase()).toBe(host.runtime ?? "");
+    expect(row?.split("|")[3]?.replaceAll("`", "").trim().toLowerCase()).toBe(host.runtime ?? "");
   });
 
   it("has types that can be read", () => {

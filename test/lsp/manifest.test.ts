@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { HOST_LANGUAGES } from "../../client/documents";
+import { HOST_LANGUAGES, LUA_LANGUAGES } from "../../client/documents";
 import { RUNTIME_NAMES } from "../../client/runtimes";
 import manifest from "../../package.json";
 import { RULES, RUNTIMES } from "../../rules";
@@ -21,7 +21,9 @@ test("the extension offers every rule and every runtime", () => {
 });
 
 test("the extension wakes for each language that it serves", () => {
-  expect(manifest.activationEvents).toEqual(["lua", ...HOST_LANGUAGES].map((language) => `onLanguage:${language}`));
+  expect(manifest.activationEvents).toEqual(
+    [...LUA_LANGUAGES, ...HOST_LANGUAGES].map((language) => `onLanguage:${language}`),
+  );
 });
 
 test("the extension's page lists every setting and command", () => {

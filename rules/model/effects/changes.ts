@@ -6,7 +6,7 @@ import type { AccessPath, Operand } from "../../flow/paths";
 import { assignmentsTo, operandOf, tablePathOf, withoutDefault } from "../../flow/paths";
 import { isNextPosition } from "../../flow/positions";
 import type { ArgumentEffect } from "../../hosts/standard-library";
-import { libraryEffect } from "../../hosts/standard-library";
+import { hostParameterIs, libraryEffect } from "../../hosts/standard-library";
 import type { CallNode, Expression, FunctionNode, IndexNode, Loop, Node } from "../../syntax/ast";
 import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -24,6 +24,8 @@ export interface Change {
   readonly node: CallNode | IndexNode;
   /** The position or key, where that code gives it. */
   readonly key?: Expression;
+  /** The call is given the item, and not its position. */
+  readonly isByValue?: boolean;
   /** Where a callee makes the change. */
   readonly inside?: Place;
 }
@@ -44,7 +46,8 @@ function libraryChanges(call: CallNode, name: string): Change[] {
   const kind = KIND_OF_EFFECT[libraryEffect(name, 0)];
   const path = kind && table && tablePathOf(table);
   if (!path || (kind === "store" && (name !== "rawset" || value?.type === "Nil"))) return [];
-  return [{ kind, path, node: call, key: name === "rawset" || name === "table.remove" ? key : undefined }];
+  const isKeyed = name === "rawset" || name === "table.remove" || hostParameterIs(name, 1, "position");
+  return [{ kind, path, node: call, key: isKeyed ? key : undefined, isByValue: hostParameterIs(name, 1, "item") }];
 }
 
 /** A callee's path in its caller's terms. One that starts from a local of the callee has none. */

@@ -2,6 +2,7 @@ import type { Place } from "../../finding";
 import { MAX_STEPS } from "../../flow/bounds";
 import { isSame } from "../../flow/paths";
 import { capturesOf } from "../../hosts/patterns";
+import { insertGivesPosition } from "../../hosts/standard-library";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { argumentsOf, isMultiple } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -28,6 +29,7 @@ function patternCount(analysis: Analysis, call: CallNode, positions: number): Co
 function libraryCount(analysis: Analysis, call: CallNode, name: string, depth: number): Count {
   switch (name) {
     case "table.insert":
+      return insertGivesPosition(analysis.environment.api) ? AT_MOST_ONE : NONE;
     case "table.sort":
     case "print":
       return NONE;

@@ -74,6 +74,10 @@ export class Builder implements FlowContext {
     return typeof value === "string" || typeof value === "number" ? value : undefined;
   }
 
+  isWalkedDirectly(node: Expression): boolean {
+    return node.type !== "Call" && this.graph.environment.api.hasTrait("direct-iteration");
+  }
+
   neverReturns(call: CallNode): boolean {
     return this.noReturn.has(call);
   }

@@ -1,5 +1,5 @@
 import type { Condition, Fact } from "../../flow/conditions";
-import { assignmentsBetween, conditionOf } from "../../flow/conditions";
+import { assignmentsBetween, conditionOf, TYPE_TESTS } from "../../flow/conditions";
 import { factsAt } from "../../flow/guards";
 import type { AccessPath } from "../../flow/paths";
 import { pathOf, pathOfVariable, sameExpressions } from "../../flow/paths";
@@ -105,8 +105,8 @@ export function assume(builder: Builder, node: Expression, holds: boolean): void
 function typeTestedReads({ tree }: Builder): Set<Expression> {
   const reads = new Set<Expression>();
   const paths = new Set<AccessPath | undefined>();
-  for (const { parent } of tree.globals.get("type")?.reads.flatMap((read) => holderOf(read)?.variable.reads ?? read) ??
-    []) {
+  const tests = TYPE_TESTS.flatMap((name) => tree.globals.get(name)?.reads ?? []);
+  for (const { parent } of tests.flatMap((read) => holderOf(read)?.variable.reads ?? read)) {
     const subject = parent?.type === "Call" ? parent.args[0] : undefined;
     const path = subject && pathOf(subject);
     if (!subject || !path || paths.has(path)) continue;

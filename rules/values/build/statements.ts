@@ -1,9 +1,10 @@
 import type * as Ast from "../../syntax/ast";
 import { localAt } from "../../syntax/scopes";
 import { ANY_NUMBER, Cell, NOTHING, nilCell } from "../graph/cell";
+import { walkDirectly } from "../graph/iteration";
 import { arithmetic } from "../graph/operators";
 import { addSource, type Pack, pack, Tuple, tupleAt, valueAt } from "../graph/tuple";
-import { NIL_UNSEEN, NOT_NIL } from "../kinds";
+import { ALL, NIL_UNSEEN, NOT_NIL, TABLE } from "../kinds";
 import type { Builder } from "./builder";
 import { declaredClass } from "./classes";
 import { evaluate, evaluateCall, evaluateKey, evaluateList } from "./expressions";
@@ -107,8 +108,11 @@ function genericForValues(builder: Builder, node: Ast.GenericForNode): Cell[] {
   graph.flow(valueAt(graph, values, 2), control, NIL_UNSEEN);
   graph.flow(first, control);
   const args = pack([valueAt(graph, values, 1), control]);
+  const iterator = valueAt(graph, values, 0);
+  const takesTable = node.iterators.length === 1 && graph.environment.api.hasTrait("direct-iteration");
+  if (takesTable) walkDirectly(graph, iterator, results);
   builder.calls.push({
-    callee: valueAt(graph, values, 0),
+    callee: takesTable ? graph.filter(iterator, ALL & ~TABLE) : iterator,
     site: { place: node, node: undefined, args, argNodes: [], results },
   });
   return node.variables.map((_name, position) => (position === 0 ? first : tupleAt(graph, results, position)));

@@ -80,6 +80,8 @@ export class Table {
   sequence: SequenceSummary | undefined = undefined;
   /** A class library makes it, and calling it or its `new` gives an instance. */
   isClass = false;
+  /** A call that makes it read-only. */
+  frozenBy: Pick<CallSite, "place" | "node"> | undefined = undefined;
   /** What it gets its keys from, for a copy or a merge. */
   copiedFrom: Cell[] | undefined = undefined;
   isNestedCopy = false;

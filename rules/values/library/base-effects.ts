@@ -93,6 +93,7 @@ export const BASE_EFFECTS: Effects = {
     give(graph, site, ANY_NUMBER, loadView(graph, argument(graph, site, 0), "items"));
     give(graph, site, ANY_NIL, NOTHING);
   },
+  "each:next": (graph, site) => give(graph, site, loadView(graph, argument(graph, site, 0), "items")),
   pairs: (graph, site) => give(graph, site, NEXT, argument(graph, site, 0)),
   next(graph, site) {
     const table = argument(graph, site, 0);

@@ -1,16 +1,17 @@
 import { alternativesOf, argumentIn, hasWord, signatureIn } from "../../hosts/api";
 import type { AnnotatedType, NamedType, Signature } from "../../syntax/annotation-types";
-import { storeIn } from "../graph/access";
+import { loadView, storeIn } from "../graph/access";
 import { Call, callUnknown } from "../graph/calls";
 import { ANY_NUMBER, ANY_VALUE, Cell, NOTHING } from "../graph/cell";
 import { copyOf } from "../graph/copies";
 import type { Graph } from "../graph/graph";
-import { givenWrite } from "../graph/heap";
+import { givenWrite, watchTables } from "../graph/heap";
 import type { CallSite, Write } from "../graph/objects";
 import { addSource, addToAll, anyOf, dropFirst, type Pack, pack, Tuple } from "../graph/tuple";
-import { NIL_UNSEEN, OPEN } from "../kinds";
+import { NIL, NIL_SEEN, NIL_UNSEEN, NUMBER, OPEN } from "../kinds";
 import { argument } from "./effect";
 import { describe, type Source } from "./host-values";
+import { builtinCell } from "./members";
 
 const CHANGES: readonly (readonly [word: string, operation: Write["operation"], key: Cell, value: Cell])[] = [
   ["appends", "fill", ANY_NUMBER, ANY_VALUE],
@@ -20,6 +21,9 @@ const CHANGES: readonly (readonly [word: string, operation: Write["operation"], 
   ["sorts", "sort", ANY_NUMBER, NOTHING],
 ];
 
+/** The iterator of an `each<N>`. */
+const NEXT_VALUE = builtinCell("each:next");
+
 /** Values of these types, and then any others. */
 function openPack(graph: Graph, cells: readonly Cell[]): Pack {
   const rest = new Tuple();
@@ -27,27 +31,40 @@ function openPack(graph: Graph, cells: readonly Cell[]): Pack {
   return pack(cells, rest);
 }
 
-function callBack(graph: Graph, callee: Cell, { parameters }: Signature, source: Source): void {
-  const cells = parameters
+function parameterCells(graph: Graph, { parameters }: Signature, source: Source): Cell[] {
+  return parameters
     .filter(({ name }) => name !== "...")
     .map(({ type }) => {
       const cell = new Cell();
       describe(graph, cell, type, { host: source.host, place: source.place });
       return cell;
     });
+}
+
+function callBack(graph: Graph, callee: Cell, cells: readonly Cell[], source: Source): void {
   const site = { place: source.place, node: undefined, args: openPack(graph, cells), argNodes: [] };
   graph.watch(callee, new Call({ ...site, results: new Tuple() }, true));
 }
 
-function pass(graph: Graph, site: CallSite, position: number, type: AnnotatedType, source: Source): void {
-  for (const [word, operation, key, value] of CHANGES) {
+function itemsOf(graph: Graph, site: CallSite, position: number): Cell {
+  return loadView(graph, argument(graph, site, position), "items");
+}
+
+function pass(graph: Graph, site: CallSite, { parameters }: Signature, position: number, source: Source): void {
+  const type = parameters[position]?.type as AnnotatedType;
+  const passed = (): Cell => argument(graph, site, position);
+  for (const [word, operation, key, anyValue] of CHANGES) {
     if (!hasWord(type, word)) continue;
+    const item = word === "appends" ? parameters.findIndex((other) => hasWord(other.type, "item")) : -1;
+    const value = item < 0 ? anyValue : argument(graph, site, item);
     const write = { ...givenWrite(site.place, key, value, operation), node: site.node };
-    storeIn(graph, argument(graph, site, position), { ...write, baseNode: site.argNodes[position] });
+    storeIn(graph, passed(), { ...write, baseNode: site.argNodes[position] });
   }
+  if (hasWord(type, "freezes")) watchTables(graph, passed(), (table) => (table.frozenBy ??= site));
+  if (hasWord(type, "visits")) callBack(graph, passed(), [itemsOf(graph, site, 0)], source);
   for (const alternative of alternativesOf(type)) {
     const callback = signatureIn(alternative);
-    if (callback?.parameters.length) callBack(graph, argument(graph, site, position), callback, source);
+    if (callback?.parameters.length) callBack(graph, passed(), parameterCells(graph, callback, source), source);
   }
 }
 
@@ -64,7 +81,9 @@ function result(graph: Graph, site: CallSite, type: AnnotatedType, source: Sourc
   graph.add(cell, OPEN);
   for (const one of alternativesOf(type)) {
     const position = one.form === "name" ? argumentIn(one) : undefined;
-    if (position === undefined) describe(graph, cell, one, source);
+    if (hasWord(one, "found")) graph.add(cell, NUMBER | NIL | NIL_SEEN, undefined, site.place);
+    else if (position === undefined) describe(graph, cell, one, source);
+    else if (hasWord(one, "item")) graph.flow(itemsOf(graph, site, position), cell, NIL_UNSEEN);
     else if (hasWord(one, "same")) graph.flow(argument(graph, site, position), cell, NIL_UNSEEN);
     else graph.flow(copy(graph, site, one as NamedType, position), cell);
   }
@@ -80,7 +99,11 @@ export function applyHostFunction(graph: Graph, name: string, site: CallSite): v
     return;
   }
   const source = { host: entry.host, place: site.place, node: site.node };
-  for (const [position, { type }] of signature.parameters.entries()) pass(graph, site, position, type, source);
-  const results = signature.results.map((type) => result(graph, site, type, source));
+  for (const position of signature.parameters.keys()) pass(graph, site, signature, position, source);
+  const results = signature.results.flatMap((type) =>
+    hasWord(type, "each")
+      ? [NEXT_VALUE, argument(graph, site, argumentIn(type as NamedType) ?? 0)]
+      : result(graph, site, type, source),
+  );
   addSource(graph, site.results, openPack(graph, results));
 }

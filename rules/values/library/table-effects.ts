@@ -1,3 +1,4 @@
+import { createFills, insertGivesPosition } from "../../hosts/standard-library";
 import { loadView, storeIn } from "../graph/access";
 import { Call } from "../graph/calls";
 import { ANY_NIL, ANY_NUMBER, ANY_STRING, Cell, NOTHING, objectCell } from "../graph/cell";
@@ -7,6 +8,7 @@ import type { CallSite, Write } from "../graph/objects";
 import { addSource, anyOf, pack, repeated, Tuple } from "../graph/tuple";
 import { NOT_NIL, UNKNOWN } from "../kinds";
 import { argument, type Effects, give, gives, madeByCall } from "./effect";
+import { applyHostFunction } from "./host-effects";
 
 /** Positions of the table, the key and the value among the arguments. */
 interface Roles {
@@ -37,7 +39,7 @@ function items(graph: Graph, site: CallSite): Cell {
 }
 
 function insert(graph: Graph, site: CallSite): void {
-  give(graph, site);
+  give(graph, site, ...(insertGivesPosition(graph.environment.api) ? [ANY_NUMBER] : []));
   const { cells, tail } = site.args;
   const hasPosition = cells.length + (tail ? 1 : 0) >= 3;
   let value = argument(graph, site, hasPosition ? 2 : 1);
@@ -71,7 +73,10 @@ export const TABLE_EFFECTS: Effects = {
     give(graph, site);
   },
   "table.concat": gives(ANY_STRING),
-  "table.create": create,
+  "table.create": (graph, site) =>
+    site.argNodes.length > 1 && createFills(graph.environment.api)
+      ? applyHostFunction(graph, "table.create", site)
+      : create(graph, site),
   "table.new": create,
   "table.getn": gives(ANY_NUMBER),
   "table.maxn": gives(ANY_NUMBER),

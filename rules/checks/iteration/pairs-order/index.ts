@@ -36,6 +36,8 @@ function checkSorted(loop: GenericForNode, { table }: Walk, context: Context): b
   // Sorting a map is list-call-on-map's.
   if (!sort || mapAt(analysis, table, "table.sort")) return sort !== undefined;
   const [iterator] = loop.iterators;
+  // Without `pairs`, Luau walks a list in its order.
+  if (iterator === table) return true;
   const canFix = iterator?.type === "Call" && isStandardName(tree, "ipairs", iterator.range[0]);
   report(context, {
     range: headOf(tree, loop),
@@ -60,7 +62,7 @@ function check(loop: GenericForNode, context: Context): void {
   const edits = canSort ? walkCopiedKeys(tree, loop, walk, true) : undefined;
   report(context, {
     range: headOf(tree, loop),
-    message: `\`pairs\` visits the keys of ${code(tree, walk.table)} in no set order, so the ${output.how === "printed" ? "lines that are printed" : "parts of the text"} can change places from run to run. If the order matters, sort the keys first.`,
+    message: `${loop.iterators[0] === walk.table ? "The loop" : "`pairs`"} visits the keys of ${code(tree, walk.table)} in no set order, so the ${output.how === "printed" ? "lines that are printed" : "parts of the text"} can change places from run to run. If the order matters, sort the keys first.`,
     related: [note(output.node, "The order shows here.")],
     fixes: [edits && suggestion("Sort the keys first", ...edits)],
   });

@@ -53,7 +53,7 @@ function report(context: Context, loop: Loop, removal: SkippingRemoval): void {
     inside && node.type === "Call" ? `${code(tree, node.callee)} removes from ${name}` : `This removes from ${name}`;
   const overruns = loop.type === "NumericFor" ? ", and the loop runs past the end" : "";
   const effect =
-    key || inside
+    key || inside || change.isByValue
       ? `The next item moves down and is skipped${overruns}`
       : "The list ends early, so items are never visited";
   const remedy =

@@ -58,12 +58,13 @@ function judge(
   list: Expression,
   variables: readonly Variable[],
 ): SkippingRemoval[] {
-  const { key, node, inside } = change;
+  const { key, node } = change;
+  const searches = change.inside || change.isByValue;
   const away = distance(key, variables[0] as Variable);
   if (away !== undefined) return away <= 0 ? [{ change, list, isCurrent: away === 0 }] : [];
-  if (!inside && (!key || key.type === "Number")) return [{ change, list, isCurrent: false }];
+  if (!searches && (!key || key.type === "Number")) return [{ change, list, isCurrent: false }];
   // The position is searched for, here or in the callee, and the item that the loop is at is what is looked for.
-  const search = inside ? node : key && throughLocals(key);
+  const search = searches ? node : key && throughLocals(key);
   const isCurrent =
     search?.type === "Call" && argumentsOf(search).some((argument) => dependsOn(analysis, argument, variables));
   return isCurrent ? [{ change, list, isCurrent }] : [];
