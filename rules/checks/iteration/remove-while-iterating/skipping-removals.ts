@@ -26,6 +26,7 @@ import { firstAtOrAfter } from "../../../syntax/spans";
 import { argumentsOf, bodyOf, isAssigned, lastName, loopsOf, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
+import { TABLE } from "../../../values/kinds";
 
 /** A removal that moves the next item to a position which the loop has already passed. */
 export interface SkippingRemoval {
@@ -196,10 +197,10 @@ function identifies(fact: Fact, isItem: (node: Expression) => boolean): boolean 
   return pathOf(wanted) !== undefined && !suggests(lastName(wanted), "constant");
 }
 
-/** Whether the list is given one constant twice. */
+/** Whether a list of plain values is given one of them twice. */
 const holdsRepeats = remembered((_analysis: Analysis, { writes }: Table): boolean => {
   const constants = writes.flatMap(({ value }) => value.constant ?? []);
-  return new Set(constants).size < constants.length;
+  return new Set(constants).size < constants.length && !writes.some(({ value }) => value.kinds & TABLE);
 });
 
 /**

@@ -69,6 +69,7 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
   const finding = {
     range: (later.key ?? later).range,
     evidence: "certain" as const,
+    severity: isExcused(tree, earlier) || isExcused(tree, later) ? ("info" as const) : undefined,
     related: [note(earlier.key ?? earlier, "The key is also given here.")],
   };
   if (!earlier.key || !later.key) {
@@ -86,7 +87,7 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
   const isRepeat = haveSameValue(tree, earlier, later);
   context.report({
     ...finding,
-    severity: isRepeat || isExcused(tree, earlier) || isExcused(tree, later) ? "info" : undefined,
+    severity: isRepeat ? "info" : finding.severity,
     message: isRepeat
       ? `The key ${key} is given twice, with the same value. Remove one, or correct the key if another was meant.`
       : `The key ${key} is given twice, so this value replaces the earlier one, ${code(tree, earlier.value)}. Change the key, or remove one of them.`,

@@ -170,6 +170,17 @@ function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value:
   const isOpenClass = (table: Table): boolean =>
     table.escaped && table.writes.some((write) => closuresIn(write.value).some(takesSelf));
   if (!isWhole && tables.every(isOpenClass)) return undefined;
+  // A host whose lists have methods takes `object.list = {}` as the order to empty one.
+  const isField = throughLocals(callee.base).type === "Index";
+  if (
+    isUnfilled &&
+    isField &&
+    tables.every((table) => table.escaped) &&
+    analysis.environment.api.hasTrait("list-methods")
+  )
+    return undefined;
+  // Beside something unknown, a table that another file makes is too far off to rule out an object of the project.
+  const isRemote = !isWhole && tables.every((table) => table.place.file !== undefined);
   const isCertain = (table: Table): boolean =>
     isWhollyKnown(analysis, table) && hasOwnField(analysis, table, name) === "no";
   const certain = isWhole && value.certainty === "certain" && tables.every(isCertain);
@@ -178,7 +189,7 @@ function onPlainPart(analysis: Analysis, callee: IndexNode, name: string, value:
     isPartial: !isWhole,
     tables,
     causes: trailOfTable(analysis, callee.base, tables[0]),
-    unless: metatableDoubts(analysis, tables),
+    unless: [...metatableDoubts(analysis, tables), ...(isRemote ? [projectFact.method(name)] : [])],
   };
 }
 
@@ -214,8 +225,9 @@ function byStores(analysis: Analysis, base: Expression, name: string): MissingMe
   if (!made || field === undefined) return undefined;
   const causes = [note(made, "A field of this name is given a plain table here.")];
   const unless = [projectFact.metatable(field)];
-  const isSameField =
-    access.type === "Index" && (lastName(access.base) === "self" || (assignmentsTo(pathOf(access)) ?? []).length > 0);
+  const isOwnField = access.type === "Index" && lastName(access.base) === "self";
+  if (!isOwnField && analysis.environment.api.hasTrait("list-methods")) return undefined;
+  const isSameField = isOwnField || (assignmentsTo(pathOf(access)) ?? []).length > 0;
   return isSameField
     ? { evidence: "use", tables: [], causes, unless }
     : { evidence: "namesake", tables: [], causes, unless: [...unless, projectFact.method(name)] };
