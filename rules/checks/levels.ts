@@ -20,7 +20,16 @@ const USUAL: Required<Levels> = {
  * `npm run corpus -- projects` counts them, and docs/accuracy.md has the table.
  */
 const EARNED: Readonly<Record<string, Levels>> = {
-  // Sequences.
+  // Sequences. The same path is filled or looked up by key, and is read as a list in this one place.
+  "length-of-map": { use: "warning" },
+  "ipairs-on-map": { use: "warning" },
+  "list-call-on-map": { use: "warning" },
+  // A path that is appended to, or walked by position, and cleared with nil.
+  "nil-hole": { use: "warning" },
+  // Too few to count: each sign shows that there is no item which the store could be meant to replace.
+  "append-overwrites-last": { use: "warning" },
+  // `T[]` is also written for a host's vectors and for C arrays.
+  "zero-index": { annotation: "info" },
   // The table library, and Redis. These have too few findings to count, so each says why its uses leave no doubt.
   // No number has fields.
   "insert-arguments": { use: "warning" },

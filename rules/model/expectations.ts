@@ -89,3 +89,9 @@ export function caughtErrors(analysis: Analysis): Span[] {
   for (const node of caught) for (const next of reached.get(node) ?? []) caught.add(next);
   return [...caught].map(({ range }) => range);
 }
+
+
+/** Whether the file is written for a test runner, and so may pass odd values on purpose. */
+export function isTestCode({ environment }: Analysis): boolean {
+  return environment.api.hosts.some((host) => hasTrait(host, "test-runner"));
+}

@@ -1,5 +1,6 @@
 import type { HostData, Trait } from "../hosts/format";
 import { HOSTS, hasTrait, supplies } from "../hosts/hosts";
+import type { Analysis } from "../values/analysis";
 
 /** The keys under which a summary says what it defines, and what it stores in the tables of other files. */
 export const indexKey = {
@@ -33,6 +34,8 @@ export const projectFact = {
   global: (name: string): string => `global:${name}`,
   /** A global of this name is read, other than as a bare item of a constructor, so a host may define it. */
   globalRead: (name: string): string => `reads:${name}`,
+  /** An unknown value is walked from 0 to `#value - 1`, as a host's vector is. */
+  countsFromZero: "loops:from-zero",
   /** The strings' metatable is fetched, so indexing a string may have been given a meaning. */
   stringMetatable: "strings:getmetatable",
   /** `table.NAME` is assigned; with the name `table`, under a computed key. */
@@ -64,4 +67,12 @@ export function isSharedByTests(key: string): boolean {
 export function factsDefining(name: string): string[] {
   const own = [projectFact.tableFunction(name), projectFact.tableFunction("table"), projectFact.metatable("table")];
   return [...own, ...factsSupplying(`table.${name}`)];
+}
+
+/** Files that may share a habit and still be mistaken. */
+const MAX_MISTAKEN_FILES = 2;
+
+/** Whether so many of the project's files have the fact that it is done on purpose. */
+export function isConvention(analysis: Analysis, fact: string): boolean {
+  return analysis.imports(["fact", fact, MAX_MISTAKEN_FILES]).length > 0;
 }

@@ -1,10 +1,11 @@
+import { lengthIn } from "../flow/positions";
 import { libraryCalls, libraryOf } from "../model/calls";
 import { kindsOfKey } from "../model/keys";
 import { pathName } from "../model/names";
 import { updatedRead } from "../model/nil-uses";
 import { projectFact } from "../model/project-facts";
 import { mayBe } from "../model/values";
-import type { CallNode, Expression, FieldNode, IndexNode } from "../syntax/ast";
+import type { CallNode, Expression, FieldNode, IndexNode, NumericForNode } from "../syntax/ast";
 import { argumentsOf, fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Reference } from "../values/foreign";
@@ -66,6 +67,12 @@ class FactFinder {
       this.facts.add(projectFact.list(name));
   }
 
+  loop(node: NumericForNode): void {
+    const [low, high] = node.start.type === "Number" ? [node.start, node.limit] : [node.limit, node.start];
+    const end = low.type === "Number" && low.value === 0 ? lengthIn(this.analysis, high) : undefined;
+    if (end?.by === -1 && isForeign(this.analysis, end.base)) this.facts.add(projectFact.countsFromZero);
+  }
+
   call(node: CallNode, name: string): void {
     const [first, second, , , fifth] = argumentsOf(node);
     if (name === "table.insert") this.fill(first);
@@ -78,7 +85,8 @@ class FactFinder {
 
 export function findProjectFacts(analysis: Analysis): string[] {
   const finder = new FactFinder(analysis);
-  const { Field, Assign } = analysis.tree.ofType;
+  const { Field, Assign, NumericFor } = analysis.tree.ofType;
+  for (const loop of NumericFor) finder.loop(loop);
   for (const name of FACT_CALLS) for (const call of libraryCalls(analysis).get(name) ?? []) finder.call(call, name);
   for (const field of Field) finder.method(field, field.value);
   for (const { targets, values } of Assign) {

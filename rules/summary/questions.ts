@@ -68,7 +68,7 @@ export class Answerer {
       case "definition":
         return entriesOf(source.definers(question[1]), question[1]);
       case "fact":
-        return source.filesWith(question[1], 0) ? [] : [HOLDS];
+        return source.filesWith(question[1], question[2] ?? 0) ? [] : [HOLDS];
       case "additions":
         return this.additions(question[1], question[2], question[3]);
       default:

@@ -107,7 +107,9 @@ export const INSTANCE = "instance:/";
 /** What a check may ask of the project's index. `summary/questions.ts` answers. */
 export type Question =
   | readonly [kind: "module", name: string, from: string]
-  | readonly [kind: "definition" | "fact", key: string]
+  | readonly [kind: "definition", key: string]
+  /** Whether more than this many files have the fact. */
+  | readonly [kind: "fact", key: string, files?: number]
   | readonly [kind: "additions", key: string, file: string, start: number]
   | readonly [kind: "member", name: string, wanted: "table" | "result" | "method" | "changes"];
 

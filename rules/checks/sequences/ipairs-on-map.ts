@@ -1,7 +1,6 @@
 import { mapByLoopKey } from "../../model/maps/unknown-tables";
 import { isStandardName, replace, suggestion } from "../edits";
 import type { Rule } from "../rule";
-import { errorIf } from "../wording";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 
 export const ipairsOnMap: Rule = {
@@ -13,7 +12,8 @@ export const ipairsOnMap: Rule = {
 that leave out 1, the loop's body never runs, and no error is raised.
 
 It is a warning where code that lualint cannot see could add items, or where the only evidence is how the table and the loop's
-key are used. A record beside lists with the same fields, such as the leaf of a syntax tree, is left alone. Where a function is
+key are used. It is \`info\` where the evidence is only what the key is called, or another file's field of the same name while the
+loop does not use its key. A record beside lists with the same fields, such as the leaf of a syntax tree, is left alone. Where a function is
 right to use \`ipairs\` and one caller passes it a map, the finding is on that call.
 
 The fix changes \`ipairs\` to \`pairs\`, which visits every key, in no set order.`,
@@ -26,6 +26,9 @@ for name, price in pairs(prices) do print(name, price) end`,
   calls: {
     ipairs(call, context) {
       const { analysis } = context;
+      // It is also called for its iterator function alone, and to forward a proxy's `__ipairs`.
+      const isReturned = call.parent?.type === "Return" && functionName(functionOf(call)) !== "__ipairs";
+      if (call.parent?.type !== "GenericFor" && !isReturned) return;
       const [table] = call.args;
       const map = table && (misreadMap(analysis, table, "ipairs") ?? mapByLoopKey(analysis, call));
       if (!table || !map) return;
@@ -33,7 +36,7 @@ for name, price in pairs(prices) do print(name, price) end`,
       const canFix = isStandardName(analysis.tree, "pairs", call.range[0]);
       context.report({
         range: call.range,
-        severity: errorIf(map.certain),
+        evidence: map.evidence === "namesake" && keyOfLoop(analysis, call) ? "use" : map.evidence,
         message: `${describeMap(analysis, table, map)}, so \`ipairs\` ${effect}. Use \`pairs\`.`,
         related: map.causes,
         fixes: [canFix ? suggestion("Use `pairs`", replace(call.callee.range, "pairs")) : undefined],

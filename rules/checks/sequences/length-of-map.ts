@@ -3,7 +3,6 @@ import type { Expression } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
 import { argumentsOf } from "../../syntax/walk";
 import type { Context, Rule } from "../rule";
-import { errorIf } from "../wording";
 import { measureMap } from "./map-fixes";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 
@@ -23,7 +22,8 @@ function check(length: Expression, table: Expression | undefined, context: Conte
       : "Count with `pairs`.";
   context.report({
     range: length.range,
-    severity: errorIf(map.certain && isZero),
+    evidence: map.evidence,
+    severity: isZero ? undefined : "warning",
     message: `${describeMap(analysis, table, map)}, so ${text} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
     related: map.causes,
     fixes: [measureMap(analysis, length, table)],

@@ -1,6 +1,7 @@
 import type { Fix } from "../../finding";
 import { hostParameterIs } from "../../hosts/standard-library";
 import { libraryCalls } from "../../model/calls";
+import { weakest } from "../../model/evidence";
 import { holdsKinds, holdsOnly } from "../../model/held-kinds";
 import type { MapEvidence } from "../../model/maps/maps";
 import type { CallNode, Expression } from "../../syntax/ast";
@@ -19,7 +20,7 @@ import {
   suggestion,
 } from "../edits";
 import type { Context, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
 
 /** What each does to a table without items, and how many arguments it takes before it is told the positions. */
@@ -78,7 +79,8 @@ function check(use: ListUse): (call: CallNode, context: Context) => void {
     const remedy = removes ? "Remove a key by assigning nil to it." : "Collect its keys or values in a list first.";
     context.report({
       range: call.range,
-      severity: errorIf(map.certain && map.keys !== "numbers"),
+      evidence: map.evidence,
+      severity: map.keys === "numbers" ? "warning" : undefined,
       message: `${describeMap(analysis, table, map)}, so ${code(analysis.tree, call.callee)} ${isSure ? known.effect : "does not reach its entries"}. ${remedy}`,
       related: map.causes,
       fixes: removes ? [] : collectFixes(analysis, call, table, use, map),
@@ -102,7 +104,7 @@ function checkHostCalls(context: Context): void {
             : "Pass a list.";
         context.report({
           range: passed.range,
-          severity: "warning",
+          evidence: weakest("host", map.evidence),
           message: `${describeMap(analysis, passed, map)}, but ${code(analysis.tree, call.callee)} reads it as a list, from 1 up. ${remedy}`,
           related: map.causes,
           unless: map.unless,

@@ -38,7 +38,7 @@ export function mayHavePositions(map: MapEvidence): boolean {
 
 /** The evidence that an expression which is read as a list here is a map. */
 export function misreadMap(analysis: Analysis, node: Expression, use: ListUse): MapEvidence | undefined {
-  const map = mapAt(analysis, node, use) ?? mapByCopy(analysis, node, use) ?? mapByNamesakes(analysis, node);
+  const map = mapAt(analysis, node, use) ?? mapByCopy(analysis, node, use) ?? mapByNamesakes(analysis, node, use);
   return map && !takesListsAndMaps(analysis, node) && !isTestedForItems(analysis, node) ? map : undefined;
 }
 
@@ -50,7 +50,9 @@ export function checkArguments(context: Context, uses: readonly ListUse[], effec
     const reader = use === "length" ? "#" : use;
     context.report({
       range: argument.range,
-      severity: "warning",
+      evidence: map.evidence,
+      // A test may pass the wrong shape on purpose.
+      severity: isTestCode(analysis) ? "info" : "warning",
       message: `${describeMap(analysis, argument, map)}, but ${code(analysis.tree, call.callee)} reads its \`${parameter}\` as a list with \`${reader}\`, which ${effect}. Pass a list of its keys or values.`,
       related: [note(place, "It is read as a list here."), ...map.causes],
       unless: map.unless,

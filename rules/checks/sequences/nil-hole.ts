@@ -1,7 +1,8 @@
 import { addTo } from "../../collections";
+import { evidenceAt, weakest } from "../../model/evidence";
 import { handsOutPositions } from "../../model/holes/deletions";
 import type { Hole } from "../../model/holes/holes";
-import { nilExpectedAmongItems, nilTestInLoop } from "../../model/holes/nil-loops";
+import { areSetTogether, nilExpectedAmongItems, nilTestInLoop } from "../../model/holes/nil-loops";
 import { type HoleRead, holeReads } from "../../model/holes/reads";
 import { nilVarargs, readsOfVarargs } from "../../model/holes/varargs";
 import { note, trailOf } from "../../model/trail";
@@ -20,6 +21,14 @@ const REMEDIES: Readonly<Record<Hole["kind"], string>> = {
   counted: "Append only the values that are not nil, or keep their places with another value.",
 };
 
+/** Whether the hole is made elsewhere, in a table that is only one of the things that the list may be. */
+function isFarFetched(analysis: Analysis, { hole: { place }, table, list }: HoleRead): boolean {
+  if (!table || (place.file === undefined && "type" in place && functionOf(place as Node) === functionOf(list)))
+    return false;
+  const { tables } = valueAtNode(analysis, list);
+  return tables.some((other) => other !== table && hasItems(analysis, other) && holesOf(analysis, other).length === 0);
+}
+
 /** `found` are the holes that one read meets. */
 function reportRead(found: readonly HoleRead[], context: Context): void {
   const { analysis } = context;
@@ -34,6 +43,9 @@ function reportRead(found: readonly HoleRead[], context: Context): void {
   const remedy = hasIds ? "Its positions are handed out as ids, so walk it with `pairs`." : REMEDIES[hole.kind];
   context.report({
     range: read?.reader.range ?? list.range,
+    evidence: table ? weakest(evidenceAt(analysis, list), hole.always ? "certain" : "writes") : "use",
+    severity:
+      isFarFetched(analysis, found[0] as HoleRead) || (elsewhere?.call && isTestCode(analysis)) ? "info" : undefined,
     message: `${code(tree, list)} ${describeHole(analysis, hole)}. ${effect}. ${remedy}`,
     related: [
       ...(elsewhere ? [note(elsewhere.place, "It is read as a list here.")] : []),
@@ -63,6 +75,8 @@ function checkItemsLoop(call: CallNode, context: Context): void {
   const [first] = values as [Expression];
   context.report({
     range: call.range,
+    evidence: "test",
+    severity: areSetTogether(analysis, values) ? "info" : undefined,
     message: `The loop is ready for ${code(tree, test)} to be nil, but if ${code(tree, first)} is nil it leaves a hole. ${effectOfHole("ipairs")}. Keep its place with \`or false\`, or use \`pairs\`.`,
     related: [note(test, "The loop tests for a missing value here."), note(first, "This item may leave a hole.")],
     fixes: [isCondition(test) ? keepPlaces(tree, values) : undefined, walkWithPairs(tree, read)],
@@ -85,6 +99,7 @@ function checkArguments(call: CallNode, context: Context): void {
   const values = nils.map((nil) => nil.argument);
   context.report({
     range: argument.range,
+    evidence: weakest(evidenceAt(analysis, call.callee), always ? "certain" : "writes"),
     message: `${subject} a hole in the list that ${code(tree, call.callee)} makes of its arguments with \`{...}\`. ${effectOfHole(read.use)}. Pass another value, or count the arguments there with \`select("#", ...)\`.`,
     related: [
       note(read.place, "The arguments are read as a list here."),
@@ -106,6 +121,7 @@ function checkVarargsLoop(owner: FunctionNode, context: Context): void {
     if (!test) continue;
     context.report({
       range: read.reader.range,
+      evidence: "test",
       message: `The loop is ready for ${code(tree, test)} to be nil, but a nil argument leaves a hole in ${code(tree, read.list)}. ${effectOfHole(read.use)}. Count the arguments with \`select("#", ...)\`.`,
       related: [note(test, "The loop tests for a missing value here.")],
       fixes: [countArguments(tree, owner, read), walkWithPairs(tree, read)],
@@ -137,7 +153,10 @@ A value "may be nil" when the program itself says so, with \`nil\`, a missing \`
 annotation, or by testing it as in \`options.quiet and "-q"\`. A lookup that may miss, or a failure such as \`return nil, message\`, is
 not enough.
 
-Each hole is reported once, at the read that shows it best. Popping the last item, clearing or compacting a list, optional items at
+Each hole is reported once, at the read that shows it best. It is \`info\` where a test passes the list on, and where another
+function makes the hole in only one of several lists that reach the read.
+
+ Popping the last item, clearing or compacting a list, optional items at
 the end, explicit bounds as in \`unpack(t, 1, t.n)\`, and tables that are only walked with \`pairs\` are left alone.`,
     wrong: `local queue = { "ann", "bo", "cy" }
 queue[2] = nil

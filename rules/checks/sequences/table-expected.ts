@@ -1,6 +1,7 @@
 import type { Fix, Related } from "../../finding";
 import { definitionsOf } from "../../flow/definitions";
 import { isCertainCallee } from "../../model/calls";
+import { evidenceAt, weakest } from "../../model/evidence";
 import { kindsOfKey } from "../../model/keys";
 import { hasOwnRule, NEEDS_TABLE, type NonTable, nonTableArguments, nonTableAt } from "../../model/non-tables";
 import { projectFact } from "../../model/project-facts";
@@ -13,7 +14,7 @@ import type { Analysis } from "../../values/analysis";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isRepeatable, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
-import { code, errorIf } from "../wording";
+import { code } from "../wording";
 
 function describe(tree: Tree, node: Expression, { type }: NonTable): string {
   return node.type === "Nil" ? "This is nil" : `${code(tree, node)} is ${type === "nil" ? type : `a ${type}`}`;
@@ -87,7 +88,7 @@ function checkCall(use: string): (call: CallNode, context: Context) => void {
     if (hasOwnRule(analysis, first)) return;
     context.report({
       range: call.range,
-      severity: errorIf(value.certain && isCertainCallee(analysis, call)),
+      evidence: weakest(evidenceAt(analysis, first), isCertainCallee(analysis, call) ? "certain" : "writes"),
       message: `${describe(tree, first, value)}, not a table, so ${code(tree, call.callee)} ${effectOf(analysis, use, value)}. ${isArguments ? "Collect the arguments in a table first, with `{...}`." : remedyFor(use, value)}`,
       related: causesOf(analysis, first, value),
       fixes: [
@@ -109,7 +110,7 @@ function checkArguments(call: CallNode, context: Context): void {
     if (hasOwnRule(analysis, argument)) continue;
     context.report({
       range: argument.range,
-      severity: errorIf(value.certain && isCertainCallee(analysis, call)),
+      evidence: weakest(evidenceAt(analysis, argument), isCertainCallee(analysis, call) ? "certain" : "writes"),
       message: `${describe(tree, argument, value)}, but ${code(tree, call.callee)} hands its ${code(tree, parameter)} to \`${use}\`, which then ${effectOf(analysis, use, value)}. Pass a table.`,
       related: [note(place, "A table is needed here."), ...causesOf(analysis, argument, value)],
     });
@@ -134,7 +135,7 @@ function checkIndex(node: IndexNode, context: Context): void {
   const position = nameOf(tree, key);
   context.report({
     range: node.range,
-    severity: errorIf(value.certain),
+    evidence: evidenceAt(analysis, base),
     message: isStore
       ? `${code(tree, base)} is a string, which cannot be changed, so this raises an error. Build a new string with \`:sub\` and \`..\`.`
       : `${code(tree, base)} is a string, not a list of characters, so ${code(tree, node)} is always nil. Take a character with \`:sub(${position}, ${position})\`.`,

@@ -15,7 +15,10 @@ function mayChangeArgument(analysis: Analysis, node: Expression): CallNode | und
   if (!passing) return undefined;
   const { call, position } = passing;
   const { callee } = call;
-  if (!mayBe(analysis, callee, OPEN) || libraryFunction(analysis, call)) return undefined;
+  const name = libraryFunction(analysis, call);
+  if (name === "pcall" || name === "xpcall")
+    return closuresOf(analysis, call.args[0] as Expression).length === 0 ? call : undefined;
+  if (name || !mayBe(analysis, callee, OPEN)) return undefined;
   const closures = closuresOf(analysis, callee);
   // What a function of this file does is among the table's writes already.
   if (closures.length > 0)

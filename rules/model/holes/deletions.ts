@@ -153,6 +153,12 @@ function deletedAtConstant(analysis: Analysis, table: Table, write: Write, posit
     numbered.some((other) => other.operation === "assign") ||
     counted.some((other) => other.operation === "assign" && !isAppend(analysis, other));
   if (isTouchedOtherwise || position < 1 || isHarmlessByGuard(analysis, write.node as IndexNode)) return false;
+  // Where a name stands for several lists in turn, the position may be the last of the one that it holds then.
+  const endsThere = (other: Table): boolean => {
+    const shape = shapeOf(analysis, other);
+    return shape.counted.length === 0 && shape.numbered.at(-1)?.constant === position;
+  };
+  if (valueAtNode(analysis, (write.node as IndexNode).base).tables.some(endsThere)) return false;
   return (
     numbered.some(({ constant }) => (constant as number) > position) ||
     counted.some((other) => isAppend(analysis, other))
@@ -196,7 +202,8 @@ function isForPosition(analysis: Analysis, { base, key }: IndexNode, hasOtherKey
     hasItems(analysis, table) || table.writes.every((write) => write.valueNode?.type === "Nil");
   const { tables, certainty } = valueAtNode(analysis, base);
   if (certainty === "partial" && base.type === "Name" && base.variable.kind === "parameter") return false;
-  return (!hasOtherKeys || kindsOfKey(analysis, key) === NUMBER) && tables.every(isList);
+  const isOneList = !hasOtherKeys && certainty !== "partial" && tables.length === 1;
+  return (isOneList || (mayBe(analysis, key, NUMBER) && kindsOfKey(analysis, key) === NUMBER)) && tables.every(isList);
 }
 
 /** Each `t[i] = nil` that can leave a hole in the table. */

@@ -5,7 +5,7 @@ import { definitionsOf } from "../../flow/definitions";
 import { graphOf } from "../../flow/graph";
 import { guardsOf } from "../../flow/guards";
 import type { Iteration } from "../../flow/loops";
-import { iterationOfIndex, nodesWithin } from "../../flow/loops";
+import { iterationOf, iterationOfIndex, nodesWithin } from "../../flow/loops";
 import { startOf } from "../../flow/order";
 import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
 import { amountAdded, offsetOf } from "../../flow/positions";
@@ -16,7 +16,7 @@ import type { Table, Write } from "../../values/graph/objects";
 import { FALSE, NIL_SEEN } from "../../values/kinds";
 import { hasItems, shapeOf } from "../shapes";
 import { isAppend } from "../uses";
-import { tablesOf } from "../values";
+import { mayBe, tablesOf } from "../values";
 import type { Hole } from "./hole";
 import { nilItemAt } from "./nil-items";
 import { canSkip } from "./skips";
@@ -100,6 +100,9 @@ function filtersOf(analysis: Analysis, write: Write, loop: Loop): readonly Guard
   const { node } = write;
   // A search in an inner loop may well be known to succeed.
   if (node?.type !== "Index" || loopsOf(node)[0] !== loop) return undefined;
+  // A store into the list that the loop walks, or into one from elsewhere, replaces an item.
+  const walked = iterationOf(analysis, loop)?.table;
+  if ((walked && isSameTable(walked, node.base)) || mayBe(analysis, node.base, analysis.unknown)) return undefined;
   // `group = t[i] or {}` gathers from many runs of the loop, and each may fill other positions.
   const value = write.valueNode && throughLocals(write.valueNode);
   if (value?.type === "Logical" && isSame(value.left, node)) return undefined;

@@ -1,8 +1,9 @@
 import type { Place } from "../../finding";
+import type { Fact } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
 import { guardFactsOf, guardsOf } from "../../flow/guards";
 import { alwaysRunsIn, mayFollow } from "../../flow/order";
-import { throughLocals } from "../../flow/paths";
+import { isSame, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
 import { contains, functionOf, loopsOf, statementOf } from "../../syntax/walk";
@@ -20,9 +21,15 @@ function readsUsualVariable(analysis: Analysis, node: Node | undefined): boolean
 }
 
 /** A search or a single test runs off the end when it finds nothing. A choice among cases is meant to cover them all. */
-function mayFindNothing({ body }: FunctionNode): boolean {
+function mayFindNothing(analysis: Analysis, { body, returns }: FunctionNode): boolean {
   const last = body.at(-1);
-  return last?.type !== "If" || last.clauses.length === 1;
+  if (last?.type !== "NumericFor") return last?.type !== "If" || last.clauses.length === 1;
+  const isLastPass = (fact: Fact): boolean =>
+    fact.relation === "==" &&
+    [fact.subject, fact.other].every((side) => isSame(side, last.variable) || isSame(side, last.limit));
+  return !returns.some(
+    (exit) => contains(last.range, exit.range) && guardFactsOf(analysis, exit, last)?.some(isLastPass),
+  );
 }
 
 /** Whether the nil is an everyday result of the very function that is called, and not a failure or one from far away. */
@@ -38,7 +45,7 @@ function isEveryday(analysis: Analysis, node: Expression, cause: Place): boolean
   const call = throughLocals(node);
   const closure = call.type === "Call" ? onlyClosureOf(analysis, call.callee) : undefined;
   if (!closure?.node || !contains(closure.node.range, cause.range)) return false;
-  return statement?.type === "Return" ? statement.values.length <= 1 : mayFindNothing(closure.node);
+  return statement?.type === "Return" ? statement.values.length <= 1 : mayFindNothing(analysis, closure.node);
 }
 
 /** `options.quiet and "-q"` is nil, not false, when the option is missing. */

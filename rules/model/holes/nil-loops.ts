@@ -4,8 +4,9 @@ import { definitionsOf } from "../../flow/definitions";
 import { iterationOf } from "../../flow/loops";
 import { isSameTable, throughLocals } from "../../flow/paths";
 import type { Expression } from "../../syntax/ast";
+import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { FALSE, NIL, OPEN, TRUE } from "../../values/kinds";
+import { FALSE, NIL, NIL_SEEN, OPEN, TRUE } from "../../values/kinds";
 import { type ListRead, listReadOf } from "../list-reads";
 import { mayBe } from "../values";
 import { holesAt } from "./holes";
@@ -21,7 +22,8 @@ export function nilTestInLoop(analysis: Analysis, { list, use, reader }: ListRea
   const lookups = index.variable.reads.flatMap(({ parent }) =>
     parent?.type === "Index" && isSameTable(parent.base, list) ? parent : [],
   );
-  return [...reads, ...lookups].flatMap(testsOf).find(asksPresence);
+  return [...reads, ...lookups]
+.filter((value) => assertedTruth(analysis, value) !== true).flatMap(testsOf).find(asksPresence);
 }
 
 /** A test of a value that may be a boolean need not be about nil. */
@@ -48,4 +50,15 @@ export function nilExpectedAmongItems(
   if (test.relation === "truthy" && items.some((value) => mayBeFlag(analysis, value))) return undefined;
   const values = items.slice(0, -1).filter((value) => mayBe(analysis, value, NIL | OPEN) && value.type !== "Logical");
   return values.length > 0 ? { read, test, values } : undefined;
+}
+
+function assignedFields({ tree }: Analysis): Set<string | undefined> {
+  return new Set(tree.ofType.Assign.flatMap(({ targets }) => targets.flatMap((target) => fieldName(target) ?? [])));
+}
+
+/** Whether they are fields that this file sets, and never to nil, so that a test may only be for an object not yet set up. */
+export function areSetTogether(analysis: Analysis, values: readonly Expression[]): boolean {
+  return values.every(
+    (value) => analysis.once(assignedFields).has(fieldName(value)) && !mayBe(analysis, value, NIL_SEEN),
+  );
 }

@@ -34,12 +34,13 @@ function nilItem(analysis: Analysis, write: Write, position: number): Hole | und
   return { kind: "nil-item", place, write, position, always: nil.always, nilCause };
 }
 
-/** Whether the item is switched on by a test of its own, and not by that of the item before it. */
+/** Whether the item is switched on by a test of its own, which has no part in common with that of the item before it. */
 function hasOwnSwitch({ node, valueNode }: Write): boolean {
   const test = switchOf(valueNode);
   const fields = test && node?.parent?.type === "Table" ? node.parent.fields : [];
   const before = node && switchOf(fields[firstAtOrAfter(fields, node.range[0]) - 1]?.value);
-  return test !== undefined && before !== undefined && !isSame(test, before);
+  const shared = before ? factsOf(before, true) : [];
+  return !!test && !!before && !factsOf(test, true).some((fact) => shared.some((other) => implies(other, fact)));
 }
 
 /** Optional values at the end are mostly missing together, so only a value that is meant to be there counts. */

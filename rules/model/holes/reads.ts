@@ -17,7 +17,7 @@ import { callsPassingTables, libraryFunction, onlyClosureOf } from "../calls";
 import { parameterOf } from "../effects/parameters";
 import { isEmptinessTest, isForAppending, type ListRead, listReads } from "../list-reads";
 import { takesListsAndMaps } from "../maps/parameters";
-import { hasMetamethod } from "../metatables";
+import { hasMetamethod, writesNamed } from "../metatables";
 import { isAppendedTo, isStoredIn, isWalkedByKey } from "../uses";
 import { mayBe } from "../values";
 import { deletionAt, deletionFrom } from "./deletions";
@@ -81,10 +81,14 @@ function readsByHelper(analysis: Analysis, call: CallNode): HoleRead[] {
     const parameter = mayBe(analysis, list, TABLE) ? parameterOf(analysis, closure, position) : undefined;
     if (!parameter?.asList || parameter.mayChange) return [];
     const { use, place } = parameter.asList;
-    return holesAt(analysis, list)
-      .filter(({ table, hole }) => !hidesHoles(analysis, table) && !isCallersFault(analysis, list, hole))
-      .filter(({ hole }) => !closure.node || !contains(closure.node.range, hole.place.range))
-      .map(({ table, hole }) => ({ hole, table, list, use, elsewhere: { call, place } }));
+    return (
+      holesAt(analysis, list)
+        .filter(({ table, hole }) => !hidesHoles(analysis, table) && !isCallersFault(analysis, list, hole))
+        // The helper may go by the count that the table carries.
+        .filter(({ table }) => writesNamed(table, "n").length === 0)
+        .filter(({ hole }) => !closure.node || !contains(closure.node.range, hole.place.range))
+        .map(({ table, hole }) => ({ hole, table, list, use, elsewhere: { call, place } }))
+    );
   });
 }
 

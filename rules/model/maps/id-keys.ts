@@ -1,3 +1,4 @@
+import type { Evidence } from "../../finding";
 import { throughLocals } from "../../flow/paths";
 import { isNextPosition } from "../../flow/positions";
 import type { Expression } from "../../syntax/ast";
@@ -33,15 +34,18 @@ function givesNextId(analysis: Analysis, table: Expression): boolean {
 }
 
 /** A write that shows the table to be keyed by ids. The program's own ids may be 1, 2, 3 until one is removed. */
-export function idKeyOf(analysis: Analysis, table: Table): Write | undefined {
+export function idKeyOf(analysis: Analysis, table: Table): { witness: Write; evidence: Evidence } | undefined {
   const { counted, unknown, numbered, cleared } = shapeOf(analysis, table);
   if (numbered.length > 0) return undefined;
   const writes = [...counted, ...unknown];
   const areAll = (...guesses: ("handle" | "id")[]): boolean =>
     writes.every((write) => namesOfKey(analysis, write).some((name) => guesses.some((each) => suggests(name, each))));
-  if (writes.length === 0 || !areAll("handle", "id")) return undefined;
+  const [witness] = writes;
+  if (!witness || !areAll("handle", "id")) return undefined;
   const uses = occurrencesOf(analysis, table);
   if (uses.some((use) => givesNextId(analysis, use))) return undefined;
-  const isSparse = areAll("handle") || cleared.length > 0 || uses.some((use) => isWalkedByKey(analysis, use));
-  return isSparse ? writes[0] : undefined;
+  const isUsedByKey = (use: Expression): boolean => isWalkedByKey(analysis, use);
+  if (cleared.length > 0 || uses.some(isUsedByKey)) return { witness, evidence: "use" };
+  const isSet = writes.every(({ valueNode }) => valueNode?.type === "Boolean");
+  return areAll("handle") ? { witness, evidence: isSet ? "use" : "name" } : undefined;
 }

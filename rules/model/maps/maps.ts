@@ -1,16 +1,18 @@
-import type { Related } from "../../finding";
+import type { Evidence, Related } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { isTestedForNil } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
 import { mayFollow } from "../../flow/order";
-import type { CallNode, Constant, Expression } from "../../syntax/ast";
-import { isAssigned } from "../../syntax/walk";
+import { assignmentsTo, pathOf } from "../../flow/paths";
+import type { CallNode, Constant, Expression, Node } from "../../syntax/ast";
+import { functionOf, isAssigned } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
 import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
+import { evidenceAt, weakest } from "../evidence";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod } from "../metatables";
 import { mapDoubts } from "../names";
@@ -28,7 +30,7 @@ export interface MapEvidence {
   readonly keys: MapKeys;
   /** The first few constant keys. */
   readonly examples: readonly (string | number)[];
-  readonly certain: boolean;
+  readonly evidence: Evidence;
   readonly causes: readonly Related[];
   /** Project facts that would put it in doubt. */
   readonly unless: readonly string[];
@@ -38,7 +40,7 @@ interface MapShape {
   readonly keys: MapKeys;
   readonly witness: Write;
   readonly examples?: readonly Constant[];
-  readonly certain: boolean;
+  readonly evidence: Evidence;
 }
 
 const MAX_EXAMPLES = 4;
@@ -77,27 +79,32 @@ function examplesOf(writes: readonly Write[]): Constant[] {
   return [...new Set(writes.map(({ constant }) => constant as Constant))].slice(0, MAX_EXAMPLES);
 }
 
+/** A key that may come from unknown code is known only by how it is used. */
+function evidenceOfKey(analysis: Analysis, { key }: Write): Evidence {
+  return key.kinds & analysis.unknown ? "use" : key.kinds & OPEN ? "writes" : "certain";
+}
+
 const mapShapeOf = remembered((analysis: Analysis, table: Table): MapShape | "empty" | undefined => {
   if (table.untracked || table.origin === "library") return undefined;
   const byId = idKeyOf(analysis, table);
-  if (byId) return { keys: "ids", witness: byId, certain: false };
+  if (byId) return { keys: "ids", ...byId };
   if (hasItems(analysis, table)) return undefined;
   const { named, numbered, keyed, unknown } = shapeOf(analysis, table);
   const [firstUnknown] = unknown;
-  if (firstUnknown && table.host?.keys === "sparse") return { keys: "ids", witness: firstUnknown, certain: false };
+  if (firstUnknown && table.host?.keys === "sparse") return { keys: "ids", witness: firstUnknown, evidence: "host" };
   if (firstUnknown) {
     const keys = numbered.length === 0 ? keysOfUnknown(analysis, table) : undefined;
-    return keys && { keys, witness: keyed[0] ?? firstUnknown, certain: false };
+    return keys && { keys, witness: keyed[0] ?? firstUnknown, evidence: "use" };
   }
-  const certain = !table.escaped && keyed.every((write) => !(write.key.kinds & OPEN));
-  if (numbered[0]) return { keys: "numbers", witness: numbered[0], certain, examples: examplesOf(numbered) };
+  const evidence = weakest(...keyed.map((write) => evidenceOfKey(analysis, write)));
+  if (numbered[0]) return { keys: "numbers", witness: numbered[0], evidence, examples: examplesOf(numbered) };
   if (keyed[0])
     return {
       keys: keyed.every((write) => kindsOfWriteKey(analysis, write) === STRING) ? "strings" : "objects",
       witness: keyed[0],
-      certain,
+      evidence,
     };
-  return named[0] ? { keys: "names", witness: named[0], certain, examples: examplesOf(named) } : "empty";
+  return named[0] ? { keys: "names", witness: named[0], evidence, examples: examplesOf(named) } : "empty";
 });
 
 /** For a table that gets numbered keys only later. One that is ever appended to is a list, though it is still empty. */
@@ -107,7 +114,7 @@ function shapeSoFar(analysis: Analysis, node: Expression, table: Table): MapShap
   const slots = contents?.top === 0 ? [...contents.slots.values()] : [];
   const witness = slots.find(({ operation }) => operation === "assign");
   const areNamed = slots.every(({ constant }) => typeof constant === "string");
-  return witness && areNamed ? { keys: "names", witness, certain: false, examples: examplesOf(slots) } : undefined;
+  return witness && areNamed ? { keys: "names", witness, evidence: "writes", examples: examplesOf(slots) } : undefined;
 }
 
 /** The named fields of this file's tables that have items too. */
@@ -143,6 +150,32 @@ function mayInheritItems(analysis: Analysis, table: Table): boolean {
   return table.escaped || !(table.prototypes ?? []).every(isMethodTable);
 }
 
+/** Whether a field gets these tables only further on in this function, so that it now holds one from somewhere unseen. */
+function isReplacedLater(analysis: Analysis, node: Expression, tables: readonly Table[]): boolean {
+  const owner = functionOf(node);
+  if (node.type !== "Index" || !tables.every((table) => table.node && functionOf(table.node) === owner)) return false;
+  const targets = scannable(assignmentsTo(pathOf(node)));
+  const isLater = (target: Node): boolean => functionOf(target) === owner && !mayFollow(analysis, target, node);
+  return !targets || (targets.length > 0 && targets.every(isLater));
+}
+
+/** Only the field's name connects another file's store with a table that hangs on an unknown object. */
+function isFilledByNamesake(analysis: Analysis, { node }: Table, { place }: Write): boolean {
+  const holder = node && place.file !== undefined ? targetOf(node) : undefined;
+  return holder?.type === "Index" && mayBe(analysis, holder.base, analysis.unknown) && !mayBe(analysis, holder.base, TABLE);
+}
+
+/** What is stored under computed keys says little of a field that is read by its name, and that nothing stores. */
+function isRecordUnderOtherKey(analysis: Analysis, node: Expression, table: Table): boolean {
+  const values = node.type === "Name" ? definitionsOf(analysis, node)?.map(assignedValue) : [node];
+  const isUnstored = (value: Expression | undefined): boolean => {
+    const name = fieldName(value);
+    const owners = value?.type === "Index" ? valueAtNode(analysis, value.base).tables : [];
+    return name !== undefined && owners.length > 0 && owners.every((owner) => !owner.prototypes && owner.node && writesNamed(owner, name).length === 0);
+  };
+  return table.node !== undefined && values?.some(isUnstored) === true;
+}
+
 function causesOf(analysis: Analysis, node: Expression, table: Table, { witness, keys }: MapShape): Related[] {
   const causes = trailOfTable(analysis, node, table);
   if (witness.operation === "field") return causes;
@@ -165,11 +198,11 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
   const shapes = value.tables.map((table) => mapShapeOf(analysis, table) ?? shapeSoFar(analysis, node, table));
   if (shapes.includes(undefined)) return undefined;
   // The message must hold for all of them, so it describes one that may have positions.
-  const weakest = shapes.findIndex((shape) => shape !== "empty" && !NO_POSITIONS.has(shape?.keys));
-  const first = weakest >= 0 ? weakest : shapes.findIndex((shape) => shape !== "empty");
+  const vaguest = shapes.findIndex((shape) => shape !== "empty" && !NO_POSITIONS.has(shape?.keys));
+  const first = vaguest >= 0 ? vaguest : shapes.findIndex((shape) => shape !== "empty");
   const table = value.tables[first];
   const shape = shapes[first] as MapShape | undefined;
-  if (!table || !shape) return undefined;
+  if (!table || !shape || isReplacedLater(analysis, node, value.tables)) return undefined;
   const metamethods =
     libraryUse(analysis, node) === "rawlen" ? [] : use === "ipairs" ? ["__len", "__ipairs"] : ["__len"];
   for (const [position, other] of value.tables.entries()) {
@@ -178,15 +211,16 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
     const otherShape = shapes[position] as MapShape | "empty";
     const isDictionary = otherShape !== "empty" && otherShape.keys !== "names" && otherShape.keys !== "numbers";
     if (other.origin !== "annotation" && mayBeFilledUnseen(analysis, other, node, isDictionary)) return undefined;
-    if (otherShape !== "empty" && otherShape.keys === "names" && isLeaf(analysis, other)) return undefined;
+    if (otherShape !== "empty" && otherShape.keys === "names" && (isLeaf(analysis, other) || isRecordUnderOtherKey(analysis, node, other))) return undefined;
   }
   return {
     keys: shape.keys,
     examples: shape.examples ?? [],
-    certain:
-      value.certainty === "certain" &&
-      shapes.every((each) => each === "empty" || each?.certain) &&
-      value.tables.every((each) => !each.escaped),
+    evidence: weakest(
+      evidenceAt(analysis, node),
+      isFilledByNamesake(analysis, table, shape.witness) ? "namesake" : "certain",
+      ...shapes.flatMap((each) => (each !== "empty" && each?.evidence) || []),
+    ),
     causes: causesOf(analysis, node, table, shape),
     unless: value.tables.flatMap((each) => mapDoubts(analysis, each)),
   };

@@ -76,16 +76,39 @@ function namesakesOf(analysis: Analysis, node: Expression): readonly Expression[
   return own && same.filter(sharesValue);
 }
 
-/** A table that an unknown function makes may have `__len`. */
-function isMadeByUnknownCall(analysis: Analysis, node: Expression): boolean {
-  const value = node.type === "Name" ? onlyValue(node) : isAssigned(node) ? assignedValue(node) : undefined;
-  return value?.type === "Call" && mayBe(analysis, value, analysis.unknown) && suggests(pathName(value), "container");
+function fieldsGivenByCalls({ tree }: Analysis): Map<string | undefined, Expression[]> {
+  const values = new Map<string | undefined, Expression[]>();
+  for (const field of tree.ofType.Field) if (field.value.type === "Call") addTo(values, fieldName(field), field.value);
+  return values;
 }
 
-function evidence(node: Expression, keys: MapKeys, witness: Node, message: string): MapEvidence {
+/** A table that an unknown function makes for a field, or that a container's constructor makes, may have `__len`. */
+function isMadeByUnknownCall(
+  analysis: Analysis,
+  node: Expression,
+  namesakes: readonly Expression[],
+  use: ListUse,
+): boolean {
+  const name = fieldName(node);
+  const values = [
+    ...namesakes.map((each) =>
+      each.type === "Name" ? onlyValue(each) : isAssigned(each) ? assignedValue(each) : undefined,
+    ),
+    ...((name !== undefined && analysis.once(fieldsGivenByCalls).get(name)) || []),
+  ];
+  const isMeasuredField = name !== undefined && use === "length";
+  return values.some(
+    (value) =>
+      value?.type === "Call" &&
+      mayBe(analysis, value, analysis.unknown) &&
+      (isMeasuredField || suggests(pathName(value), "container")),
+  );
+}
+
+function mapByUse(node: Expression, keys: MapKeys, witness: Node, message: string): MapEvidence {
   const name = pathName(node);
   const unless = name ? [projectFact.fills(name), projectFact.metatable(name)] : [];
-  return { keys, examples: [], certain: false, causes: [note(witness, message)], unless };
+  return { keys, examples: [], evidence: "use", causes: [note(witness, message)], unless };
 }
 
 /** Evidence from the argument of an unknown function whose name says that it copies. */
@@ -100,11 +123,11 @@ export function mapByCopy(analysis: Analysis, node: Expression, use: ListUse): M
   const map = sameExpressions(node)?.every(isOnlyRead)
     ? mapAt(analysis, argumentsOf(call)[0] as Expression, use)
     : undefined;
-  return map && { ...map, certain: false, causes: [note(call, "It is copied here."), ...map.causes] };
+  return map && { ...map, evidence: "name", causes: [note(call, "It is copied here."), ...map.causes] };
 }
 
 /** Evidence from its namesakes: they are given keys as a map is, and never read as a list but here. */
-export function mapByNamesakes(analysis: Analysis, node: Expression): MapEvidence | undefined {
+export function mapByNamesakes(analysis: Analysis, node: Expression, use: ListUse): MapEvidence | undefined {
   if ((node.type !== "Name" && node.type !== "Index") || !mayBe(analysis, node, analysis.unknown)) return undefined;
   if (node.type === "Index" && !analysis.once(fieldsStoredIn).has(fieldName(node))) return undefined;
   const namesakes = namesakesOf(analysis, node);
@@ -114,30 +137,66 @@ export function mapByNamesakes(analysis: Analysis, node: Expression): MapEvidenc
     .map(({ parent }) => parent as IndexNode);
   if (stores.length === 0 || namesakes.some((other) => other !== node && isReadAsList(analysis, other)))
     return undefined;
-  if (namesakes.some((other) => mayBeListOrString(analysis, other) || isMadeByUnknownCall(analysis, other)))
+  if (
+    namesakes.some((other) => mayBeListOrString(analysis, other)) ||
+    isMadeByUnknownCall(analysis, node, namesakes, use)
+  )
     return undefined;
   const named = stores.find((store) => kindsOfKey(analysis, store.key) === STRING);
   // A list that is given an index of itself, inside the loop that walks it.
   if (stores.some((store) => loopsOf(store).some((loop) => contains(loop.range, node.range)))) return undefined;
-  if (named) return evidence(node, "strings", named, "It gets a string key here.");
+  if (named) return mapByUse(node, "strings", named, "It gets a string key here.");
   const member = stores.find((store) => assignedValue(store)?.type === "Boolean");
-  if (member) return evidence(node, "set", member, "It gets a key here.");
+  if (member) return mapByUse(node, "set", member, "It gets a key here.");
   const [store] = stores.filter(({ key }) => !isLoopKey(key));
   const isLookedUp =
     stores.some((each) => assignedValue(each)?.type === "Nil") ||
     namesakes.some((other) => isTestedByKey(analysis, other));
-  return store && isLookedUp ? evidence(node, "lookup", store, "It gets a key here.") : undefined;
+  return store && isLookedUp ? mapByUse(node, "lookup", store, "It gets a key here.") : undefined;
 }
 
-/** Evidence from the loop: `for name, value in ipairs(t)` uses `name` as a string, which no position is. */
+/** The key of the loop that an `ipairs` call drives, where the loop uses it and nothing shows it to be a position. */
+export function keyOfLoop(analysis: Analysis, { parent: loop }: CallNode): NameNode | undefined {
+  const key = loop?.type === "GenericFor" ? loop.variables[0] : undefined;
+  return key && key.variable.reads.length > 0 && !(kindsByUse(analysis, key.variable).expected & NUMBER) ? key : undefined;
+}
+
+/** The read in `if type(key) == "number" then ... else ... end`: the loop has a branch for keys that are no positions. */
+function choiceByType({ variable }: NameNode): NameNode | undefined {
+  const isChoice = (fact: Fact): boolean => {
+    const choice = statementOf(fact.test);
+    return "type" in fact && fact.type === "number" && choice?.type === "If" && choice.clauses.length > 1 && choice.clauses[0]?.condition === fact.test;
+  };
+  return scannable(variable.reads)?.find((read) => testsOf(read).some(isChoice));
+}
+
+/** Whether the read is a sign of a name by more than what it is called: it is joined, indexed, tested, or a key itself. */
+function isUsedAsName(analysis: Analysis, read: NameNode): boolean {
+  const { parent } = read;
+  const call = passingOf(read)?.call;
+  if (call) return libraryFunction(analysis, call)?.startsWith("string.") === true;
+  return parent?.type === "Index" || parent?.type === "Binary" || (parent?.type === "Field" && parent.key === read);
+}
+
+/** Evidence from the loop: it takes its key for a string, or uses it while the same path is looked up by strings. */
 export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | undefined {
   const loop = call.parent;
   const [table] = call.args;
-  const key = loop?.type === "GenericFor" && loop.variables.length > 1 ? loop.variables[0] : undefined;
-  if (!table || !key) return undefined;
-  const kinds = kindsByUse(analysis, key.variable);
-  if (kinds.expected & NUMBER || !(kinds.expected & (STRING | TABLE)) || mayBeListOrString(analysis, table))
-    return undefined;
-  if (!sameExpressions(table)?.every((other) => other === table || !isReadAsList(analysis, other))) return undefined;
-  return evidence(table, "used", key, `\`${key.name}\` is used as a name in this loop, not as a position.`);
+  const [first, item] = loop?.type === "GenericFor" ? loop.variables : [];
+  if (!table || !first?.variable.reads.length || mayBeListOrString(analysis, table)) return undefined;
+  const others = sameExpressions(table)?.filter((other) => other !== table);
+  if (!others || others.some((other) => isReadAsList(analysis, other))) return undefined;
+  const choice = choiceByType(first);
+  if (choice) return { ...mapByUse(table, "used", choice, "The loop expects other keys than numbers here."), evidence: "test" };
+  const key = keyOfLoop(analysis, call);
+  if (!key) return undefined;
+  const lookup = others.find(
+    ({ parent }) => parent?.type === "Index" && parent.key.type !== "String" && others.includes(parent.base) && kindsOfKey(analysis, parent.key) === STRING,
+  );
+  if (item && kindsByUse(analysis, key.variable).expected & (STRING | TABLE)) {
+    const map = mapByUse(table, "used", key, `\`${key.name}\` is used as a name in this loop, not as a position.`);
+    const isShown = !suggests(key.name, "text") || key.variable.reads.some((read) => isUsedAsName(analysis, read));
+    return isShown || lookup ? map : { ...map, evidence: "name" };
+  }
+  return lookup && mapByUse(table, "lookup", lookup, "It is looked up by a string here.");
 }

@@ -1,14 +1,15 @@
+import { evidenceAt } from "../../../model/evidence";
 import { trailOfTable } from "../../../model/trail";
 import { tablesOf } from "../../../model/values";
 import { nameOf } from "../../../syntax/source";
 import { insert, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";
-import { type AppendEvidence, meantAsAppend } from "./last-item";
+import { type AppendSign, meantAsAppend } from "./last-item";
 
-function effectOn(list: string, evidence: AppendEvidence): string {
-  if (evidence === "empty") return `${list} has no items, so this stores under the key 0 and the list stays empty`;
-  return `${evidence === "loop" ? "Each pass" : "This"} overwrites the last item of ${list} (or the key 0, if it is empty), and adds none`;
+function effectOn(list: string, sign: AppendSign): string {
+  if (sign === "empty") return `${list} has no items, so this stores under the key 0 and the list stays empty`;
+  return `${sign === "loop" ? "Each pass" : "This"} overwrites the last item of ${list} (or the key 0, if it is empty), and adds none`;
 }
 
 export const appendOverwritesLast: Rule = {
@@ -21,7 +22,7 @@ list it stores under the key 0, which \`#\`, \`ipairs\` and the table library ne
 
 It is reported only where there is no item that the store could be meant to replace:
 
-- the list is still empty
+- the list is still empty, or can be, and no test before the store can know of an earlier item
 - a loop that never appends runs the store again, or it follows one of a run of appends, with no use of the list in between
 - nothing in the file has added to the list, the function has not looked at it, and the function's name does not speak of replacing
 
@@ -37,16 +38,17 @@ print(#words)`,
     Assign({ targets }, context) {
       const { analysis } = context;
       for (const target of targets) {
-        const evidence =
+        const sign =
           target.type === "Index" && target.style === "bracket" ? meantAsAppend(analysis, target) : undefined;
-        if (!evidence || target.type !== "Index") continue;
+        if (!sign || target.type !== "Index") continue;
         const { tree } = analysis;
         const { base, key } = target;
-        const [table] = evidence === "empty" ? tablesOf(analysis, base) : [];
+        const [table] = sign === "empty" ? tablesOf(analysis, base) : [];
         const next = `\`${nameOf(tree, key)} + 1\``;
         context.report({
           range: target.range,
-          message: `${effectOn(code(tree, base), evidence)}. To append, store at ${next}.`,
+          evidence: sign === "empty" ? evidenceAt(analysis, base) : "use",
+          message: `${effectOn(code(tree, base), sign)}. To append, store at ${next}.`,
           related: table && trailOfTable(analysis, base, table),
           fixes: [suggestion(`Append at ${next}`, insert(key.range[1], " + 1"))],
         });

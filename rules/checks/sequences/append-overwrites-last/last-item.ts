@@ -1,6 +1,8 @@
 import { scannable } from "../../../flow/bounds";
+import type { Guard } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
-import { variesIn } from "../../../flow/loops";
+import { guardsOf } from "../../../flow/guards";
+import { iterationOfIndex, variesIn } from "../../../flow/loops";
 import { alwaysPrecedes, mayFollow, runTogether } from "../../../flow/order";
 import { goesOn } from "../../../flow/passes";
 import { isSameTable, sameExpressions, tablePathOf, throughLocals } from "../../../flow/paths";
@@ -11,20 +13,30 @@ import { functionName } from "../../../model/names";
 import { occurrencesOf } from "../../../model/occurrences";
 import { shapeOf } from "../../../model/shapes";
 import { isAppendedTo, isStoredIn } from "../../../model/uses";
-import { tablesOf, valueAtNode } from "../../../model/values";
-import type { Expression, IndexNode, Loop, Node } from "../../../syntax/ast";
-import { assignedValue, contains, fieldName, functionOf, loopsOf, statementOf } from "../../../syntax/walk";
+import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
+import type { Expression, IndexNode, Loop, NameNode, Node } from "../../../syntax/ast";
+import {
+  assignedValue,
+  contains,
+  descendants,
+  fieldName,
+  functionOf,
+  loopsOf,
+  statementOf,
+} from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
+import { TABLE } from "../../../values/kinds";
 
 /**
  * Why `t[#t] = v` has no item that it could be meant to replace.
  * - `empty`: the list has no items yet
  * - `loop`: it replaces what it stored on the pass before, which nothing has read
  * - `run`: it replaces what an append has just stored, which nothing has read
+ * - `unguarded`: it can run while the list is still empty, and no test before it can know of an earlier item
  * - `unfilled`: nothing in sight has added to the list, and the function has not looked at it
  */
-export type AppendEvidence = "empty" | "loop" | "run" | "unfilled";
+export type AppendSign = "empty" | "loop" | "run" | "unguarded" | "unfilled";
 
 /** The `t` in the key of `t[#t] = v`. A length that was taken earlier, or is used for more, is a position like any other. */
 function measuredIn(analysis: Analysis, target: IndexNode): Expression | undefined {
@@ -88,13 +100,48 @@ function interruptsRun(analysis: Analysis, store: Node, uses: readonly Node[]): 
   const appends = uses.flatMap(
     (use) => (isStoredIn(use as Expression) && isAppendedTo(analysis, use as Expression) && statementOf(use)) || [],
   );
-  const previous =
-    appends.length > 1 || loopsOf(store).length > 0
-      ? appends.findLast((append) => alwaysPrecedes(analysis, append, store))
-      : undefined;
+  const last = appends.findLast((append) => alwaysPrecedes(analysis, append, store));
+  // One append, and a store behind a test, are a default and its override.
+  const isRun = appends.length > 1 || loopsOf(store).length > 0;
+  const previous = isRun ? last : undefined;
   const isBetween = (use: Node): boolean =>
     mayFollow(analysis, previous as Node, use, store) && mayFollow(analysis, use, store, previous);
   return previous !== undefined && !mayFollow(analysis, store, store, previous) && !uses.some(isBetween);
+}
+
+/** Whether a way leads from the function's own `{}` to the store past every other use, behind tests that keep no state. */
+function mayRunOnEmpty(analysis: Analysis, target: IndexNode, uses: readonly Node[]): boolean {
+  const store = target.parent as Node;
+  const [table, another] = tablesOf(analysis, target.base);
+  const made = table?.node;
+  if (another || made?.type !== "Table" || made.fields.length > 0 || functionOf(made) !== functionOf(store))
+    return false;
+  const others = uses.filter((use) => use !== made && assignedValue(use) !== made);
+  const appends = others.filter((use) => isAppendedTo(analysis, use as Expression));
+  const looksAtEnd = (use: Node): boolean =>
+    use.parent?.type === "Index" && !appends.includes(use) && mayFollow(analysis, use, store, made);
+  const guards = guardsOf(analysis, store);
+  if (!guards || others.some(looksAtEnd) || !mayFollow(analysis, made, store, ...others)) return false;
+  // A flag, a counter or a loop's position may tell that an item is there.
+  const tested = (guard: Guard): NameNode[] =>
+    descendants(analysis.tree, guard.condition).filter((part) => part.type === "Name");
+  const keepsState = (name: NameNode): boolean =>
+    name.variable.writes.some((write) => mayFollow(analysis, made, write)) ||
+    iterationOfIndex(analysis, name) !== undefined ||
+    (mayBe(analysis, name, TABLE) && analysis.cellOf(name).objects.includes(table as Table));
+  const isFilledByLoop = appends.some((append) =>
+    loopsOf(append).some((loop) => !contains(loop.range, store.range) && mayFollow(analysis, append, store, made)),
+  );
+  // So may a second test of what an earlier append stands behind.
+  const earlier = appends
+    .filter((append) => append.range[0] < store.range[0] && mayFollow(analysis, append, store, made))
+    .flatMap((append) => guardsOf(analysis, append) ?? [])
+    .filter(({ condition }) => !guards.some((own) => own.condition === condition));
+  const isRetest = ({ condition }: Guard): boolean =>
+    mentionedFacts(condition, true).some(({ subject }) =>
+      earlier.some((other) => mentionedFacts(other.condition, true).some((fact) => isSame(fact.subject, subject))),
+    );
+  return !isFilledByLoop && !guards.some((guard) => tested(guard).some(keepsState) || isRetest(guard));
 }
 
 /** The names of the fields that this file appends to. */
@@ -123,7 +170,7 @@ function isUnfilled(analysis: Analysis, { base, parent }: IndexNode, uses: reado
 }
 
 /** Evidence that `t[#t] = v` was meant to add an item. */
-export function meantAsAppend(analysis: Analysis, target: IndexNode): AppendEvidence | undefined {
+export function meantAsAppend(analysis: Analysis, target: IndexNode): AppendSign | undefined {
   const value = assignedValue(target);
   const measured = value && value.type !== "Nil" ? measuredIn(analysis, target) : undefined;
   if (!measured) return undefined;
@@ -138,5 +185,6 @@ export function meantAsAppend(analysis: Analysis, target: IndexNode): AppendEvid
   if (!uses) return undefined;
   if (replacesItself(analysis, target, uses)) return "loop";
   if (interruptsRun(analysis, store, uses)) return "run";
+  if (mayRunOnEmpty(analysis, target, uses)) return "unguarded";
   return isUnfilled(analysis, target, uses) ? "unfilled" : undefined;
 }

@@ -6,7 +6,7 @@ import { isRepeatable, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";
 import { readByCount } from "../counted-reads";
-import { packAt } from "./packs";
+import { expectsNil, packAt } from "./packs";
 
 const EFFECTS: Partial<Record<ReadUse, string>> = {
   length: "`#` may stop at a nil, and never counts those at the end",
@@ -23,7 +23,8 @@ export const ignoredPackCount: Rule = {
     explanation: `\`table.pack\` exists to keep values that may be nil: it stores how many there were in the field \`n\`. \`#\`, \`ipairs\` and \`unpack\`
 do not look at that field, so they lose values as soon as one is nil. The same goes for \`{ n = select("#", ...), ... }\`.
 
-Values that cannot be nil, and a packed table that is changed afterwards, are left alone.
+Values that cannot be nil, and a packed table that is changed afterwards, are left alone. It is a warning where a nil is
+seen to be packed, where the loop tests for one, or where a wrapper returns another function's results. Otherwise it is \`info\`.
 
 The fix uses \`.n\`: as the length, as the end of a counting loop, or as the last argument of \`unpack\`.`,
     wrong: `local function relay(...)
@@ -59,6 +60,7 @@ relay("ann", nil)`,
             : `Give it the end, \`${count}\`, as its third argument.`;
       context.report({
         range: reader.range,
+        evidence: expectsNil(analysis, table, read) ? "writes" : "use",
         message: `${code(tree, list)} holds packed values, which may be nil, and their count in \`n\`. ${effect}. ${remedy}`,
         related: trailOfTable(analysis, list, table),
         fixes: [edits && suggestion(`Use \`${count}\``, ...edits)],

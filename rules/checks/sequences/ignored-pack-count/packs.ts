@@ -1,12 +1,14 @@
 import { remembered } from "../../../flow/context";
 import { isSameTable } from "../../../flow/paths";
 import { libraryFunction } from "../../../model/calls";
+import { nilTestInLoop } from "../../../model/holes/nil-loops";
+import type { ListRead } from "../../../model/list-reads";
 import { mayBe, tablesOf } from "../../../model/values";
 import type { Expression, Node } from "../../../syntax/ast";
 import { descendants, fieldName, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
-import { NIL, OPEN } from "../../../values/kinds";
+import { NIL, NIL_SEEN, OPEN } from "../../../values/kinds";
 
 /** A search that fails gives one nil, but then there is nothing to lose. */
 const GIVES_NO_NIL = new Set([
@@ -52,4 +54,10 @@ export function packAt(analysis: Analysis, node: Expression): Table | undefined 
     part.type === "Index" && fieldName(part) === "n" && isSameTable(part.base, node);
   const isCompared = whole?.type === "Binary" && descendants(analysis.tree, whole).some(isCount);
   return isCompared ? undefined : tables[0];
+}
+
+/** Whether a nil is seen among the values or tested for, or they are an unknown function's results, which may be `nil, message`. */
+export function expectsNil(analysis: Analysis, table: Table, read: ListRead): boolean {
+  if (table.writes.some(({ value }) => value.kinds & NIL_SEEN) || nilTestInLoop(analysis, read)) return true;
+  return read.reader.parent?.type === "Return" && packedValues(analysis, table)?.at(-1)?.type === "Call";
 }

@@ -36,6 +36,7 @@ function reportComparison(tree: Tree, not: UnaryNode, test: BinaryNode, context:
   const canFix = !hasComment(tree, keyword) && !hasComment(tree, between);
   context.report({
     range: test.range,
+    evidence: "certain",
     message: `\`not\` applies to ${code(tree, not.operand)} alone, and gives false, so ${code(tree, test)} ${outcome}. Compare with \`${opposite}\` and drop the \`not\`.`,
     fixes: [
       canFix
@@ -59,6 +60,7 @@ function reportNegation(not: UnaryNode, list: Expression, context: Context): voi
   const [open, close] = needsParentheses ? ["(", ")"] : ["", ""];
   context.report({
     range: not.range,
+    evidence: "certain",
     severity: guardsNothing(analysis, not.operand, list) ? "info" : "warning",
     message: `${code(tree, not)} is always false, because 0 counts as true in Lua. Test for an empty table with \`== 0\`.`,
     fixes: [
@@ -77,6 +79,7 @@ function reportOnMap(length: Expression, map: Expression, context: Context): voi
   const test = emptinessTest(length)?.test ?? fallback;
   context.report({
     range: test.range,
+    evidence: "certain",
     severity: guardsNothing(analysis, length, map) ? "info" : "warning",
     message: `${code(tree, length)} is a number, and every number counts as true in Lua, so ${code(tree, test)} does not tell whether ${code(tree, map)} is empty. Test a map with \`next\`.`,
     fixes: [measureMap(analysis, length, map)],
@@ -96,6 +99,7 @@ function check(length: Expression, context: Context): void {
       const end = use.range[1];
       context.report({
         range: use.range,
+        evidence: "certain",
         severity: guardsNothing(analysis, use, list) ? "info" : "warning",
         message: `${code(tree, use)} is a number, and every number counts as true in Lua, 0 too. So this test passes even when ${code(tree, list)} is empty. Compare with \`> 0\`.`,
         fixes: [suggestion("Compare with `> 0`", insert(end, ` > 0${spaceAt(tree, end)}`))],

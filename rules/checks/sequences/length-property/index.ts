@@ -1,4 +1,5 @@
 import type { Edit } from "../../../finding";
+import { evidenceAt } from "../../../model/evidence";
 import { areLists } from "../../../model/items";
 import { namesOf } from "../../../model/names";
 import { nonTableAt } from "../../../model/non-tables";
@@ -79,6 +80,7 @@ print(#names)`,
       const metatables = escaped.flatMap((each) => namesOf(analysis, each)).map(projectFact.metatable);
       context.report({
         range: node.range,
+        evidence: evidenceAt(analysis, base),
         message: `${code(tree, base)} is a ${table ? "list" : "string"} with no field \`${name}\`, so ${code(tree, node)} is nil. Its length is ${length}.`,
         raises: isSure && isCertainly(analysis, base, TABLE) && refusesNil(analysis, node),
         related: table && trailOfTable(analysis, base, table),

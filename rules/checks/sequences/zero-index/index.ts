@@ -2,12 +2,13 @@ import type { Fix } from "../../../finding";
 import { iterationOf } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
 import { offsetOf } from "../../../flow/positions";
+import { evidenceAt, weakest } from "../../../model/evidence";
 import { assertedTruth } from "../../../model/expectations";
 import { type ListRead, listReads } from "../../../model/list-reads";
 import { namesOf } from "../../../model/names";
-import { projectFact } from "../../../model/project-facts";
+import { isConvention, projectFact } from "../../../model/project-facts";
 import { note, trailOfTable } from "../../../model/trail";
-import { mayBe, tablesOf } from "../../../model/values";
+import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, Node, NumericForNode, Span, Tree } from "../../../syntax/ast";
 import { hasComment, outerRange } from "../../../syntax/source";
 import { functionOf, isAssigned } from "../../../syntax/walk";
@@ -72,6 +73,10 @@ function checkLookup(node: IndexNode, context: Context): void {
   if (!table && !isShownByUse) return;
   if (isGuardedLookup(analysis, node) || ("loop" in zero && analysis.once(reportedLoops).has(zero.loop))) return;
   if (assertedTruth(analysis, node) === false) return;
+  const isSeen = valueAtNode(analysis, base).tables.length > 0;
+  const evidence = weakest(evidenceAt(analysis, base), isSeen ? "certain" : "use");
+  if (!table?.node && !table?.host && isConvention(analysis, projectFact.countsFromZero) && evidence !== "writes")
+    return;
   const { tree } = analysis;
   const start = `Lists start at 1, so ${code(tree, base)} has no item at 0`;
   const trail = table ? trailOfTable(analysis, base, table) : [];
@@ -81,6 +86,7 @@ function checkLookup(node: IndexNode, context: Context): void {
   if (isShifted) {
     context.report({
       range: node.range,
+      evidence,
       message: `${start}, so ${code(tree, node)} is nil on the first pass, and this raises an error. Start from the second item.`,
       related: trail,
       unless,
@@ -90,6 +96,7 @@ function checkLookup(node: IndexNode, context: Context): void {
   if (zero.kind === "loop") {
     context.report({
       range: headOf(tree, zero.loop),
+      evidence,
       message: `${start}, and ${code(tree, node)} is nil when ${code(tree, key)} is 0. Count from 1.`,
       related: [note(node, "The list is read here."), ...trail],
       fixes: [startLoopAtOne(analysis, zero.loop)],
@@ -100,6 +107,7 @@ function checkLookup(node: IndexNode, context: Context): void {
   const isConstant = zero.kind === "constant";
   context.report({
     range: node.range,
+    evidence,
     message: isConstant
       ? `${start}, and ${code(tree, node)} is nil. The first item is at 1.`
       : `${start}, and ${code(tree, node)} is nil when ${code(tree, key)} is 0. Add 1 to the position.`,
@@ -161,6 +169,7 @@ function checkStores(context: Context): void {
     reported.add(table);
     context.report({
       range: reader.range,
+      evidence: evidenceAt(analysis, list),
       message: `${code(tree, list)} has an item at 0, but lists start at 1, so \`${use === "length" ? "#" : use}\` leaves that item out. Store the items from 1.`,
       related: [note(write.place, "An item is stored at 0 here.")],
       fixes: [storeFromOne(analysis, table, key, write.keyNode)],
@@ -182,7 +191,8 @@ Storing at 0 works, but \`#\`, \`ipairs\`, \`unpack\` and the table library leav
 
 A table that is zero-based throughout, one whose item at 0 is read apart from the rest, and a lookup that is ready to miss are
 left alone. Of a value that lualint knows nothing about, only \`for i = 0, #t - 1\` with \`t[i]\`, \`t[0]\` behind
-\`#t > 0\`, and \`t[math.random(0, #t - 1)]\` are reported.
+\`#t > 0\`, and \`t[math.random(0, #t - 1)]\` are reported, as \`info\`, and so is a list that only an annotation declares. Neither
+is reported in a project where three files or more have such loops: its host's vectors start at 0.
 
 The fixes start at 1.`,
     wrong: `local colours = { "red", "green" }
