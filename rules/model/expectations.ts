@@ -2,6 +2,7 @@ import { addTo } from "../collections";
 import type { Fact } from "../flow/conditions";
 import { factsOf } from "../flow/conditions";
 import { globalNameOf } from "../flow/paths";
+import { hasTrait } from "../hosts/hosts";
 import type { CallNode, Expression, FunctionNode, Node, Span } from "../syntax/ast";
 import { textOf } from "../syntax/source";
 import { functionOf, wholeCondition } from "../syntax/walk";
@@ -89,7 +90,6 @@ export function caughtErrors(analysis: Analysis): Span[] {
   for (const node of caught) for (const next of reached.get(node) ?? []) caught.add(next);
   return [...caught].map(({ range }) => range);
 }
-
 
 /** Whether the file is written for a test runner, and so may pass odd values on purpose. */
 export function isTestCode({ environment }: Analysis): boolean {

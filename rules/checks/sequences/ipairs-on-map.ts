@@ -1,4 +1,6 @@
-import { mapByLoopKey } from "../../model/maps/unknown-tables";
+import { keyOfLoop, mapByLoopKey } from "../../model/maps/unknown-tables";
+import { functionName } from "../../model/names";
+import { functionOf } from "../../syntax/walk";
 import { isStandardName, replace, suggestion } from "../edits";
 import type { Rule } from "../rule";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";

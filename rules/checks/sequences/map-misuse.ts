@@ -1,3 +1,7 @@
+
+import { isTestCode } from "../../model/expectations";
+
+
 import { type MapEvidence, mapAt } from "../../model/maps/maps";
 import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
 import { mapByCopy, mapByNamesakes } from "../../model/maps/unknown-tables";

@@ -18,7 +18,7 @@ import { suggests } from "../guesses";
 import { kindsOfKey } from "../keys";
 import { hasItems, shapeOf } from "../shapes";
 import { isAppend, isAppendedTo, isStoredIn, listUseOf } from "../uses";
-import { valueAtNode } from "../values";
+import { mayBe, valueAtNode } from "../values";
 import type { Hole } from "./hole";
 
 function isStepped(counter: Expression): boolean {

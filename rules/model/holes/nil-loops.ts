@@ -7,6 +7,7 @@ import type { Expression } from "../../syntax/ast";
 import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { FALSE, NIL, NIL_SEEN, OPEN, TRUE } from "../../values/kinds";
+import { assertedTruth } from "../expectations";
 import { type ListRead, listReadOf } from "../list-reads";
 import { mayBe } from "../values";
 import { holesAt } from "./holes";
@@ -23,7 +24,9 @@ export function nilTestInLoop(analysis: Analysis, { list, use, reader }: ListRea
     parent?.type === "Index" && isSameTable(parent.base, list) ? parent : [],
   );
   return [...reads, ...lookups]
-.filter((value) => assertedTruth(analysis, value) !== true).flatMap(testsOf).find(asksPresence);
+    .filter((value) => assertedTruth(analysis, value) !== true)
+    .flatMap(testsOf)
+    .find(asksPresence);
 }
 
 /** A test of a value that may be a boolean need not be about nil. */

@@ -1,9 +1,9 @@
 import { addTo } from "../../collections";
 import { MAX_SCANNED, MAX_STEPS } from "../../flow/bounds";
+import { factsOf, implies } from "../../flow/conditions";
 import { graphOf } from "../../flow/graph";
 import { guardsOf } from "../../flow/guards";
 import { alwaysPrecedes, mayFollow } from "../../flow/order";
-import { isSame } from "../../flow/paths";
 import { offsetFromEnd } from "../../flow/positions";
 import type { Node } from "../../syntax/ast";
 import { firstAtOrAfter } from "../../syntax/spans";

@@ -2,10 +2,11 @@ import type { Evidence, Related } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { isTestedForNil } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
+import { definitionsOf } from "../../flow/definitions";
 import { mayFollow } from "../../flow/order";
 import { assignmentsTo, pathOf } from "../../flow/paths";
 import type { CallNode, Constant, Expression, Node } from "../../syntax/ast";
-import { functionOf, isAssigned } from "../../syntax/walk";
+import { assignedValue, fieldName, functionOf, isAssigned, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import type { Table, Write } from "../../values/graph/objects";
@@ -14,7 +15,7 @@ import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
 import { evidenceAt, weakest } from "../evidence";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
-import { hasMetamethod } from "../metatables";
+import { hasMetamethod, writesNamed } from "../metatables";
 import { mapDoubts } from "../names";
 import { occurrencesOf } from "../occurrences";
 import { hasItems, shapeOf } from "../shapes";
@@ -162,7 +163,9 @@ function isReplacedLater(analysis: Analysis, node: Expression, tables: readonly 
 /** Only the field's name connects another file's store with a table that hangs on an unknown object. */
 function isFilledByNamesake(analysis: Analysis, { node }: Table, { place }: Write): boolean {
   const holder = node && place.file !== undefined ? targetOf(node) : undefined;
-  return holder?.type === "Index" && mayBe(analysis, holder.base, analysis.unknown) && !mayBe(analysis, holder.base, TABLE);
+  return (
+    holder?.type === "Index" && mayBe(analysis, holder.base, analysis.unknown) && !mayBe(analysis, holder.base, TABLE)
+  );
 }
 
 /** What is stored under computed keys says little of a field that is read by its name, and that nothing stores. */
@@ -171,7 +174,11 @@ function isRecordUnderOtherKey(analysis: Analysis, node: Expression, table: Tabl
   const isUnstored = (value: Expression | undefined): boolean => {
     const name = fieldName(value);
     const owners = value?.type === "Index" ? valueAtNode(analysis, value.base).tables : [];
-    return name !== undefined && owners.length > 0 && owners.every((owner) => !owner.prototypes && owner.node && writesNamed(owner, name).length === 0);
+    return (
+      name !== undefined &&
+      owners.length > 0 &&
+      owners.every((owner) => !owner.prototypes && owner.node && writesNamed(owner, name).length === 0)
+    );
   };
   return table.node !== undefined && values?.some(isUnstored) === true;
 }
@@ -211,7 +218,12 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
     const otherShape = shapes[position] as MapShape | "empty";
     const isDictionary = otherShape !== "empty" && otherShape.keys !== "names" && otherShape.keys !== "numbers";
     if (other.origin !== "annotation" && mayBeFilledUnseen(analysis, other, node, isDictionary)) return undefined;
-    if (otherShape !== "empty" && otherShape.keys === "names" && (isLeaf(analysis, other) || isRecordUnderOtherKey(analysis, node, other))) return undefined;
+    if (
+      otherShape !== "empty" &&
+      otherShape.keys === "names" &&
+      (isLeaf(analysis, other) || isRecordUnderOtherKey(analysis, node, other))
+    )
+      return undefined;
   }
   return {
     keys: shape.keys,

@@ -1,8 +1,10 @@
 import { addTo } from "../../collections";
 import { scannable } from "../../flow/bounds";
+import type { Fact } from "../../flow/conditions";
+import { testsOf } from "../../flow/conditions";
 import { definitionsOf } from "../../flow/definitions";
 import { sameExpressions, throughLocals } from "../../flow/paths";
-import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
+import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
 import {
   argumentsOf,
   assignedValue,
@@ -12,10 +14,12 @@ import {
   lastName,
   loopsOf,
   onlyValue,
+  statementOf,
 } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import { NUMBER, STRING, TABLE } from "../../values/kinds";
+import { libraryFunction, passingOf } from "../calls";
 import { suggests } from "../guesses";
 import { kindsByUse, kindsOfKey } from "../keys";
 import { pathName } from "../names";
@@ -158,14 +162,22 @@ export function mapByNamesakes(analysis: Analysis, node: Expression, use: ListUs
 /** The key of the loop that an `ipairs` call drives, where the loop uses it and nothing shows it to be a position. */
 export function keyOfLoop(analysis: Analysis, { parent: loop }: CallNode): NameNode | undefined {
   const key = loop?.type === "GenericFor" ? loop.variables[0] : undefined;
-  return key && key.variable.reads.length > 0 && !(kindsByUse(analysis, key.variable).expected & NUMBER) ? key : undefined;
+  return key && key.variable.reads.length > 0 && !(kindsByUse(analysis, key.variable).expected & NUMBER)
+    ? key
+    : undefined;
 }
 
 /** The read in `if type(key) == "number" then ... else ... end`: the loop has a branch for keys that are no positions. */
 function choiceByType({ variable }: NameNode): NameNode | undefined {
   const isChoice = (fact: Fact): boolean => {
     const choice = statementOf(fact.test);
-    return "type" in fact && fact.type === "number" && choice?.type === "If" && choice.clauses.length > 1 && choice.clauses[0]?.condition === fact.test;
+    return (
+      "type" in fact &&
+      fact.type === "number" &&
+      choice?.type === "If" &&
+      choice.clauses.length > 1 &&
+      choice.clauses[0]?.condition === fact.test
+    );
   };
   return scannable(variable.reads)?.find((read) => testsOf(read).some(isChoice));
 }
@@ -187,11 +199,16 @@ export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | 
   const others = sameExpressions(table)?.filter((other) => other !== table);
   if (!others || others.some((other) => isReadAsList(analysis, other))) return undefined;
   const choice = choiceByType(first);
-  if (choice) return { ...mapByUse(table, "used", choice, "The loop expects other keys than numbers here."), evidence: "test" };
+  if (choice)
+    return { ...mapByUse(table, "used", choice, "The loop expects other keys than numbers here."), evidence: "test" };
   const key = keyOfLoop(analysis, call);
   if (!key) return undefined;
   const lookup = others.find(
-    ({ parent }) => parent?.type === "Index" && parent.key.type !== "String" && others.includes(parent.base) && kindsOfKey(analysis, parent.key) === STRING,
+    ({ parent }) =>
+      parent?.type === "Index" &&
+      parent.key.type !== "String" &&
+      others.includes(parent.base) &&
+      kindsOfKey(analysis, parent.key) === STRING,
   );
   if (item && kindsByUse(analysis, key.variable).expected & (STRING | TABLE)) {
     const map = mapByUse(table, "used", key, `\`${key.name}\` is used as a name in this loop, not as a position.`);

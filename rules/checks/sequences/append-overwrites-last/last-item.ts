@@ -1,11 +1,12 @@
 import { scannable } from "../../../flow/bounds";
 import type { Guard } from "../../../flow/conditions";
+import { mentionedFacts } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
 import { guardsOf } from "../../../flow/guards";
 import { iterationOfIndex, variesIn } from "../../../flow/loops";
 import { alwaysPrecedes, mayFollow, runTogether } from "../../../flow/order";
 import { goesOn } from "../../../flow/passes";
-import { isSameTable, sameExpressions, tablePathOf, throughLocals } from "../../../flow/paths";
+import { isSame, isSameTable, sameExpressions, tablePathOf, throughLocals } from "../../../flow/paths";
 import { measuredList } from "../../../flow/positions";
 import { handOffsOf } from "../../../model/effects/hand-offs";
 import { suggests } from "../../../model/guesses";
