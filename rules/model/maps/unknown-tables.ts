@@ -171,13 +171,7 @@ export function keyOfLoop(analysis: Analysis, { parent: loop }: CallNode): NameN
 function choiceByType({ variable }: NameNode): NameNode | undefined {
   const isChoice = (fact: Fact): boolean => {
     const choice = statementOf(fact.test);
-    return (
-      "type" in fact &&
-      fact.type === "number" &&
-      choice?.type === "If" &&
-      choice.clauses.length > 1 &&
-      choice.clauses[0]?.condition === fact.test
-    );
+    return "type" in fact && fact.type === "number" && choice?.type === "If" && choice.clauses.length > 1;
   };
   return scannable(variable.reads)?.find((read) => testsOf(read).some(isChoice));
 }
@@ -203,7 +197,8 @@ export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | 
     return { ...mapByUse(table, "used", choice, "The loop expects other keys than numbers here."), evidence: "test" };
   const key = keyOfLoop(analysis, call);
   if (!key) return undefined;
-  const lookup = others.find(
+  // A list may be given an index of itself, which `mapByNamesakes` tells apart.
+  const lookup = (others.some(isStoredIn) ? [] : others).find(
     ({ parent }) =>
       parent?.type === "Index" &&
       parent.key.type !== "String" &&

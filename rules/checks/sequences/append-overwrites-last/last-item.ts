@@ -23,6 +23,7 @@ import {
   fieldName,
   functionOf,
   loopsOf,
+  onlyValue,
   statementOf,
 } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -38,6 +39,8 @@ import { TABLE } from "../../../values/kinds";
  * - `unfilled`: nothing in sight has added to the list, and the function has not looked at it
  */
 export type AppendSign = "empty" | "loop" | "run" | "unguarded" | "unfilled";
+
+const MAX_FOLLOWED_LOCALS = 3;
 
 /** The `t` in the key of `t[#t] = v`. A length that was taken earlier, or is used for more, is a position like any other. */
 function measuredIn(analysis: Analysis, target: IndexNode): Expression | undefined {
@@ -110,6 +113,15 @@ function interruptsRun(analysis: Analysis, store: Node, uses: readonly Node[]): 
   return previous !== undefined && !mayFollow(analysis, store, store, previous) && !uses.some(isBetween);
 }
 
+/** The names in an expression, and in the values of the locals among them. */
+function namesBehind(analysis: Analysis, node: Expression, depth: number = 0): NameNode[] {
+  return descendants(analysis.tree, node).flatMap((name) => {
+    if (name.type !== "Name") return [];
+    const value = depth < MAX_FOLLOWED_LOCALS ? onlyValue(name) : undefined;
+    return value && value.type !== "Function" ? [name, ...namesBehind(analysis, value, depth + 1)] : [name];
+  });
+}
+
 /** Whether a way leads from the function's own `{}` to the store past every other use, behind tests that keep no state. */
 function mayRunOnEmpty(analysis: Analysis, target: IndexNode, uses: readonly Node[]): boolean {
   const store = target.parent as Node;
@@ -124,8 +136,6 @@ function mayRunOnEmpty(analysis: Analysis, target: IndexNode, uses: readonly Nod
   const guards = guardsOf(analysis, store);
   if (!guards || others.some(looksAtEnd) || !mayFollow(analysis, made, store, ...others)) return false;
   // A flag, a counter or a loop's position may tell that an item is there.
-  const tested = (guard: Guard): NameNode[] =>
-    descendants(analysis.tree, guard.condition).filter((part) => part.type === "Name");
   const keepsState = (name: NameNode): boolean =>
     name.variable.writes.some((write) => mayFollow(analysis, made, write)) ||
     iterationOfIndex(analysis, name) !== undefined ||
@@ -142,7 +152,10 @@ function mayRunOnEmpty(analysis: Analysis, target: IndexNode, uses: readonly Nod
     mentionedFacts(condition, true).some(({ subject }) =>
       earlier.some((other) => mentionedFacts(other.condition, true).some((fact) => isSame(fact.subject, subject))),
     );
-  return !isFilledByLoop && !guards.some((guard) => tested(guard).some(keepsState) || isRetest(guard));
+  return (
+    !isFilledByLoop &&
+    !guards.some((guard) => namesBehind(analysis, guard.condition).some(keepsState) || isRetest(guard))
+  );
 }
 
 /** The names of the fields that this file appends to. */
