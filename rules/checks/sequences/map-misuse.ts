@@ -1,7 +1,4 @@
-
 import { isTestCode } from "../../model/expectations";
-
-
 import { type MapEvidence, mapAt } from "../../model/maps/maps";
 import { isTestedForItems, misreadMapArguments, takesListsAndMaps } from "../../model/maps/parameters";
 import { mapByCopy, mapByNamesakes } from "../../model/maps/unknown-tables";

@@ -1,7 +1,7 @@
 import { addTo } from "../../collections";
 import { scannable } from "../../flow/bounds";
 import type { Fact } from "../../flow/conditions";
-import { testsOf } from "../../flow/conditions";
+import { testsOf, usesOf } from "../../flow/conditions";
 import { definitionsOf } from "../../flow/definitions";
 import { sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
@@ -169,10 +169,9 @@ export function keyOfLoop(analysis: Analysis, { parent: loop }: CallNode): NameN
 
 /** The read in `if type(key) == "number" then ... else ... end`: the loop has a branch for keys that are no positions. */
 function choiceByType({ variable }: NameNode): NameNode | undefined {
-  const isChoice = (fact: Fact): boolean => {
-    const choice = statementOf(fact.test);
-    return "type" in fact && fact.type === "number" && choice?.type === "If" && choice.clauses.length > 1;
-  };
+  const hasElse = (statement: Node | undefined): boolean => statement?.type === "If" && statement.clauses.length > 1;
+  const isChoice = (fact: Fact): boolean =>
+    "type" in fact && fact.type === "number" && usesOf(fact.test)?.map(statementOf).some(hasElse) === true;
   return scannable(variable.reads)?.find((read) => testsOf(read).some(isChoice));
 }
 
