@@ -1,15 +1,15 @@
-import type { Fix, Place } from "../../finding";
+import type { Evidence, Fix, Place } from "../../finding";
 import { showsPresent } from "../../flow/conditions";
 import { factsAt } from "../../flow/guards";
-import { isCertainCallee, libraryFunction, onlyClosureOf } from "../../model/calls";
+import { closuresOf, isCertainCallee, libraryFunction, onlyClosureOf } from "../../model/calls";
 import { countOfValues } from "../../model/effects/results";
 import { evidenceOfType, weakest } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import { note } from "../../model/trail";
-import { isCertainly, isOnly, valueAtNode } from "../../model/values";
+import { isCertainly, isOnly, tablesOf, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, Node } from "../../syntax/ast";
 import { outerRange, sourceOf, textOf } from "../../syntax/source";
-import { argumentsOf, functionOf, isMultiple, lastName } from "../../syntax/walk";
+import { argumentsOf, functionOf, isMultiple, lastName, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { BOOLEAN, FUNCTION, NUMBER, TABLE } from "../../values/kinds";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, replace, suggestion, wrap } from "../edits";
@@ -89,6 +89,19 @@ function insertInLoop(subject: TableCall, values: CallNode): Fix | undefined {
   return suggestion("Insert each item in a loop", replace(call.range, loop));
 }
 
+/** A file that adds to a global which the project never makes may not be the one that this code runs with. */
+function evidenceOfCallee(analysis: Analysis, { callee }: CallNode, library: string | undefined): Evidence {
+  if (library) return "writes";
+  const root = rootOf(callee);
+  const isSupplied =
+    root !== callee &&
+    root?.type === "Name" &&
+    root.variable.kind === "global" &&
+    tablesOf(analysis, root).length === 0;
+  const isForeign = closuresOf(analysis, callee).every(({ node }) => !node);
+  return isSupplied && isForeign ? "namesake" : weakest("writes", evidenceOfType(analysis, callee));
+}
+
 function check(subject: TableCall): Problem | undefined {
   const { analysis, tree, call, args } = subject;
   const last = args.at(-1);
@@ -114,7 +127,7 @@ function check(subject: TableCall): Problem | undefined {
   const isCertain = least > 1 && isCertainCallee(analysis, last);
   return {
     range: last.range,
-    evidence: isCertain ? "certain" : weakest("writes", library ? "certain" : evidenceOfType(analysis, last.callee)),
+    evidence: isCertain ? "certain" : evidenceOfCallee(analysis, last, library),
     // A string of digits passes for a position.
     raises: isCertain && (args.length === 3 || isCertainly(analysis, last, TABLE | FUNCTION | BOOLEAN)),
     message: `${code(tree, last.callee)} ${least > 1 ? "returns" : "can return"} ${gives}, so ${code(tree, call.callee)} ${effect}. ${isList ? "Insert the items in a loop." : "Put the call in parentheses to keep only its first value."}`,

@@ -1,5 +1,6 @@
-import type { Fix } from "../../finding";
+import type { Evidence, Fix } from "../../finding";
 import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
+import { weakest } from "../../model/evidence";
 import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
 import { factsDefining, factsSupplying, projectFact } from "../../model/project-facts";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
@@ -8,7 +9,6 @@ import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/wa
 import type { Analysis } from "../../values/analysis";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, prepend, quoted, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
-import { errorIf } from "../wording";
 import { lengthInstead } from "./table-call";
 
 interface Replacement {
@@ -92,6 +92,11 @@ const REPLACEMENTS: Readonly<Record<string, Replacement>> = {
 /** These were on their way out in Lua 5.1 already, so they are worth a word whatever the version. */
 const LONG_GONE = /^table\.(?:[gs]etn|foreachi?)$/;
 
+/** A host's definition says which build of its runtime it has, though it may lack a name. Redis's is complete. */
+function evidenceOfRuntime({ environment: { runtime, api } }: Analysis): Evidence {
+  return runtime !== "redis" && api.hosts.some((host) => host.runtime === runtime) ? "host" : "certain";
+}
+
 function check(node: Expression, name: string, context: Context): void {
   const { analysis } = context;
   const { runtime } = analysis.environment;
@@ -107,13 +112,16 @@ function check(node: Expression, name: string, context: Context): void {
     return;
   // LuaJIT has these when it is built for 5.2.
   const dependsOnBuild = runtime === "luajit" && /pack$|^rawlen$/.test(name);
+  const evidence = evidenceOfRuntime(analysis);
   const fact =
     runtime === "auto"
       ? `\`${name}\` is gone from Lua 5.2 on, where calling it raises an error.`
       : `${runtimeName(runtime)} has no${member === "setn" && isLikeLua51(runtime) ? " working" : ""} \`${name}\`${dependsOnBuild ? " unless it is built for 5.2" : ""}, so calling it raises an error.`;
   context.report({
     range: node.range,
-    severity: runtime === "auto" ? "info" : errorIf(!dependsOnBuild),
+    evidence,
+    // Where no host says otherwise, code that calls it most likely has such a build.
+    severity: runtime === "auto" || (dependsOnBuild && evidence !== "host") ? "info" : undefined,
     // Any host but Redis may supply what is missing, and a project's tests may run on another Lua. `#` works on all.
     raises: runtime === "redis" || (runtime !== "auto" && name === "table.getn"),
     message: `${fact} ${replacement.remedy}`,
@@ -143,7 +151,8 @@ function checkHiddenArg(reads: readonly NameNode[], context: Context): void {
     const declare = prepend(tree, owner.body[0] as Statement, `local arg = ${packedVarargs(tree)}`);
     context.report({
       range: read.range,
-      severity: errorIf(fieldName(read.parent) === "n"),
+      // Only the hidden `arg` has an `n`. Any other read may be of the script's own arguments.
+      evidence: weakest(evidenceOfRuntime(analysis), fieldName(read.parent) === "n" ? "certain" : "writes"),
       message: `${runtimeName(environment.runtime)} does not put a function's \`...\` in \`arg\`, so this is the global \`arg\`: nil, or the script's own arguments. Collect them with \`{ ... }\`.`,
       fixes: [canFix ? suggestion("Declare `arg` from `...`", declare) : undefined],
     });
@@ -180,6 +189,7 @@ export const unavailableFunction: Rule = {
 
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function, or whose host does, are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
+So is a function that LuaJIT has in some builds, unless the host's build is known to lack it.
 
 The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` on a runtime that lacks it, and for \`table.unpack\`
 and \`rawlen\` in a Redis script. Elsewhere a host may supply the function, or the file may run on another Lua too.`,

@@ -1,6 +1,6 @@
 import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../finding";
-import { HOSTS } from "../../hosts/hosts";
+import { HOSTS, hasTrait } from "../../hosts/hosts";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction, RUNTIMES_WITH } from "../../hosts/runtimes";
 import {
   hasUnknownHost,
@@ -57,8 +57,13 @@ function checkMember(node: IndexNode, context: Context): void {
   const slip = misspelt(analysis, name);
   const meant = slip ?? SYNONYMS.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
   const isLength = LENGTH_NAME.test(name.toLowerCase());
+  // A host's other mods and plugins share the library, and may add to it.
+  const isHosted =
+    analysis.environment.api.hosts.some((host) => !hasTrait(host, "test-runner")) &&
+    analysis.environment.runtime !== "redis";
   const mayExist =
-    !slip && (analysis.once(mayBeExtendedUnseen) || (!meant && !isLength && analysis.once(hasUnknownHost)));
+    !slip &&
+    (analysis.once(mayBeExtendedUnseen) || (!meant && !isLength && (isHosted || analysis.once(hasUnknownHost))));
   const call = node.parent?.type === "Call" && node.parent.args.length === 1 ? node.parent : undefined;
   const [measured] = isLength && call?.callee === node ? call.args : [];
   const map = measured && isMap(analysis, measured) ? measured : undefined;
@@ -81,6 +86,7 @@ function checkMember(node: IndexNode, context: Context): void {
         : "Write it yourself or, if your host supplies it, list it under `tableFunctions` in .lualint.json.";
   context.report({
     range: node.range,
+    evidence: "writes",
     severity: mayExist ? "info" : undefined,
     message: `Lua has no \`table.${shorten(name)}\` and nothing in this project defines it, so calling it raises an error. ${remedy}`,
     fixes: [fix],
@@ -107,6 +113,7 @@ function checkIterator({ iterators: [iterator] }: GenericForNode, context: Conte
   const canFix = isStandardName(analysis.tree, meant, callee.range[0]);
   context.report({
     range: callee.range,
+    evidence: "writes",
     message: `Lua has no \`${callee.name}\` and nothing in this project defines it, so the loop raises an error. Use \`${meant}\`.`,
     fixes: [canFix ? suggestion(`Use \`${meant}\``, replace(callee.range, meant)) : undefined],
     unless: [projectFact.global(callee.name)],
@@ -124,7 +131,7 @@ export const unknownTableFunction: Rule = {
 A function counts as defined when any file of the project assigns it, when the file tests for it, when \`tableFunctions\` in
 \`.lualint.json\` lists it, or when the project is for a host that adds it, as Luanti adds \`table.copy\`. LuaJIT's \`table.new\` and
 \`table.clear\` are there only once some file requires them. It is only \`info\` in a file that loads a module for its effects, if lualint cannot
-see what that module gives, or that calls the API of some other host.
+see what that module gives. So is a name that is like none of the library's, in code for a host whose other plugins may add it.
 
 The fix uses the nearest real name, or \`#\` for a length.`,
     wrong: `local names = {}
