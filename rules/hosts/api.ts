@@ -102,8 +102,11 @@ export class Api {
 
   /** The name of a type, such as `Position`, is no global: a program may have one of its own. */
   hasGlobal(name: string): boolean {
-    if (!this.has(name)) return false;
-    if (!/^[A-Z]/.test(name) || signatureIn(this.entry(name)?.type)) return true;
+    return this.has(name) && !this.isType(name);
+  }
+
+  isType(name: string): boolean {
+    if (!/^[A-Z]/.test(name) || signatureIn(this.entry(name)?.type)) return false;
     this.typeNames ??= new Set(
       this.hosts.flatMap(
         ({ api }) =>
@@ -112,7 +115,7 @@ export class Api {
             .match(/\b[A-Z]\w*/g) ?? [],
       ),
     );
-    return !this.typeNames.has(name);
+    return this.typeNames.has(name);
   }
 
   /** Nothing for a standard function. */

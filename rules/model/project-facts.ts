@@ -8,6 +8,10 @@ export const indexKey = {
   definition: (path: string): string => `=${path}`,
   /** Stores in a table with this last name (see `pathName`): under a field's name, or under other keys. */
   additions: (table: string, field: string = "[]"): string => `+${table} ${field}`,
+  /** A local function of a fragment that a build step joins to Redis scripts. */
+  joinedFunction: (name: string): string => `^${name}`,
+  /** A top-level local of a Redis script, which its fragments see, holds this library function. */
+  joinedAlias: (name: string, library: string): string => `^${name}=${library}`,
   /** Something is stored under this name, in any table. */
   member: (name: string): string => `.${name}`,
 };

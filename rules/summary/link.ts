@@ -9,6 +9,7 @@ import type { Imports, Question, Summary } from "../values/foreign";
 import { Cell } from "../values/graph/cell";
 import { FALSE, NAMESAKE, OPEN, PRESENT } from "../values/kinds";
 import { ownerOf } from "./facts";
+import { linkFragments } from "./fragments";
 import { Linker } from "./linker";
 import { globalPathOf, isOwnGlobal, referenceOf } from "./references";
 
@@ -79,6 +80,7 @@ export function link(analysis: Analysis, summary: Summary, imports: Imports): vo
   for (const [name, cell] of analysis.built.annotated.wanted)
     linker.fillFrom(["definition", indexKey.definition(`@${name}`)], cell);
   linkGlobals(analysis, linker);
+  linkFragments(analysis, linker);
   for (const [place, object] of analysis.exported.entries()) {
     const described = summary.objects[place];
     if (object.kind === "table" && described?.kind === "table" && object.library === undefined)

@@ -22,6 +22,7 @@ import { Closure, type HeapObject, Table } from "../values/graph/objects";
 import { addSource, addToAll, pack, Tuple, tupleAt } from "../values/graph/tuple";
 import { FUNCTION, NIL, NUMBER, OPEN, PRESENT, STRING, TABLE, TYPES, UNKNOWN } from "../values/kinds";
 import { libraryCell } from "../values/library/globals";
+import { hostObject } from "../values/library/host-values";
 import { ANY_KEY_STEP, CALL_STEP, globalPathOf } from "./references";
 
 /** Turns the summaries of other files into objects of this file's graph, each when it is first looked into. */
@@ -165,6 +166,8 @@ export class Linker {
 
   private table(summary: Summary, described: TableSummary): HeapObject {
     if (described.library !== undefined) return libraryCell(this.graph, described.library).objects[0] as HeapObject;
+    if (described.hostType !== undefined && this.graph.environment.api.isType(described.hostType))
+      return hostObject(this.graph, described.hostType);
     const table = new Table(described.origin, { file: summary.path, range: described.range }, undefined);
     table.escaped = true;
     table.isClass = described.isClass;

@@ -13,6 +13,7 @@ import { isPlaceholder } from "../values/graph/objects";
 import { tupleAt } from "../values/graph/tuple";
 import { NIL_UNSEEN, NUMBER, OPEN, PRESENT, STRING, UNKNOWN } from "../values/kinds";
 import { findProjectFacts, isForeign, ownerOf } from "./facts";
+import { joinedLocals } from "./fragments";
 import { globalPathOf, referenceOf } from "./references";
 import { summariseDeletion } from "./sequences";
 import { Summariser } from "./summariser";
@@ -130,6 +131,7 @@ export function summarise(analysis: Analysis): Summary {
   const result = returns.length > 0 ? summariser.value(returned, moduleName(path), node) : undefined;
   const index: Index = new Map(findProjectFacts(analysis).map((fact) => [fact, []]));
   for (const add of [addDefinitions, addAdditions, addMembers]) add(analysis, summariser, index);
+  for (const [key, locals] of joinedLocals(analysis, summariser)) index.set(key, locals);
   summariser.finish();
   analysis.exported = summariser.described();
   return { path, result, index, objects: summariser.objects };

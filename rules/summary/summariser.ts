@@ -157,6 +157,7 @@ export class Summariser {
       origin,
       range: table.place.range,
       library,
+      hostType: table.hostPath && this.analysis.environment.api.isType(table.hostPath) ? table.hostPath : undefined,
       names,
       isClass,
       untracked:

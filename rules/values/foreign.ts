@@ -1,4 +1,5 @@
 import type { Place } from "../finding";
+import type { Words } from "../hosts/redis/options";
 import type { Constant, Span } from "../syntax/ast";
 import type { Copying, TableOrigin, Write } from "./graph/objects";
 
@@ -26,6 +27,19 @@ export interface WriteSummary {
   readonly value: ValueSummary;
 }
 
+/** A Redis command whose reply is all that a function returns. */
+export interface SentCommand {
+  /** `redis.call`, `redis.pcall`, or a name that another fragment may give to one of them. */
+  readonly through: string;
+  readonly name: string;
+  readonly words: Words;
+}
+
+/** A local function of a fragment of a Redis script, which the text joined to it can see. */
+export interface JoinedFunction extends ValueSummary {
+  readonly sends?: SentCommand;
+}
+
 /** A place that reads something as a list. */
 export interface ReadSummary {
   readonly use: ReadUse;
@@ -50,6 +64,8 @@ export interface TableSummary {
   readonly origin: TableOrigin;
   readonly range: Span;
   readonly library?: string;
+  /** For an object that a host makes, its type in the host's API. */
+  readonly hostType?: string;
   /** The last names on the ways to it, as `pathName` gives them. */
   readonly names: readonly string[];
   readonly isClass: boolean;

@@ -4,6 +4,7 @@ import { join, resolve } from "node:path";
 import { expect, it } from "vitest";
 import { HOST_DATA } from "../../rules/hosts/data";
 import type { HostData } from "../../rules/hosts/format";
+import { CLIENT_METHODS } from "../../rules/hosts/redis/resty-methods";
 import { useRedis } from "../support/redis";
 import { installed, makeFolder } from "./hosts/installed";
 import { askNginx } from "./hosts/nginx";
@@ -33,7 +34,10 @@ async function compare(
   const reports = await ask(paths);
   return {
     faults: paths.flatMap((path) => faultsOf(host, path, reports[path]).map((fault) => `${path}: ${fault}`)),
-    uncalled: paths.filter((path) => host.api[path]?.startsWith("fun(") && !reports[path].called),
+    // redis-client.test.ts calls the methods that send a command.
+    uncalled: paths.filter(
+      (path) => host.api[path]?.startsWith("fun(") && !reports[path].called && !CLIENT_METHODS.has(path),
+    ),
   };
 }
 

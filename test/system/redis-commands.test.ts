@@ -1,8 +1,9 @@
 import { describe, expect, it } from "vitest";
 import { ARITIES, miscount } from "../../rules/hosts/redis/arity";
 import { answerTo, COMMANDS } from "../../rules/hosts/redis/commands";
-import type { Protocol, ReplyShape } from "../../rules/hosts/redis/reply-shapes";
+import type { Protocol } from "../../rules/hosts/redis/reply-shapes";
 import { EXAMPLES, seed } from "../redis/command-examples";
+import { claims, type Held, match } from "../redis/held";
 import { isError, type Redis, type Reply, useRedis } from "../support/redis";
 import { installed } from "./hosts/installed";
 
@@ -11,9 +12,6 @@ const SERVERS = [
   ["redis-8", installed("redis-8/bin/redis-server")],
   ["valkey-9", installed("valkey-9/bin/valkey-server")],
 ] as const;
-
-/** A Lua value as the script holds it. A table is the list of its keys and values. */
-type Held = null | boolean | number | string | [key: string | number, value: Held][];
 
 const SHOW_REPLY = `local function show(value)
   if type(value) == "string" then return cjson.encode((value:gsub("[^ -~]", "?"))) end
@@ -37,56 +35,6 @@ async function replyTo(redis: Redis, words: string[], protocol: Protocol, size: 
   if (size === 0 && isError(shown)) return undefined;
   expect(shown).toBeTypeOf("string");
   return JSON.parse(shown as string);
-}
-
-/** Checks a value against a shape, and notes where in the shape a value was present and where missing. */
-function match(value: Held | undefined, shape: ReplyShape, protocol: Protocol, path: string, seen: Set<string>): void {
-  if (protocol === 3 ? value === null || value === undefined : value === false) {
-    seen.add(`${path} missing`);
-    return;
-  }
-  seen.add(`${path} present`);
-  const { form, item, parts } = shape;
-  if (form === "integer") expect(Number.isInteger(value), `${path} is ${value}`).toBe(true);
-  else if (form === "string") expect(value).toBeTypeOf("string");
-  else if (form === "decimal") expect(value).toMatch(/^-?\d+(\.\d+)?$/);
-  else if (form === "status") expect(value).toEqual([["ok", expect.any(String)]]);
-  else if (form === "double") expect(value).toEqual([["double", expect.any(Number)]]);
-  else if (form === "map" || form === "set") {
-    expect(value).toEqual([[form, expect.any(Array)]]);
-    for (const [key, each] of (value as [[string, [string, Held][]]])[0][1]) {
-      expect(key).toBeTypeOf("string");
-      if (item) match(each, item, protocol, `${path}[]`, seen);
-      else expect(each).toBe(true);
-    }
-  } else {
-    expect(value).toBeInstanceOf(Array);
-    const entries = new Map(value as [number, Held][]);
-    expect([...entries.keys()].every(Number.isInteger), `${path} has only positions`).toBe(true);
-    if (form === "pairs") expect(entries.size % 2).toBe(0);
-    // The examples ask for two names, and a nil at the end leaves no trace.
-    const length =
-      parts?.length ??
-      (shape.onePerName ? 2 : Math.max(0, ...entries.keys(), item?.optional && protocol === 3 ? 1 : 0));
-    expect(entries.size).toBeLessThanOrEqual(length);
-    for (let at = 1; at <= length && (parts || item); at++)
-      match(
-        entries.get(at),
-        parts?.[at - 1] ?? (item as ReplyShape),
-        protocol,
-        parts ? `${path}[${at}]` : `${path}[]`,
-        seen,
-      );
-  }
-}
-
-function claims({ optional, item, parts }: ReplyShape, path: string): string[] {
-  return [
-    `${path} present`,
-    ...(optional ? [`${path} missing`] : []),
-    ...(item ? claims(item, `${path}[]`) : []),
-    ...(parts ?? []).flatMap((part, index) => claims(part, `${path}[${index + 1}]`)),
-  ];
 }
 
 function sizeOf(value: Held | undefined): number {

@@ -11,11 +11,12 @@ import { libraryCalls, libraryFunction } from "../../model/calls";
 import { note } from "../../model/trail";
 import { libraryUse, listUseOf } from "../../model/uses";
 import type { AnnotatedType } from "../../syntax/annotation-types";
-import type { Expression, IndexNode } from "../../syntax/ast";
+import type { CallNode, Expression, IndexNode } from "../../syntax/ast";
 import { nameOf, outerRange, sourceOf } from "../../syntax/source";
 import { accessOf, fieldName, functionOf, holderOf, isCondition, lastName, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { requiredModule } from "../../values/library/module-names";
+import { scriptOf } from "../../values/redis/script";
 import { insert } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
@@ -39,6 +40,23 @@ function isSentinel({ environment: { api } }: Analysis, node: Expression): boole
   );
 }
 
+/** A call's result, or the items that are read from it. */
+function nullablesOf(analysis: Analysis, call: CallNode, sentinel: string, isInItems: boolean): Nullable[] {
+  const items = (usesOf(call) ?? []).flatMap(
+    (use) => accessOf(use) ?? walkOf(analysis, use.parent?.parent)?.item ?? [],
+  );
+  const cause = note(call, `This gives \`${sentinel}\` for a missing value.`);
+  return (isInItems ? items : [call]).map((value) => ({ value, sentinel, evidence: "host", cause }));
+}
+
+/** The replies of lua-resty-redis that may be missing, and the items that may be. */
+function clientReplies(analysis: Analysis): Nullable[] {
+  return [...scriptOf(analysis.graph).commands.values()].flatMap(({ node, isClient, answer }) => {
+    const shape = isClient ? answer?.shape : undefined;
+    return shape?.optional || shape?.item?.optional ? nullablesOf(analysis, node, "ngx.null", !shape.optional) : [];
+  });
+}
+
 /** The results of the host's functions that give null for a missing value, and the items of lists that hold it. */
 function hostResults(analysis: Analysis): Nullable[] {
   const { api } = analysis.environment;
@@ -54,13 +72,7 @@ function hostResults(analysis: Analysis): Nullable[] {
       type !== undefined &&
       alternativesOf(type).some((one) => one.form === "table" && one.entries.some(({ value }) => isNullable(value)));
     if (!sentinel || !(isNullable(type) || hasNullItems)) return [];
-    return calls.flatMap((call) => {
-      const items = (usesOf(call) ?? []).flatMap(
-        (use) => accessOf(use) ?? walkOf(analysis, use.parent?.parent)?.item ?? [],
-      );
-      const cause = note(call, `This gives \`${sentinel}\` for a missing value.`);
-      return (hasNullItems ? items : [call]).map((value): Nullable => ({ value, sentinel, evidence: "host", cause }));
-    });
+    return calls.flatMap((call) => nullablesOf(analysis, call, sentinel, hasNullItems));
   });
 }
 
@@ -165,7 +177,11 @@ return nickname(user) .. " " .. greeting(user)`,
   file(context) {
     const { analysis } = context;
     const hasNull = /\.(?:null|NIL)\b/.test(analysis.tree.text);
-    for (const nullable of [...hostResults(analysis), ...(hasNull ? comparedFields(analysis) : [])])
+    for (const nullable of [
+      ...hostResults(analysis),
+      ...clientReplies(analysis),
+      ...(hasNull ? comparedFields(analysis) : []),
+    ])
       check(nullable, context);
   },
 };

@@ -1,4 +1,5 @@
 import type { HostData } from "../format";
+import { withClientMethods } from "../redis/resty-methods";
 import busted from "./busted.json";
 import computercraft from "./computercraft.json";
 import dfhack from "./dfhack.json";
@@ -37,7 +38,7 @@ export const HOST_DATA = [
   luau,
   mpv,
   neovim,
-  openresty,
+  withClientMethods(openresty),
   pandoc,
   pico8,
   playdate,

@@ -273,3 +273,9 @@ export function answerTo(name: string, words: Words, protocol: Protocol): Answer
     command.isByPosition?.(asked) === true && Number(words.known[1]) >= 0 && words.known[2] === undefined;
   return shape && { shape, isUnbounded: command.unbounded?.(asked) ?? false, hasOpenEnd };
 }
+
+/** What lua-resty-redis gives: the reply under RESP2, with a status as a plain string. A missing value is `ngx.null`. */
+export function answerToClient(name: string, words: Words): Answer | undefined {
+  const answer = answerTo(name, words, 2);
+  return answer?.shape.form === "status" ? { ...answer, shape: { ...answer.shape, form: "string" } } : answer;
+}

@@ -9,7 +9,7 @@ export type Protocol = 2 | 3;
  */
 export interface ReplyShape {
   readonly form: "integer" | "string" | "decimal" | "status" | "list" | "pairs" | "row" | "double" | "map" | "set";
-  /** It may be missing instead: `false` under RESP2, nil under RESP3. */
+  /** It may be missing instead: `false` under RESP2, nil under RESP3, `ngx.null` from lua-resty-redis. */
   readonly optional?: boolean;
   /** Each item of a `list` or `pairs`, and each value of a `map`. Absent where they differ. */
   readonly item?: ReplyShape;

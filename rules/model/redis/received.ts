@@ -8,7 +8,6 @@ import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import type { Operand } from "../../flow/paths";
 import { operandOf } from "../../flow/paths";
 import { isSequence, isText, type ReplyShape, TEXT } from "../../hosts/redis/reply-shapes";
-import { runsInRedis } from "../../hosts/runtimes";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
 import { fieldName, functionOf, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -29,6 +28,11 @@ export interface Received {
 
 /** Lists within lists that a part of a reply is followed through. */
 const MAX_REPLY_DEPTH = 4;
+
+/** Whether the file is a script or a fragment that runs commands, or has a client that sends them. */
+export function sendsCommands({ graph }: Analysis): boolean {
+  return scriptOf(graph).commands.size > 0;
+}
 
 export function commandAt(analysis: Analysis, call: CallNode): CommandCall | undefined {
   return scriptOf(analysis.graph).commands.get(call);
@@ -112,6 +116,7 @@ function isAlike(a: Received, b: Received): boolean {
   const [one, other] = [a.command, b.command];
   return (
     one.isProtected === other.isProtected &&
+    one.isClient === other.isClient &&
     one.protocol === other.protocol &&
     a.isWhole === b.isWhole &&
     (a.shape === b.shape || JSON.stringify(a.shape) === JSON.stringify(b.shape))
@@ -121,7 +126,7 @@ function isAlike(a: Received, b: Received): boolean {
 /** The reply that an expression is, when it is nothing else, and every command that may give it gives the same shape. */
 export function receivedAt(analysis: Analysis, node: Expression): Received | undefined {
   const mayBeOne = node.type === "Name" || node.type === "Call" || node.type === "Index";
-  if (!mayBeOne || !runsInRedis(analysis.environment.runtime)) return undefined;
+  if (!mayBeOne || !sendsCommands(analysis)) return undefined;
   return receivedFrom(analysis, originAt(node));
 }
 

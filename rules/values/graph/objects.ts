@@ -72,6 +72,8 @@ export class Table {
   views: Partial<Record<View, Cell>> | undefined = undefined;
   /** The library's name, for origin `library`. */
   library: string | undefined = undefined;
+  /** The path in a host's API of the namespace or the type of object that it stands for. */
+  hostPath: string | undefined = undefined;
   /** What a library, or a host's namespace or object, has under a name. */
   members: ((name: string) => Cell | undefined) | undefined = undefined;
   /** For a table that a host makes: the host's title, and what its keys are where the writes cannot say. */

@@ -24,11 +24,12 @@ const KINDS: ReadonlyMap<string, number> = new Map([...KINDS_BY_TYPE_NAME, ["nil
 const OPEN_NUMBER = fixedCell(NUMBER | OPEN);
 
 /** It knows its members, and says nothing of what it is: many of a host's objects are userdata, or have metamethods. */
-function namespace(graph: Graph, path: string): Table {
+export function hostObject(graph: Graph, path: string): Table {
   let table = graph.libraries.get(path);
   if (!table) {
     table = new Table("stand-in", NOWHERE, undefined);
     table.escaped = true;
+    table.hostPath = path;
     table.members = hostMember.bind(undefined, graph, path);
     graph.libraries.set(path, table);
   }
@@ -80,7 +81,7 @@ function describeNamed(graph: Graph, cell: Cell, type: NamedType, source: Source
     graph.addObject(cell, table);
   } else if (name !== "table" && api.isNamespace(name)) {
     graph.add(cell, UNKNOWN);
-    graph.addObject(cell, namespace(graph, name));
+    graph.addObject(cell, hostObject(graph, name));
   } else if (alias && !(alias.form === "name" && alias.signature)) describe(graph, cell, alias, source, depth + 1);
   else graph.add(cell, UNKNOWN);
 }
@@ -127,7 +128,7 @@ export function hostValue(graph: Graph, written: string): Cell | undefined {
     values.set(path, cell);
     graph.add(cell, OPEN);
     if (entry) describeEntry(graph, cell, path, entry);
-    if (api.isNamespace(path)) graph.addObject(cell, namespace(graph, path));
+    if (api.isNamespace(path)) graph.addObject(cell, hostObject(graph, path));
   }
   return cell;
 }

@@ -1,3 +1,4 @@
+import { CLIENT_METHODS } from "../../hosts/redis/resty-methods";
 import { functionOf } from "../../syntax/walk";
 import { loadField } from "../graph/access";
 import { Call } from "../graph/calls";
@@ -5,9 +6,11 @@ import { ANY_STRING } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite } from "../graph/objects";
 import { pack, Tuple } from "../graph/tuple";
+import { runClientCommand, startQueue } from "../redis/client-calls";
 import { runCommand } from "../redis/command-calls";
 import { tableCell } from "../redis/reply-cells";
 import { scriptOf } from "../redis/script";
+import type { Effect } from "./effect";
 import { argument, type Effects, give, gives } from "./effect";
 import { clientWords } from "./globals";
 
@@ -40,4 +43,12 @@ export const REDIS_EFFECTS: Effects = {
   "redis.register_function": registerFunction,
   "redis.setresp": setProtocol,
   "redis.sha1hex": gives(ANY_STRING),
+  "Redis.init_pipeline": startQueue,
+  "Redis.multi": startQueue,
+  ...Object.fromEntries(
+    [...CLIENT_METHODS].map(([path, name]): [string, Effect] => [
+      path,
+      (graph, site) => runClientCommand(graph, site, name),
+    ]),
+  ),
 };

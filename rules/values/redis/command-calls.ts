@@ -5,10 +5,11 @@ import type { Words } from "../../hosts/redis/options";
 import type { Protocol } from "../../hosts/redis/reply-shapes";
 import type { CallNode, Expression } from "../../syntax/ast";
 import { argumentsOf, fieldName, functionOf } from "../../syntax/walk";
-import { ANY_STRING, ANY_VALUE, fixedConstant } from "../graph/cell";
+import type { SentCommand } from "../foreign";
+import { ANY_STRING, ANY_VALUE, constantCell, fixedConstant } from "../graph/cell";
 import type { Graph } from "../graph/graph";
 import type { CallSite, Closure } from "../graph/objects";
-import { dropFirst, type Pack, valueAt } from "../graph/tuple";
+import { dropFirst, type Pack, pack, Tuple, valueAt } from "../graph/tuple";
 import { give } from "../library/effect";
 import { Protocols } from "./protocol";
 import { replyCell, tableCell } from "./reply-cells";
@@ -62,7 +63,8 @@ function passedBy(graph: Graph, wrapper: Closure, caller: CallSite, request: Req
 /** Calls that give exactly one value, so that one at the end of a command hides no option. */
 const GIVES_ONE = /^(?:tostring|tonumber|math\.(?:floor|ceil|min|max|abs)|string\.format|cjson\.encode|table\.concat)$/;
 
-function wordsOf({ args, nodes }: Request): Words {
+/** The words after the first, which is the name or the client. */
+export function wordsOf({ args, nodes }: Pick<Request, "args" | "nodes">): Words {
   const known = args.cells.slice(1).map(fixedConstant);
   const last = args.tail && nodes[args.cells.length];
   const callee = last?.type === "Call" ? last.callee : undefined;
@@ -89,7 +91,8 @@ function answer(graph: Graph, site: CallSite, request: Request): void {
   const first = request.args.cells[0] && fixedConstant(request.args.cells[0]);
   const name = typeof first === "string" ? first.toUpperCase() : undefined;
   const protocol = node && protocolAt(graph, node);
-  const found = name === undefined ? undefined : answerUnder(name, wordsOf(request), protocol);
+  const sent = wordsOf(request);
+  const found = name === undefined ? undefined : answerUnder(name, sent, protocol);
   const { isProtected, nodes } = request;
   if (node) {
     const { commands } = scriptOf(graph);
@@ -97,6 +100,7 @@ function answer(graph: Graph, site: CallSite, request: Request): void {
       node,
       name,
       words: nodes.filter((word) => word !== undefined),
+      sent,
       key: nodes[1],
       position: argumentsOf(node).length - site.argNodes.length,
       isProtected: isProtected || commands.get(node)?.isProtected === true,
@@ -121,4 +125,16 @@ function answer(graph: Graph, site: CallSite, request: Request): void {
 export function runCommand(graph: Graph, site: CallSite, isProtected: boolean): void {
   // By then every caller, and every `redis.setresp`, is known.
   graph.lastSteps.push(() => answer(graph, site, { args: site.args, nodes: site.argNodes, isProtected, depth: 0 }));
+}
+
+/** The same for a call of another file's helper, which gives the reply to these words. */
+export function runHelperCommand(
+  graph: Graph,
+  site: CallSite,
+  { name, words }: SentCommand,
+  isProtected: boolean,
+): void {
+  const cells = [name, ...words.known].map((word) => (word === undefined ? ANY_VALUE : constantCell(word)));
+  const args = pack(cells, words.mayGoOn ? new Tuple() : undefined);
+  graph.lastSteps.push(() => answer(graph, site, { args, nodes: [], isProtected, depth: 0 }));
 }

@@ -7,6 +7,9 @@ import { addWrite, givenWrite } from "../graph/heap";
 import type { CallSite } from "../graph/objects";
 import { madeByCall } from "../library/effect";
 
+/** Who hands the reply to Lua: the server, under a protocol, or lua-resty-redis. */
+type Giver = Protocol | "client";
+
 /** A table that the call makes, with these keys and values. */
 export function tableCell(graph: Graph, site: CallSite, ...entries: (readonly [Cell | Constant, Cell])[]): Cell {
   const table = madeByCall(site);
@@ -15,8 +18,8 @@ export function tableCell(graph: Graph, site: CallSite, ...entries: (readonly [C
   return objectCell(table);
 }
 
-function presentCell(graph: Graph, site: CallSite, shape: ReplyShape, protocol: Protocol): Cell {
-  const inner = (part: ReplyShape): Cell => replyCell(graph, site, part, protocol);
+function presentCell(graph: Graph, site: CallSite, shape: ReplyShape, giver: Giver): Cell {
+  const inner = (part: ReplyShape): Cell => replyCell(graph, site, part, giver);
   const item = shape.item ? inner(shape.item) : shape.form === "set" ? THE_TRUE : ANY_VALUE;
   switch (shape.form) {
     case "integer":
@@ -38,16 +41,17 @@ function presentCell(graph: Graph, site: CallSite, shape: ReplyShape, protocol: 
   }
 }
 
-function missingCell(place: Place, protocol: Protocol): Cell {
-  return protocol === 3 ? nilCell(place) : THE_FALSE;
+function missingCell(place: Place, giver: Giver): Cell {
+  if (giver === "client") return ANY_VALUE;
+  return giver === 3 ? nilCell(place) : THE_FALSE;
 }
 
 /** A value of the shape, as the call gives it. */
-export function replyCell(graph: Graph, site: CallSite, shape: ReplyShape, protocol: Protocol): Cell {
-  const present = presentCell(graph, site, shape, protocol);
+export function replyCell(graph: Graph, site: CallSite, shape: ReplyShape, giver: Giver): Cell {
+  const present = presentCell(graph, site, shape, giver);
   if (!shape.optional) return present;
   const cell = new Cell();
   graph.flow(present, cell);
-  graph.flow(missingCell(site.place, protocol), cell);
+  graph.flow(missingCell(site.place, giver), cell);
   return cell;
 }

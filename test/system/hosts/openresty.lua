@@ -13,10 +13,6 @@ local function connected(client)
   return client
 end
 local redis = connected(require("resty.redis"):new())
-redis:hset("hash", "a", "1")
-redis:rpush("list", "a")
-redis:sadd("set", "a")
-redis:zadd("ranked", 1, "a")
 local cache = require("resty.lrucache").new(2)
 cache:set("a", 1)
 local dictionary = ngx.shared.example
@@ -40,15 +36,9 @@ local examples = {
     redis:get("missing")
     return { redis }
   end,
+  ["Redis.array_to_hash"] = { redis, { "a", "1" } },
+  ["Redis.init_pipeline"] = { require("resty.redis"):new(), 1 }, ["Redis.multi"] = { connected(require("resty.redis"):new()) },
 }
-for command, args in pairs({
-  array_to_hash = { { "a", "1" } }, get = { "missing" }, hget = { "hash", "missing" }, hgetall = { "hash" }, hkeys = { "hash" },
-  hmget = { "hash", "a", "missing" }, hmset = { "hash", { b = 2 } }, hvals = { "hash" }, keys = { "*" }, lindex = { "list", 5 },
-  lrange = { "list", 0, -1 }, mget = { "missing" }, sdiff = { "set" }, sinter = { "set" }, smembers = { "set" },
-  sunion = { "set" }, zrange = { "ranked", 0, -1 }, zrangebyscore = { "ranked", 0, 2 },
-}) do
-  examples["Redis." .. command] = { redis, unpack(args) }
-end
 
 local instances, classes = {}, {}
 for name, instance in pairs({ Redis = redis, LruCache = cache, SharedDictionary = dictionary, TcpSocket = ngx.socket.tcp() }) do

@@ -1,24 +1,17 @@
 import type { Evidence, Place } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
-import { isComparison, usesOf } from "../../../flow/conditions";
-import { iterationOf } from "../../../flow/loops";
-import { alwaysRunsIn, mayStopEarly } from "../../../flow/order";
-import { sameExpressions } from "../../../flow/paths";
-import { measuredList } from "../../../flow/positions";
-import { runsInRedis } from "../../../hosts/runtimes";
+import { alwaysRunsIn } from "../../../flow/order";
 import { libraryFunction } from "../../../model/calls";
 import { evidenceOfType, weakest } from "../../../model/evidence";
 import { isBehindOtherTest, possibleNil } from "../../../model/nils";
 import { isRuledOut } from "../../../model/redis/losses";
-import { mayBeKnownToExist, type Received, receivedAt } from "../../../model/redis/received";
+import { mayBeKnownToExist, receivedAt } from "../../../model/redis/received";
 import { shapeOf } from "../../../model/shapes";
-import { listUseOf } from "../../../model/uses";
 import { isOnly, mayBe, tablesOf, valueAtNode } from "../../../model/values";
-import type { CallNode, Expression, Node } from "../../../syntax/ast";
-import { contains, functionOf, isMultiple, loopsOf } from "../../../syntax/walk";
+import type { Expression } from "../../../syntax/ast";
+import { functionOf, isMultiple } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import { MAX_OBJECTS } from "../../../values/bounds";
-import type { Table } from "../../../values/graph/objects";
 import { BOOLEAN, FALSE, TABLE } from "../../../values/kinds";
 import type { CommandCall } from "../../../values/redis/script";
 
@@ -116,47 +109,4 @@ export function badWordsOf(analysis: Analysis, { words }: CommandCall): BadWord[
       .flatMap((item) => check(item, 0))
       .filter(({ kind }) => kind !== "nil");
   });
-}
-
-/** Whether the script compares the list's length with a limit, and not only with 0. True when not known. */
-function isSizeTested(analysis: Analysis, list: Expression): boolean {
-  const isLimited = (length: Expression): boolean => {
-    const test = length.parent;
-    if (test?.type !== "Binary" || (test.operator !== "%" && !isComparison(test))) return false;
-    const limit = analysis.constantOf(test.left === length ? test.right : test.left);
-    return typeof limit !== "number" || limit > 1;
-  };
-  const isMeasured = (read: Expression): boolean =>
-    listUseOf(analysis, read) === "length" && (usesOf(read.parent as Expression)?.some(isLimited) ?? true);
-  return sameExpressions(list)?.some(isMeasured) ?? true;
-}
-
-function unboundedReply(analysis: Analysis, list: Expression): Received | undefined {
-  const received = isSizeTested(analysis, list) ? undefined : receivedAt(analysis, list);
-  return received?.isWhole && received.command.answer?.isUnbounded ? received : undefined;
-}
-
-/** The reply for each of whose items a loop adds one to the table. */
-function copiedReply(analysis: Analysis, table: Table, use: Node): Received | undefined {
-  for (const { node } of scannable(shapeOf(analysis, table).counted) ?? []) {
-    const [loop] = node ? loopsOf(node) : [];
-    if (!node || !loop || contains(loop.range, use.range) || contains(loop.range, table.place.range)) continue;
-    const list = iterationOf(analysis, loop)?.table;
-    const received = list && unboundedReply(analysis, list);
-    if (received && alwaysRunsIn(analysis, loop, node) && !mayStopEarly(analysis, loop)) return received;
-  }
-  return undefined;
-}
-
-/** The command whose reply, of no set size, decides how long the list is. */
-export function unboundedSource(analysis: Analysis, list: Expression): CommandCall | undefined {
-  if (!runsInRedis(analysis.environment.runtime) || isSizeTested(analysis, list)) return undefined;
-  const [table, other] = tablesOf(analysis, list);
-  const copied = table?.origin === "constructor" && !other ? copiedReply(analysis, table, list) : undefined;
-  return (copied ?? unboundedReply(analysis, list))?.command;
-}
-
-/** Whether this `unpack` runs from a set position to the end of its list. */
-export function unpacksAll(analysis: Analysis, { args: [, first, last] }: CallNode): boolean {
-  return (!first || analysis.constantOf(first) !== undefined) && (!last || measuredList(analysis, last) !== undefined);
 }

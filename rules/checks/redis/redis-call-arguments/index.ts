@@ -1,11 +1,10 @@
 import type { Fix } from "../../../finding";
 import { COMMANDS } from "../../../hosts/redis/commands";
-import { runsInRedis } from "../../../hosts/runtimes";
-import { commandAt, receivedAt } from "../../../model/redis/received";
+import { commandAt, receivedAt, sendsCommands } from "../../../model/redis/received";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { note, trailOfTable } from "../../../model/trail";
 import { valueAtNode } from "../../../model/values";
-import type { Expression } from "../../../syntax/ast";
+import type { CallNode, Expression } from "../../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../../syntax/source";
 import { contains } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -25,7 +24,10 @@ import { layOut } from "../../indentation";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
 import { wrapInCall } from "../reply-wording";
-import { type BadWord, badWordsOf, unboundedSource, unpacksAll } from "./arguments";
+import { type BadWord, badWordsOf } from "./arguments";
+import { checkCount, checkEmpty } from "./counts";
+import type { Growth } from "./sizes";
+import { growthOf, ignoredBatches, unpacksAll } from "./sizes";
 
 /** Even, so that no batch parts a name from its value. */
 const BATCH = 1000;
@@ -59,7 +61,7 @@ function remedyForTable(analysis: Analysis, { node }: BadWord, command: CommandC
   const isList = tables.every((table) => hasItems(analysis, table) && shapeOf(analysis, table).named.length === 0);
   if (!isList || command.words.at(-1) !== node)
     return ["Pass its values one by one, or encode it with `cjson.encode`.", encode];
-  if (unboundedSource(analysis, node))
+  if (growthOf(analysis, node))
     return [
       "Spread its items with `unpack`, in batches: it raises an error from about 8,000.",
       inBatches(analysis, node, node),
@@ -141,47 +143,90 @@ function inBatches(analysis: Analysis, word: Expression, list: Expression): Fix 
   );
 }
 
+const UNPACK_LIMIT = "`unpack` raises an error from about 8,000";
+
+function describeGrowth(list: string, { kind, command }: Growth): [problem: string, cause: string] {
+  const name = `\`${command.name}\``;
+  if (kind === "stored")
+    return [
+      `${list} is as long as a number from ${name} makes it, and ${UNPACK_LIMIT} items, so this fails once that is large.`,
+      "Nothing limits this number.",
+    ];
+  if (kind === "range")
+    return [
+      `${name} gives items up to a computed position, and ${UNPACK_LIMIT}, so this fails if the range is that long.`,
+      "The end of this range is computed.",
+    ];
+  return [
+    `${name} can give any number of items, and ${UNPACK_LIMIT}, so this fails once the data grows.`,
+    "Nothing limits the size of this reply.",
+  ];
+}
+
+function checkUnpack(unpack: CallNode, context: Context): void {
+  const { analysis } = context;
+  const [list, start] = unpack.args;
+  if (!list || !sendsCommands(analysis) || !unpacksAll(analysis, unpack)) return;
+  const name = code(analysis.tree, list);
+  const command =
+    unpack.parent?.type === "Call" && unpack.parent.args.at(-1) === unpack
+      ? commandAt(analysis, unpack.parent)
+      : undefined;
+  const loop = command && ignoredBatches(analysis, list);
+  const growth = growthOf(analysis, list);
+  if (loop)
+    context.report({
+      range: unpack.range,
+      evidence: "test",
+      message: `The loop counts ${name} in batches, but each pass sends all of it, and ${UNPACK_LIMIT} items. Give \`unpack\` the batch's first and last position.`,
+      related: [note(loop.type === "NumericFor" ? loop.variable : loop, "The loop's variables are never read.")],
+    });
+  else if (growth) {
+    const [problem, cause] = describeGrowth(name, growth);
+    const { node } = growth.command;
+    context.report({
+      range: unpack.range,
+      // The caller mostly asks for a short range.
+      evidence: growth.kind === "range" ? "use" : "host",
+      message: `${problem} Send ${name} in batches.`,
+      related: contains(unpack.range, node.range) ? [] : [note(node, cause)],
+      fixes: [start ? undefined : inBatches(analysis, unpack, list)],
+    });
+  } else if (command) checkEmpty(unpack, command, context);
+}
+
 export const redisCallArguments: Rule = {
   id: "redis-call-arguments",
   level: "error",
   dependsOnRuntime: true,
   docs: {
-    summary: "A table, a boolean or nil is passed to a Redis command, or `unpack` spreads a list of any size.",
+    summary:
+      "A Redis command gets a table, a boolean, nil or the wrong number of arguments, or `unpack` spreads a list of any size.",
     explanation: `\`redis.call\` takes only strings and numbers, and anything else makes the command fail. A list must be spread with \`unpack\`.
 
 \`unpack\` raises an error from about 8,000 values, so a script that spreads the reply of \`SMEMBERS\`, \`KEYS\` or \`LRANGE key 0 -1\`
 works until the data grows. That is a warning, as is an argument that is only sometimes nil or \`false\`. A list whose length the
-script compares with a limit is left alone, and so are \`KEYS\` and \`ARGV\`, whose size the caller chooses.
+script compares with a limit is left alone, and so are \`KEYS\` and \`ARGV\`, whose size the caller chooses. A list that
+is as long as a stored number says has no limit either, nor has one whose batching loop ignores its own bounds. A range with a
+computed end, such as \`0, count - 1\`, is \`info\`.
 
-The fixes spread or encode a table, convert a boolean, or send a long list in batches.`,
+The number of arguments is checked where it is certain, and where all that a command needs comes from a reply that may be empty.
+
+The fixes spread or encode a table, convert a boolean, send a long list in batches, or skip an empty one.`,
     wrong: `local items = { "a", "b" }
 return redis.call("RPUSH", KEYS[1], items)`,
     right: `local items = { "a", "b" }
 return redis.call("RPUSH", KEYS[1], unpack(items))`,
     runtime: "redis",
   },
-  calls: {
-    unpack(unpack, context) {
-      const { analysis } = context;
-      const [list, start] = unpack.args;
-      const source = list && unboundedSource(analysis, list);
-      if (!list || !source || !unpacksAll(analysis, unpack)) return;
-      context.report({
-        range: unpack.range,
-        evidence: "host",
-        message: `\`${source.name}\` can give any number of items, and \`unpack\` raises an error from about 8,000, so this fails once the data grows. Send ${code(analysis.tree, list)} in batches.`,
-        related: contains(unpack.range, source.node.range)
-          ? []
-          : [note(source.node, "Nothing limits the size of this reply.")],
-        fixes: [start ? undefined : inBatches(analysis, unpack, list)],
-      });
-    },
-  },
+  calls: { unpack: checkUnpack },
   file(context) {
-    if (!runsInRedis(context.analysis.environment.runtime)) return;
     const reported = new Set<Expression>();
     // A wrapper's callers come after it, and know the command's name.
-    for (const command of [...scriptOf(context.analysis.graph).commands.values()].reverse())
-      checkWords(command, reported, context);
+    for (const command of [...scriptOf(context.analysis.graph).commands.values()].reverse()) {
+      checkCount(command, context);
+      // lua-resty-redis turns any value into a string.
+      if (!command.isClient) checkWords(command, reported, context);
+    }
   },
 };

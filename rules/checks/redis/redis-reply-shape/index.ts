@@ -1,6 +1,6 @@
 import type { Fix } from "../../../finding";
 import { isSequence, isText, type ReplyShape } from "../../../hosts/redis/reply-shapes";
-import { runsInRedis } from "../../../hosts/runtimes";
+import { sendsCommands } from "../../../model/redis/received";
 import { note } from "../../../model/trail";
 import { mayBe } from "../../../model/values";
 import type {
@@ -47,7 +47,8 @@ const FORMS: Readonly<Record<ReplyShape["form"], string>> = {
 const ERROR_TEST = 'Test for an error with `type(reply) == "table" and reply.err`.';
 
 function gives({ command, shape, isWhole }: Misread<unknown>): string {
-  const form = command.name === "TYPE" && isWhole ? 'a table such as `{ ok = "hash" }`' : FORMS[shape.form];
+  const form =
+    command.name === "TYPE" && shape.form === "status" ? 'a table such as `{ ok = "hash" }`' : FORMS[shape.form];
   return isWhole ? `\`${command.name}\` gives ${form}` : `This part of the reply of \`${command.name}\` is ${form}`;
 }
 
@@ -77,6 +78,15 @@ function betterTest({ command, shape }: Misread<unknown>): string {
     : `Test whether \`next\` finds anything in its \`${shape.form}\` field.`;
 }
 
+/** For a test of a client's reply that tells nothing but a failure. */
+function describeClientTest(misread: Misread<unknown>): string {
+  const { shape, command } = misread;
+  const start = shape.optional
+    ? `\`${command.name}\` gives \`ngx.null\` for a missing value, which is true in Lua and not nil`
+    : `${gives(misread)}, and even 0 is true in Lua`;
+  return `${start}, so this tells only whether the command failed. Compare it with ${shape.optional ? "`ngx.null`" : "0"} too.`;
+}
+
 function describeComparison(analysis: Analysis, test: BinaryNode, misread: Misread<Mismatch>): string {
   const { kind, command, shape, subject } = misread;
   const other = test.left === subject ? test.right : test.left;
@@ -87,6 +97,7 @@ function describeComparison(analysis: Analysis, test: BinaryNode, misread: Misre
     const [missing, wrong] = command.protocol === 3 ? ["nil after `redis.setresp(3)`", "`false`"] : ["`false`", "nil"];
     return `\`${command.name}\` gives a missing value as ${missing}, not ${wrong}, so ${outcome}. Compare with ${command.protocol === 3 ? "nil" : "`false`"}, or test with \`not\`.`;
   }
+  if (kind === "present" && command.isClient) return describeClientTest(misread);
   if (kind === "present")
     return `${gives(misread)}, never ${code(analysis.tree, other)}, so ${outcome}. ${betterTest(misread)}`;
   const type = other.type === "Boolean" ? "`true`" : mayBe(analysis, other, NUMBER) ? "a number" : "a string";
@@ -97,7 +108,8 @@ function describeComparison(analysis: Analysis, test: BinaryNode, misread: Misre
 }
 
 function typeRemedy(misread: Misread<Mismatch>, isAboutPresence: boolean, isBoolean: boolean): string {
-  const { shape } = misread;
+  const { shape, command } = misread;
+  if (command.isClient && isBoolean && shape.optional) return "Compare it with `ngx.null`.";
   if (shape.form === "status" && !isAboutPresence) return "Compare its `ok` field.";
   if (shape.form === "status" || (isBoolean && shape.optional)) return "Use the reply itself as the condition.";
   if (isBoolean && shape.form === "integer") return "Compare it with 0.";
@@ -126,7 +138,9 @@ function checkCondition(node: Expression, context: Context): void {
         : isText(shape)
           ? "any string is true in Lua"
           : "even an empty table is true in Lua";
-  const message = `${gives(misread)}, and ${truth}, so this is always ${negation ? "false" : "true"}. ${betterTest(misread)}`;
+  const message = misread.command.isClient
+    ? describeClientTest(misread)
+    : `${gives(misread)}, and ${truth}, so this is always ${negation ? "false" : "true"}. ${betterTest(misread)}`;
   const fix = isOperand ? undefined : testForNone(context.analysis, negation ?? node, misread, negation !== undefined);
   report(context, negation ?? node, misread, message, fix);
 }
@@ -158,8 +172,12 @@ function checkField(node: IndexNode, context: Context): void {
     const effect = shape.form === "integer" ? "raises an error" : "is always nil";
     report(context, node, misread, `${start} ${effect}. ${isError ? ERROR_TEST : "Use the reply itself."}`);
   } else if (shape.form === "pairs") {
-    const fix = shape.optional ? undefined : readAsMap(analysis, placeToConvert(misread));
-    report(context, node, misread, `${start} is always nil. Copy the list into a map, two items at a time.`, fix);
+    // A client's reply may be nil where it is fetched, and is tested after that.
+    const fix = shape.optional ? undefined : readAsMap(analysis, command.isClient ? subject : placeToConvert(misread));
+    const remedy = command.isClient
+      ? "Pass the list through the client's `array_to_hash`."
+      : "Copy the list into a map, two items at a time.";
+    report(context, node, misread, `${start} is always nil. ${remedy}`, fix);
   } else if (isSequence(shape)) {
     report(
       context,
@@ -250,7 +268,10 @@ export const redisReplyShape: Rule = {
 | \`local ok, err = redis.pcall(...)\` | one value: the reply, or \`{ err = "..." }\` |
 
 A needless test is left alone where the script also makes the right one, as in \`v == nil or v == false\` and
-\`list and #list > 0\`. So is any command that lualint does not know, or whose options are not literals.`,
+\`list and #list > 0\`. So is any command that lualint does not know, or whose options are not literals.
+
+The replies of lua-resty-redis are checked too. There a status is a string, a missing value is \`ngx.null\`, and nil means a failure,
+so a test such as \`if red:exists(key) then\` is reported only when it is all that the reply is used for.`,
     wrong: `if redis.call("GET", KEYS[1]) == nil then return "missing" end
 return "found"`,
     right: `if redis.call("GET", KEYS[1]) == false then return "missing" end
@@ -258,9 +279,8 @@ return "found"`,
     runtime: "redis",
   },
   file(context) {
-    const { environment, tree } = context.analysis;
-    if (!runsInRedis(environment.runtime)) return;
-    for (const node of tree.nodes) {
+    if (!sendsCommands(context.analysis)) return;
+    for (const node of context.analysis.tree.nodes) {
       if (node.type === "Binary") checkComparison(node, context);
       else if (node.type === "GenericFor") checkLoop(node, context);
       else if (node.type === "Local" || node.type === "Assign") checkResults(node, context);

@@ -1,11 +1,21 @@
 import { MAX_CONDITION_DEPTH } from "../../../flow/bounds";
 import type { Fact } from "../../../flow/conditions";
-import { factsOf, isComparison, isOrdering, isTestedForType, mentionedFacts, testsOf } from "../../../flow/conditions";
+import {
+  asksPresence,
+  factsOf,
+  isComparison,
+  isOrdering,
+  isTestedForType,
+  mentionedFacts,
+  testsOf,
+  usesOf,
+} from "../../../flow/conditions";
 import { definitionsOf } from "../../../flow/definitions";
 import { walkOf } from "../../../flow/loops";
 import { operandOf, sameExpressions } from "../../../flow/paths";
 import { measuredList } from "../../../flow/positions";
 import { isSequence, isText } from "../../../hosts/redis/reply-shapes";
+import { isTested } from "../../../model/emptiness";
 import { suggests } from "../../../model/guesses";
 import { kindsByUse } from "../../../model/keys";
 import {
@@ -97,13 +107,25 @@ function looksCloser(analysis: Analysis, read: Expression): boolean {
   );
 }
 
+/** Commands that only ask whether something is there, so that it makes no sense to ask only whether they failed. */
+const ASKS_PRESENCE = /^(?:H?EXISTS|SISMEMBER|[HL]LEN|[SZ]CARD|H?GET|LINDEX|ZSCORE|Z(?:REV)?RANK)$/;
+
+/** A client's reply is nil after a failure, so a test of it is in vain only when it is all that the reply is used for. */
+function isOnlyTested(subject: Expression, { command, isWhole, shape }: Received): boolean {
+  const { parent } = command.node;
+  const message = parent?.type === "Local" ? parent.targets[parent.values.length] : undefined;
+  // Reading some key, and then only the message of a failure, is how a connection is tried.
+  if (shape.optional && message?.variable.reads.length) return false;
+  const uses = isWhole && ASKS_PRESENCE.test(command.name ?? "") ? usesOf(command.node) : undefined;
+  const isPresenceTest = (use: Expression): boolean =>
+    isTested(use) || (isComparison(use.parent) && testsOf(use).some(asksPresence));
+  return uses?.[0] === subject && uses.every(isPresenceTest);
+}
+
 /** A test for absence of a reply that is never absent, with no better test beside it. */
-function isInVain(
-  analysis: Analysis,
-  test: Expression,
-  subject: Expression,
-  { shape, command, isWhole }: Received,
-): boolean {
+function isInVain(analysis: Analysis, test: Expression, subject: Expression, received: Received): boolean {
+  const { shape, command, isWhole } = received;
+  if (command.isClient) return isOnlyTested(subject, received);
   if (!isWhole || shape.optional) return false;
   const isTelling =
     shape.form === "integer"
@@ -124,7 +146,8 @@ function absenceMismatch(
   { test, subject, ...fact }: Fact,
   received: Received,
 ): Mismatch | undefined {
-  if (!received.shape.optional) return isInVain(analysis, test, subject, received) ? "present" : undefined;
+  if (!received.shape.optional || received.command.isClient)
+    return isInVain(analysis, test, subject, received) ? "present" : undefined;
   const isNil = "type" in fact;
   const whole = wholeCondition(test) ?? test;
   // Past the end of a list, an item is nil.
@@ -266,7 +289,7 @@ export function misreadResults(
   const [first, second] = targets.slice(values.length - 1);
   if (subject?.type !== "Call" || !first || !second || !isMultiple(analysis.tree, subject)) return undefined;
   const command = commandAt(analysis, subject);
-  const shape = command?.position === 0 ? command.answer?.shape : undefined;
+  const shape = command?.position === 0 && !command.isClient ? command.answer?.shape : undefined;
   const isRead = targets
     .slice(values.length)
     .some((target) => target.type !== "Name" || target.variable.reads.length > 0);

@@ -29,7 +29,11 @@ export function testForNone(
   const isCount = shape.form === "integer" && !NEGATIVE_FOR_NONE.test(command.name ?? "");
   const isList = isSequence(shape) && shape.form !== "row" && !shape.onePerName;
   if (command.isProtected || !(isCount || isList)) return undefined;
-  return retest(tree, test, subject, isList ? "#" : "", isNone ? " == 0" : " > 0");
+  const comparison = isNone ? " == 0" : " > 0";
+  // A client gives nil for a failure, which stays on the side of "none".
+  if (command.isClient)
+    return isCount && !shape.optional ? retest(tree, test, subject, "(", ` or 0)${comparison}`) : undefined;
+  return retest(tree, test, subject, isList ? "#" : "", comparison);
 }
 
 function toNumber({ tree }: Analysis, node: Expression): Fix | undefined {

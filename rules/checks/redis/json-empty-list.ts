@@ -1,9 +1,9 @@
-import { CJSON_EMPTY_LIST_REMEDIES } from "../../../hosts/standard-library";
-import { trailOfTable } from "../../../model/trail";
-import type { Analysis } from "../../../values/analysis";
-import type { Rule } from "../../rule";
-import { code } from "../../wording";
-import { possiblyEmptyList } from "./empty-lists";
+import { CJSON_EMPTY_LIST_REMEDIES } from "../../hosts/standard-library";
+import { possiblyEmptyList } from "../../model/empty-lists";
+import { trailOfTable } from "../../model/trail";
+import type { Analysis } from "../../values/analysis";
+import type { Rule } from "../rule";
+import { code } from "../wording";
 
 /** A file that names one of cjson's own remedies knows of the trap. */
 function handlesEmptyLists({ tree }: Analysis): boolean {

@@ -1,20 +1,20 @@
-import { MAX_SCANNED, MAX_STEPS, scannable } from "../../../flow/bounds";
-import { isComparison, testsOf } from "../../../flow/conditions";
-import { remembered } from "../../../flow/context";
-import { graphOf } from "../../../flow/graph";
-import { iterationOf } from "../../../flow/loops";
-import { alwaysRunsIn, hasPath, startOf } from "../../../flow/order";
-import { handOffsOf } from "../../../model/effects/hand-offs";
-import { occurrencesOf } from "../../../model/occurrences";
-import { MAX_VISITS } from "../../../model/origins";
-import { receivedAt } from "../../../model/redis/received";
-import { shapeOf } from "../../../model/shapes";
-import { isAppend, libraryUse, listUseOf } from "../../../model/uses";
-import { tablesOf } from "../../../model/values";
-import type { CallNode, Expression, Loop } from "../../../syntax/ast";
-import { functionOf, loopsOf } from "../../../syntax/walk";
-import type { Analysis } from "../../../values/analysis";
-import type { Table } from "../../../values/graph/objects";
+import { MAX_SCANNED, MAX_STEPS, scannable } from "../flow/bounds";
+import { isComparison, testsOf } from "../flow/conditions";
+import { remembered } from "../flow/context";
+import { graphOf } from "../flow/graph";
+import { iterationOf } from "../flow/loops";
+import { alwaysRunsIn, hasPath, startOf } from "../flow/order";
+import type { CallNode, Expression, Loop } from "../syntax/ast";
+import { functionOf, loopsOf } from "../syntax/walk";
+import type { Analysis } from "../values/analysis";
+import type { Table } from "../values/graph/objects";
+import { handOffsOf } from "./effects/hand-offs";
+import { occurrencesOf } from "./occurrences";
+import { MAX_VISITS } from "./origins";
+import { receivedAt } from "./redis/received";
+import { shapeOf } from "./shapes";
+import { isAppend, libraryUse, listUseOf } from "./uses";
+import { tablesOf } from "./values";
 
 /** Whether the program asks anywhere if the list has items. */
 const isTestedForItems = remembered((analysis: Analysis, table: Table): boolean =>
@@ -37,7 +37,8 @@ function surelyRuns(analysis: Analysis, loop: Loop): boolean {
   return tables.length > 0 && tables.every(isGiven);
 }
 
-function mayBeEmptyList(analysis: Analysis, node: Expression, table: Table, call: CallNode): boolean {
+/** Whether the table, which the node holds, may have no items at the call, and the program never asks. */
+export function mayBeEmptyList(analysis: Analysis, node: Expression, table: Table, call: CallNode): boolean {
   if (table.metatableSets || table.untracked || table.writes.length > MAX_SCANNED || isTestedForItems(analysis, table))
     return false;
   if (table.origin === "call") {
