@@ -9,6 +9,12 @@ export async function lintWorkspace(client: LanguageClient): Promise<void> {
     void window.showInformationMessage("lualint: open a folder to lint it.");
     return;
   }
+  if (
+    workspace.workspaceFolders.every(({ uri }) => workspace.getConfiguration("lualint", uri).get("enable") === false)
+  ) {
+    void window.showInformationMessage("lualint checked nothing: the setting lualint.enable is off.");
+    return;
+  }
   const options = { location: ProgressLocation.Notification, title: "lualint", cancellable: true };
   const result = await window.withProgress(options, async (progress, token) => {
     const workDoneToken = `lint-workspace-${++runs}`;
@@ -31,8 +37,9 @@ export async function lintWorkspace(client: LanguageClient): Promise<void> {
     }
   });
   if (!result) return;
+  const where = result.findings > 0 ? ` in ${count(result.filesWithFindings, "file")}` : "";
   void window.showInformationMessage(
-    `lualint: ${count(result.findings, "finding")} in ${count(result.files, "file")}.`,
+    `lualint checked ${count(result.files, "file")}: ${count(result.findings, "finding")}${where}.`,
   );
   if (result.findings > 0) await commands.executeCommand("workbench.panel.markers.view.focus");
 }

@@ -25,7 +25,9 @@ export const OPTIONS = {
   unsafe: FLAG,
   diff: FLAG,
   baseline: VALUE,
+  "no-baseline": FLAG,
   "write-baseline": VALUE,
+  "prune-baseline": FLAG,
   "stdin-filename": VALUE,
   "allow-no-files": FLAG,
   threads: VALUE,
@@ -43,6 +45,11 @@ const CONFLICTS: readonly (readonly [Name, Name])[] = [
   ["diff", "format"],
   ["diff", "write-baseline"],
   ["baseline", "write-baseline"],
+  ["baseline", "no-baseline"],
+  ["prune-baseline", "no-baseline"],
+  ["prune-baseline", "write-baseline"],
+  ["prune-baseline", "diff"],
+  ["prune-baseline", "show-detected"],
   ["only", "write-baseline"],
   ["skip", "write-baseline"],
   ["show-detected", "fix"],
@@ -60,7 +67,9 @@ export interface Arguments {
   readonly fix: "write" | "diff" | undefined;
   readonly unsafe: boolean;
   readonly baseline: string | undefined;
+  readonly noBaseline: boolean;
   readonly writeBaseline: string | undefined;
+  readonly pruneBaseline: boolean;
   /** The name of the text on standard input, when that is what to check. */
   readonly stdin: string | undefined;
   readonly allowNoFiles: boolean;
@@ -122,6 +131,8 @@ export function parseArguments(words: string[]): Arguments {
   const readsStdin = paths.includes("-") || given.has("stdin-filename");
   if (readsStdin && paths.some((path) => path !== "-"))
     throw new UsageError("standard input cannot be checked together with other paths.");
+  if (readsStdin && given.has("prune-baseline"))
+    throw new UsageError("--prune-baseline cannot be used with standard input.");
   if (paths.includes("")) throw new UsageError("a path is empty.");
   const quiet = given.has("quiet");
   const ids = RULES.map((rule) => rule.id);
@@ -137,7 +148,9 @@ export function parseArguments(words: string[]): Arguments {
     fix,
     unsafe: given.has("unsafe"),
     baseline: last("baseline"),
+    noBaseline: given.has("no-baseline"),
     writeBaseline: last("write-baseline"),
+    pruneBaseline: given.has("prune-baseline"),
     stdin: readsStdin ? (last("stdin-filename") ?? "<stdin>") : undefined,
     allowNoFiles: given.has("allow-no-files"),
     threads: threadCount(last("threads")),

@@ -1,110 +1,89 @@
 import { existsSync } from "node:fs";
-import { dirname, relative, resolve, sep } from "node:path";
-import { type Node, type ParseError, parseTree } from "jsonc-parser";
-import { cached, readSource } from "../project/disk";
-import { causeOf } from "../project/errors";
-import { Lines } from "../project/lines";
+import { resolve } from "node:path";
+import { Baseline, type Entry, formatBaseline } from "../project/baseline";
+import type { Preferences } from "../project/configuration";
+import { cached, isWithin } from "../project/disk";
+import { causeOf, Refusal } from "../project/errors";
 import { eachUninterrupted, replaceFile } from "../project/replace-file";
 import { UsageError } from "./arguments";
-import { codeOf, type ReportedFile } from "./report";
+import { displayPath, plural, type ReportedFile } from "./report";
 
-const FORMAT_VERSION = 1;
-
-/** So many findings of a rule are accepted on lines of a file that read like this. */
-interface Entry {
-  readonly file: string;
-  readonly rule: string;
-  readonly code: string;
-  count: number;
-}
-
-function keyOf({ file, rule, code }: Omit<Entry, "count">): string {
-  return `${file}\0${rule}\0${code}`;
-}
-
-function nameIn(baseline: string, path: string): string {
-  return relative(dirname(resolve(baseline)), path)
-    .replaceAll(sep, "/")
-    .normalize();
-}
-
-function entriesOf(baseline: string, { path, text, findings }: ReportedFile): Entry[] {
-  if (findings.length === 0) return [];
-  const [file, lines] = [nameIn(baseline, path), new Lines(text)];
-  return findings.map((finding) => ({ file, rule: finding.rule, code: codeOf(finding, lines), count: 1 }));
-}
-
-function tally(entries: readonly Entry[]): Map<string, Entry> {
-  const totals = new Map<string, Entry>();
-  for (const entry of entries) cached(totals, keyOf(entry), () => ({ ...entry, count: 0 })).count += entry.count;
-  return totals;
-}
-
-function field(node: Node | undefined, name: string): Node | undefined {
-  return node?.children?.find((property) => property.children?.[0]?.value === name)?.children?.[1];
-}
-
-function readEntries(baseline: string): Entry[] {
-  let text: string;
+/** A baseline that the command line names. Throws a `UsageError` for one that cannot be read. */
+export function readBaseline(name: string): Baseline {
   try {
-    text = readSource(baseline).text;
+    return Baseline.read(resolve(name), name);
   } catch (error) {
-    const advice = existsSync(baseline) ? "" : " Make it with --write-baseline.";
-    throw new UsageError(`the baseline ${baseline} cannot be read: ${causeOf(error)}.${advice}`);
+    throw error instanceof Refusal ? new UsageError(error.message) : error;
   }
-  const mistake = (at: { offset: number } | undefined, message: string): UsageError =>
-    new UsageError(`${baseline}:${new Lines(text).position(at?.offset ?? 0).line}: ${message}`);
-  const errors: ParseError[] = [];
-  const tree = parseTree(text, errors, { allowTrailingComma: true });
-  if (errors[0]) throw mistake(errors[0], "this is not a baseline: it is not valid JSON.");
-  const [version, accepted] = [field(tree, "version"), field(tree, "accepted")];
-  if (version?.value > FORMAT_VERSION)
-    throw mistake(version, `this baseline has format version ${version?.value}. Update lualint to read it.`);
-  if (version?.value !== FORMAT_VERSION || accepted?.type !== "array")
-    throw mistake(tree, 'this is not a baseline: it needs "version": 1 and a list "accepted".');
-  return (accepted.children ?? []).map((node) => {
-    const [file, rule, code, count = 1] = ["file", "rule", "code", "count"].map((name) => field(node, name)?.value);
-    if ([file, rule, code].every((value) => typeof value === "string") && Number.isInteger(count) && count > 0)
-      return { file, rule, code, count };
-    throw mistake(node, 'an entry needs the strings "file", "rule" and "code", and a "count" from 1 if it has one.');
-  });
 }
 
-/** The findings that a project has accepted. Throws a `UsageError` for a file that cannot be read. */
-export class Baseline {
-  private readonly entries: readonly Entry[];
-
-  constructor(private readonly path: string) {
-    this.entries = readEntries(path);
-  }
-
-  /** The files with only their new findings. */
-  subtract(files: readonly ReportedFile[]): ReportedFile[] {
-    const left = tally(this.entries);
-    return files.map((file) => {
-      const accepted = entriesOf(this.path, file).map((entry) => left.get(keyOf(entry)));
-      const findings = file.findings.filter((_finding, index) => {
-        const entry = accepted[index];
-        return !entry || entry.count-- <= 0;
-      });
-      return { ...file, findings };
-    });
+async function save({ path }: Baseline, entries: readonly Entry[]): Promise<void> {
+  try {
+    await eachUninterrupted([path], () => replaceFile(path, Buffer.from(formatBaseline(entries))));
+  } catch (error) {
+    throw new UsageError(`the baseline ${displayPath(path)} cannot be written: ${causeOf(error)}.`);
   }
 }
 
 /** Records the files' findings. What the baseline says of other files stays, for as long as they exist. */
-export async function writeBaseline(baseline: string, files: readonly ReportedFile[]): Promise<void> {
-  const checked = new Set(files.map(({ path }) => nameIn(baseline, path)));
-  const kept = (existsSync(baseline) ? readEntries(baseline) : []).filter(
-    ({ file }) => !checked.has(file) && existsSync(resolve(dirname(baseline), file)),
-  );
-  const rows = [...tally([...kept, ...files.flatMap((file) => entriesOf(baseline, file))])]
-    .sort(([a], [b]) => (a < b ? -1 : 1))
-    .map(([, { count, ...entry }]) => `\n    ${JSON.stringify(count > 1 ? { ...entry, count } : entry)}`);
-  const text = `{\n  "version": ${FORMAT_VERSION},\n  "accepted": [${rows.join(",")}\n  ]\n}\n`;
-  try {
-    await eachUninterrupted([baseline], (path) => replaceFile(path, Buffer.from(text)));
-  } catch (error) {
-    throw new UsageError(`the baseline ${baseline} cannot be written: ${causeOf(error)}.`);
+export async function writeBaseline(name: string, files: readonly ReportedFile[]): Promise<void> {
+  const baseline = existsSync(name) ? readBaseline(name) : new Baseline(resolve(name), []);
+  const checked = new Set(files.map(({ path }) => baseline.nameOf(path)));
+  const kept = baseline.entries.filter((entry) => !checked.has(entry.file) && existsSync(baseline.pathOf(entry)));
+  await save(baseline, [...kept, ...files.flatMap((file) => baseline.entriesFor(file))]);
+}
+
+/** A run's findings, held against their baselines. */
+export class Comparison {
+  /** The files, with only their new findings. */
+  readonly fresh: readonly ReportedFile[];
+  private readonly unneeded = new Map<Baseline, Entry[]>();
+
+  constructor(
+    files: readonly ReportedFile[],
+    baselineOf: (path: string) => Baseline | undefined,
+    /** The folders that were searched, and the rules that the command's flags turned off. */
+    scope: { readonly folders: readonly string[]; readonly levels: Preferences["levels"] },
+  ) {
+    const checked = new Map<Baseline, Set<string>>();
+    this.fresh = files.map((file) => {
+      const baseline = baselineOf(file.path);
+      if (!baseline) return file;
+      cached(checked, baseline, () => new Set()).add(baseline.nameOf(file.path));
+      const { accepted, left } = baseline.match(file);
+      const findings = file.findings.filter((finding) => !accepted.has(finding));
+      // A new syntax error may hide findings that are still there.
+      const isWhole = !findings.some(({ rule }) => rule === "syntax-error");
+      const unneeded = cached(this.unneeded, baseline, () => []);
+      for (const entry of isWhole ? left : []) if (scope.levels?.[entry.rule] !== "off") unneeded.push(entry);
+      return { ...file, findings };
+    });
+    for (const [baseline, names] of checked) {
+      for (const entry of baseline.entries) {
+        const path = baseline.pathOf(entry);
+        if (!names.has(entry.file) && scope.folders.some((folder) => isWithin(folder, path)) && !existsSync(path))
+          this.unneeded.get(baseline)?.push(entry);
+      }
+    }
+  }
+
+  /** Gives a note for each baseline that accepts findings which are gone. With `prune`, it drops their entries. */
+  async tidy(prune: boolean): Promise<string[]> {
+    const notes: string[] = [];
+    for (const [baseline, entries] of this.unneeded) {
+      const count = entries.reduce((sum, entry) => sum + entry.count, 0);
+      if (count === 0) continue;
+      const [name, gone] = [
+        displayPath(baseline.path),
+        `${plural(count, "finding")} that ${count > 1 ? "are" : "is"} gone`,
+      ];
+      if (prune) await save(baseline, baseline.without(entries));
+      notes.push(
+        prune
+          ? `dropped ${gone} from ${name}.`
+          : `${name} accepts ${gone}. --prune-baseline drops what is no longer needed.`,
+      );
+    }
+    return notes;
   }
 }

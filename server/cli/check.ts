@@ -6,6 +6,7 @@ import { decode } from "../project/encoding";
 import { causeOf, type Fault } from "../project/errors";
 import { type FileResult, Run } from "../project/run";
 import { type Arguments, THRESHOLDS, UsageError } from "./arguments";
+import { Comparison, readBaseline, writeBaseline } from "./baseline";
 import type { Fixer } from "./fixer";
 import { loadFormat } from "./formats";
 import { displayPath, type Failure, plural, Report, type ReportedFile } from "./report";
@@ -59,13 +60,14 @@ export class Check {
 
   async perform(): Promise<number> {
     const { options, run } = this;
-    const baseline = options.baseline ? new (await import("./baseline")).Baseline(options.baseline) : undefined;
+    const baseline = options.baseline ? readBaseline(options.baseline) : undefined;
+    const usesConfigured = !baseline && !options.noBaseline && !options.writeBaseline && !options.showDetected;
     const targets = findTargets(run.linter, options.stdin ? [options.stdin] : options.paths, !!options.stdin);
-    for (const failure of configurationFailures(run.linter, targets)) this.failures.push(failure);
+    for (const failure of configurationFailures(run.linter, targets, usesConfigured)) this.failures.push(failure);
     if (options.showDetected) return await this.showDetected(targets);
     // With a mistake in `ignore`, a fix or a baseline would reach the wrong files.
     const mayWrite = this.failures.length === 0;
-    if (!mayWrite && (options.fix || options.writeBaseline))
+    if (!mayWrite && (options.fix || options.writeBaseline || options.pruneBaseline))
       this.notes.push("nothing is written until the configuration is mended.");
 
     const { results, fixer } = await this.lint(targets, mayWrite);
@@ -74,7 +76,13 @@ export class Check {
     const all = this.sortOut(results, targets);
     if (options.writeBaseline && mayWrite) return await this.record(options.writeBaseline, all);
 
-    const fresh = baseline?.subtract(all) ?? all;
+    const { settings } = run.linter.layout;
+    const scope = { folders: targets.folders, levels: options.flags.levels };
+    const comparison = new Comparison(all, (path) => (usesConfigured ? settings.baselineOf(path) : baseline), scope);
+    // Text that is not on the disk says nothing of what the baseline needs, and nor does a run with a failure.
+    if (!options.stdin && options.fix !== "diff" && this.failures.length === 0)
+      this.notes.push(...(await comparison.tidy(options.pruneBaseline)));
+    const { fresh } = comparison;
     const shown = options.failOn === "never" ? "error" : options.failOn;
     const files = options.quiet
       ? fresh.map((file) => ({ ...file, findings: file.findings.filter((finding) => reaches(finding, shown)) }))
@@ -155,7 +163,7 @@ export class Check {
 
   private async record(baseline: string, files: readonly ReportedFile[]): Promise<number> {
     if (files.length > 0 || this.failures.length === 0) {
-      await (await import("./baseline")).writeBaseline(baseline, files);
+      await writeBaseline(baseline, files);
       this.notes.push(`recorded ${plural(countFindings(files), "finding")} in ${baseline}.`);
     }
     return this.finish(false);

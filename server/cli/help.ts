@@ -23,6 +23,8 @@ Reporting
   -q, --quiet            report errors only, or what --fail-on names
   --write-baseline FILE  record today's findings in FILE
   --baseline FILE        report only the findings that FILE does not hold
+  --no-baseline          report those in the configured baseline too
+  --prune-baseline       drop the baseline's entries that are no longer needed
   --allow-no-files       succeed when there is no file to check
 
 Other

@@ -4,9 +4,6 @@ import { cached } from "../project/disk";
 import { Lines, type Range } from "../project/lines";
 import type { Skipped } from "../project/walk";
 
-/** Of a longer line, only the finding's own code identifies it. */
-const MAX_CODE_LENGTH = 200;
-
 export interface ReportedFile {
   readonly path: string;
   readonly findings: readonly Finding[];
@@ -35,16 +32,6 @@ export function displayPath(path: string): string {
 
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : noun.endsWith("x") ? "es" : "s"}`;
-}
-
-/** What identifies a finding however its line is moved or indented. */
-export function codeOf({ range }: Finding, lines: Lines): string {
-  const line = lines.span(lines.position(range[0]).line);
-  const [start, end] = line[1] - line[0] <= MAX_CODE_LENGTH ? line : [range[0], Math.min(range[1], line[1])];
-  return lines.text
-    .slice(start, Math.min(end, start + MAX_CODE_LENGTH))
-    .replace(/\s+/g, " ")
-    .trim();
 }
 
 /** What a format prints. */

@@ -58,11 +58,18 @@ export function findTargets(linter: Linter, given: readonly string[], isStdin: b
   };
 }
 
-/** The mistakes in the configuration files that govern a run. */
-export function configurationFailures(linter: Linter, { paths, ignored, folders }: Targets): Failure[] {
+/** The mistakes in the configuration files that govern a run, and in their baselines if those are used. */
+export function configurationFailures(
+  linter: Linter,
+  { paths, ignored, folders }: Targets,
+  usesBaselines: boolean,
+): Failure[] {
+  const { settings } = linter.layout;
   const places = new Set([...folders, ...[...paths, ...ignored].map((path) => dirname(path))]);
-  const configurations = new Set([...places].flatMap((folder) => linter.layout.settings.configurationIn(folder) ?? []));
-  return [...configurations].flatMap(({ path, text, problems }) => {
+  const configurations = new Set([...places].flatMap((folder) => settings.configurationIn(folder) ?? []));
+  return [...configurations].flatMap((configuration) => {
+    const { path, text } = configuration;
+    const problems = usesBaselines ? settings.problemsOf(configuration) : configuration.problems;
     const lines = new Lines(text);
     return problems.map((problem) => {
       const range = lines.range(problem.range);

@@ -19,7 +19,7 @@ export async function checkWorkspace(
     return checker.list(path);
   }
 
-  const result = { files: 0, findings: 0 };
+  const result = { files: 0, findings: 0, filesWithFindings: 0 };
   progress.begin("Linting the workspace", 0, "Looking for files", true);
   try {
     await letMessagesIn();
@@ -34,7 +34,10 @@ export async function checkWorkspace(
       const outcome = await checkFully(path);
       if (outcome.kind === "ignored") continue;
       result.files++;
-      result.findings += outcome.kind === "checked" ? checker.shown(path, outcome.findings).length : 1;
+      const shown = outcome.kind === "checked" ? checker.shown(path, outcome, outcome.findings) : undefined;
+      const count = shown?.filter(({ isAccepted }) => !isAccepted).length ?? 1;
+      result.findings += count;
+      if (count > 0) result.filesWithFindings++;
     }
   } finally {
     progress.done();

@@ -1,6 +1,8 @@
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { type Finding, hostLanguageOf } from "../../rules";
-import { isWithin, type Outcome, type Workspace } from "../project";
+import { CONFIGURATION_NAME, isWithin, type Outcome, type Workspace } from "../project";
+import { type ShownFinding, withBaseline } from "./accepted";
 import type { OpenDocument } from "./documents";
 import type { FolderSettings } from "./folder-settings";
 import type { Publisher } from "./publisher";
@@ -102,8 +104,11 @@ export class Checker {
   }
 
   /** The findings that the settings let show. */
-  shown(path: string, findings: readonly Finding[]): readonly Finding[] {
-    return this.parts.settings.of(path).syntaxErrors ? findings : findings.filter((each) => !isSyntaxError(each));
+  shown(path: string, outcome: Outcome, findings: readonly Finding[]): readonly ShownFinding[] {
+    const { syntaxErrors, baselineFindings } = this.parts.settings.of(path);
+    const file = { path, text: outcome.kind === "checked" ? outcome.text : "", findings };
+    const shown = withBaseline(file, this.parts.workspace.settings.baselineOf(path), baselineFindings);
+    return syntaxErrors ? shown : shown.filter((each) => !isSyntaxError(each));
   }
 
   /** Checks a file, open or not, and keeps its findings up to date from now on. */
@@ -227,12 +232,9 @@ export class Checker {
     const { publisher, workspace } = this.parts;
     const { path, uri } = document;
     if (document !== this.typedIn) this.afterReading();
-    publisher.publishOpen(document, this.shown(path, document.findings));
+    publisher.publishOpen(document, this.shown(path, document.outcome, document.findings));
     const enabled = this.isEnabled(path, document);
-    publisher.publishStatus(
-      uri,
-      enabled ? statusOf(document, workspace.configurationOf(path), workspace.libraryTroubleOf(path)) : undefined,
-    );
+    publisher.publishStatus(uri, enabled ? statusOf(document, workspace) : undefined);
   }
 
   private checkClosed(path: string): Outcome {
@@ -244,16 +246,18 @@ export class Checker {
     }
     const outcome: Outcome = belongs && this.isEnabled(path) ? workspace.lint(path) : { kind: "ignored" };
     if (outcome.kind !== "checked") publisher.publishClosed(path, outcome, []);
-    else if (outcome.complete) publisher.publishClosed(path, outcome, this.shown(path, outcome.findings));
+    else if (outcome.complete) publisher.publishClosed(path, outcome, this.shown(path, outcome, outcome.findings));
     return outcome;
   }
 
   private afterReading(): void {
-    const { publisher, documents, onRead } = this.parts;
+    const { publisher, documents, settings, onRead } = this.parts;
     const linted = [...documents.values()].filter(
       (each) => each.language === "lua" || each.outcome.kind !== "ignored" || !each.language,
     );
-    publisher.publishConfigurations([...linted.map((each) => each.path), ...this.listed]);
+    const own = settings.folders.map((folder) => join(folder, CONFIGURATION_NAME));
+    const paths = [...own, ...linted.map((each) => each.path), ...this.listed];
+    publisher.publishConfigurations(paths.filter((path) => settings.of(path).enable));
     onRead();
   }
 }

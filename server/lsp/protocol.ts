@@ -20,8 +20,11 @@ export const COMMANDS = {
 } as const;
 
 export interface WorkspaceResult {
+  /** How many were checked. */
   readonly files: number;
+  /** Without those that the baseline accepts. */
   readonly findings: number;
+  readonly filesWithFindings: number;
 }
 
 /** A request that takes `{ rule }` and answers with Markdown, or null for an unknown rule. */

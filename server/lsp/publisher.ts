@@ -9,6 +9,7 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Finding, Place, Severity, Span } from "../../rules";
 import type { Configuration, Outcome, Workspace } from "../project";
+import type { ShownFinding } from "./accepted";
 import type { Capabilities } from "./capabilities";
 import type { OpenDocument } from "./documents";
 import { STATUS_NOTIFICATION, type Status, type StatusParams } from "./protocol";
@@ -48,11 +49,11 @@ export class Publisher {
     };
   }
 
-  diagnostics(source: TextDocument, findings: readonly Finding[]): Diagnostic[] {
+  diagnostics(source: TextDocument, findings: readonly ShownFinding[]): Diagnostic[] {
     const locate = this.locator(source);
-    return findings.map(({ rule, severity, message, range, related }) => ({
+    return findings.map(({ rule, severity, message, range, related, isAccepted }) => ({
       range: toRange(source, range),
-      severity: SEVERITIES[severity],
+      severity: isAccepted ? DiagnosticSeverity.Hint : SEVERITIES[severity],
       source: "lualint",
       code: rule,
       message,
@@ -93,17 +94,19 @@ export class Publisher {
 
   /** Shows the faults of the configurations that govern these files, and of no other. */
   publishConfigurations(paths: Iterable<string>): void {
+    const { settings } = this.workspace;
     const before = this.configurations;
     this.configurations = new Map();
     for (const path of paths) {
       const configuration = this.workspace.configurationOf(path);
-      if (configuration?.problems.length) this.configurations.set(configuration.path, configuration);
+      if (configuration && settings.problemsOf(configuration).length > 0)
+        this.configurations.set(configuration.path, configuration);
     }
     for (const path of before.keys()) if (!this.configurations.has(path)) this.clear(path);
     for (const [path, configuration] of this.configurations) {
       if (before.get(path) === configuration) continue;
       const source = this.sourceOf(path, configuration.text);
-      const diagnostics = configuration.problems.map(({ range, message }) => ({
+      const diagnostics = settings.problemsOf(configuration).map(({ range, message }) => ({
         range: toRange(source, range),
         severity: DiagnosticSeverity.Error,
         source: "lualint",

@@ -66,8 +66,9 @@ export class Server {
     this.workspace = workspace;
     this.clientWatches = capabilities.watching;
     this.publisher = new Publisher(connection, capabilities, workspace, documents);
-    this.watcher = new Watcher((paths) =>
-      this.guard("A change on disk was missed", () => this.checker.changedOnDisk(paths)),
+    this.watcher = new Watcher(
+      (paths) => this.guard("A change on disk was missed", () => this.checker.changedOnDisk(paths)),
+      (path) => workspace.settings.isBaseline(path),
     );
     this.checker = new Checker({
       workspace,
@@ -153,7 +154,7 @@ export class Server {
       if (!document) return [];
       const actions = new CodeActions(
         document,
-        checker.shown(document.path, document.findings),
+        checker.shown(document.path, document.outcome, document.findings),
         workspace,
         publisher,
         capabilities,

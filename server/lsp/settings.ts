@@ -1,12 +1,14 @@
 import { RULES, RUNTIMES, type Runtime, type Severity } from "../../rules";
 
 const LEVELS = ["off", "info", "warning", "error"] as const;
+const BASELINE_FINDINGS = ["hint", "hide", "show"] as const;
 
 /** The editor's `lualint` section. */
 export interface Settings {
   readonly enable: boolean;
   readonly runtime: Runtime;
   readonly rules: Readonly<Record<string, Severity | "off">>;
+  readonly baselineFindings: (typeof BASELINE_FINDINGS)[number];
   readonly syntaxErrors: boolean;
   readonly hover: boolean;
   readonly embeddedScripts: boolean;
@@ -16,6 +18,7 @@ export const DEFAULT_SETTINGS: Settings = {
   enable: true,
   runtime: "auto",
   rules: {},
+  baselineFindings: "hint",
   syntaxErrors: true,
   hover: true,
   embeddedScripts: true,
@@ -47,6 +50,7 @@ export function readSettings(section: unknown, complain: (message: string) => vo
     enable: flag("enable"),
     runtime: choose("runtime", values.get("runtime"), RUNTIMES) ?? "auto",
     rules,
+    baselineFindings: choose("baselineFindings", values.get("baselineFindings"), BASELINE_FINDINGS) ?? "hint",
     syntaxErrors: flag("syntaxErrors"),
     hover: flag("hover"),
     embeddedScripts: flag("embeddedScripts"),

@@ -1,18 +1,16 @@
-import { CONFIGURATION_NAME, type Configuration } from "../project";
+import { CONFIGURATION_NAME, type Workspace } from "../project";
 import type { OpenDocument } from "./documents";
 import type { Status } from "./protocol";
 import { fileUri } from "./uris";
 
-export function statusOf(
-  { outcome, language }: OpenDocument,
-  configuration: Configuration | undefined,
-  libraryTrouble: string | undefined,
-): Status | undefined {
+export function statusOf({ path, outcome, language }: OpenDocument, workspace: Workspace): Status | undefined {
+  const configuration = workspace.configurationOf(path);
   const common = { embedded: language !== "lua", configuration: configuration && fileUri(configuration.path) };
   if (outcome.kind === "refused") return { ...common, reason: `This file was not checked: ${outcome.reason}.` };
   if (outcome.kind === "ignored")
     return common.embedded ? undefined : { ...common, reason: `${CONFIGURATION_NAME} ignores this file.` };
-  const [problem] = configuration?.problems ?? [];
+  const [problem] = configuration ? workspace.settings.problemsOf(configuration) : [];
+  const libraryTrouble = workspace.libraryTroubleOf(path);
   return {
     ...common,
     runtime: outcome.runtime,

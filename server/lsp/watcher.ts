@@ -20,7 +20,11 @@ export class Watcher {
   private read = new Set<string>();
   private folders: readonly string[] = [];
 
-  constructor(private readonly onChange: (paths: readonly string[]) => void) {}
+  constructor(
+    private readonly onChange: (paths: readonly string[]) => void,
+    /** A baseline can have any name. */
+    private readonly isBaseline: (path: string) => boolean,
+  ) {}
 
   /** `read` are the folders that findings depend on. `clientWatches` says whether the client covers the workspace's. */
   update(read: Iterable<string>, folders: readonly string[], clientWatches: boolean): void {
@@ -47,6 +51,7 @@ export class Watcher {
   private isRelevant({ path, moved }: Change): boolean {
     // Windows reports a write to a folder whenever a file in it is saved, which must not discard all that is in it.
     if (this.read.has(path)) return moved;
+    if (this.isBaseline(path)) return true;
     if (/[\\/](?:node_modules|\.git)[\\/]/.test(path) && !this.read.has(dirname(path))) return false;
     return matters(basename(path)) || isGitState(path) || (moved && this.isInWorkspace(path) && isFolder(path));
   }

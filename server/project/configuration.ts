@@ -14,6 +14,7 @@ export const TOP_KEYS = [
   "version",
   "root",
   "ignore",
+  "baseline",
   "modulePaths",
   "library",
   "overrides",
@@ -34,7 +35,7 @@ interface Override extends Preferences {
   readonly matches: Matcher;
 }
 
-interface ConfigurationProblem {
+export interface ConfigurationProblem {
   readonly range: Span;
   readonly message: string;
 }
@@ -46,6 +47,8 @@ export interface Configuration extends Preferences {
   readonly problems: readonly ConfigurationProblem[];
   readonly root?: boolean;
   readonly ignores?: Matcher;
+  /** As it is written, and where. */
+  readonly baseline?: { readonly name: string; readonly range: Span };
   readonly modulePaths?: readonly string[];
   readonly library?: readonly string[];
   readonly overrides?: readonly Override[];
@@ -135,6 +138,12 @@ class Reader {
     return { ...this.preferences(fields), matches: this.patterns(fields.get("files"), "files") };
   }
 
+  baseline(given: Node | undefined): Configuration["baseline"] {
+    const node = this.expect(given, "string", '"baseline"');
+    if (node?.value === "") return this.report(node, '"baseline" must name a file.');
+    return node && { name: node.value, range: [node.offset, node.offset + node.length] };
+  }
+
   version(node: Node | undefined): void {
     if (!node || node.value === FORMAT_VERSION) return;
     const isNewer = Number.isInteger(node.value) && node.value > FORMAT_VERSION;
@@ -169,6 +178,7 @@ export function parseConfiguration(path: string, text: string): Configuration {
     ...reader.preferences(fields),
     root: reader.expect(fields.get("root"), "boolean", '"root"')?.value,
     ignores: reader.patterns(fields.get("ignore"), "ignore"),
+    baseline: reader.baseline(fields.get("baseline")),
     modulePaths: reader.strings(fields.get("modulePaths"), "modulePaths", () => undefined),
     library: reader.strings(fields.get("library"), "library", (item) =>
       item.includes("*") ? 'An item of "library" names a file or a folder, and cannot be a pattern.' : undefined,

@@ -97,6 +97,8 @@ function list(folder: string): Listing {
 
 /** The files as lualint sees them: each folder listed once, and unsaved text in front of the disk. */
 export class Disk {
+  /** The files that were read as baselines. No name tells that a change to one of them matters. */
+  readonly baselines = new Set<string>();
   private readonly listings = new Map<string, Listing>();
 
   constructor(readonly overlays = new Map<string, string>()) {}

@@ -1,9 +1,16 @@
-import { basename, dirname, isAbsolute, join } from "node:path";
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import type { Runtime } from "../../rules";
 import type { HostChoice } from "../../rules/options";
-import { CONFIGURATION_NAME, type Configuration, type Preferences, parseConfiguration } from "./configuration";
+import { Baseline } from "./baseline";
+import {
+  CONFIGURATION_NAME,
+  type Configuration,
+  type ConfigurationProblem,
+  type Preferences,
+  parseConfiguration,
+} from "./configuration";
 import { cached, type Disk, slashed } from "./disk";
-import { causeOf } from "./errors";
+import { causeOf, Refusal } from "./errors";
 import { hostsOfManifests } from "./manifests";
 import { OTHER_TOOLS, type ToolSettings } from "./other-tools";
 
@@ -57,6 +64,8 @@ function borrow(tools: readonly Borrowed[]): RuntimeChoice | undefined {
 /** Finds each file's configuration, and puts its layers together. */
 export class Settings {
   private readonly nearest = new Map<string, Configuration | undefined>();
+  /** By path. One that cannot be read has the reason in its place. */
+  private readonly baselines = new Map<string, Baseline | string>();
   private readonly sources = new Map<string, ToolSettings | undefined>();
   private readonly toolFiles = new Map<string, readonly ToolFile[]>();
   private readonly manifests = new Map<string, readonly HostChoice[]>();
@@ -88,6 +97,25 @@ export class Settings {
 
   configurationOf(path: string): Configuration | undefined {
     return isAbsolute(path) ? this.configurationIn(dirname(path)) : undefined;
+  }
+
+  /** The baseline that a file's configuration names, if it can be read. */
+  baselineOf(path: string): Baseline | undefined {
+    const baseline = this.readBaseline(this.configurationOf(path));
+    return typeof baseline === "string" ? undefined : baseline;
+  }
+
+  /** Whether this file was read as a baseline. */
+  isBaseline(path: string): boolean {
+    return this.disk.baselines.has(path);
+  }
+
+  /** The mistakes in a configuration, and what is wrong with the baseline that it names. */
+  problemsOf(configuration: Configuration): readonly ConfigurationProblem[] {
+    const { problems, baseline } = configuration;
+    const read = this.readBaseline(configuration);
+    if (!baseline || typeof read !== "string") return problems;
+    return [...problems, { range: baseline.range, message: read.replace(/^the baseline/, "The baseline") }];
   }
 
   ignores(path: string): boolean {
@@ -144,6 +172,23 @@ export class Settings {
       ...this.toolSettings(join(folder, CONFIGURATION_NAME)),
     ];
     return lists.flatMap(({ file, library = [] }) => library.map((path) => ({ path, file })));
+  }
+
+  private readBaseline(configuration: Configuration | undefined): Baseline | string | undefined {
+    if (!configuration?.baseline) return undefined;
+    const { name } = configuration.baseline;
+    const path = resolve(dirname(configuration.path), name);
+    return cached(this.baselines, path, () => {
+      this.disk.baselines.add(path);
+      // The editor watches the folders that were listed.
+      this.disk.list(dirname(path));
+      try {
+        return Baseline.read(path, name);
+      } catch (error) {
+        if (error instanceof Refusal) return error.message;
+        throw error;
+      }
+    });
   }
 
   /** What other tools' files say of a path, the nearest first. */

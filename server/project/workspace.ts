@@ -19,6 +19,7 @@ import { layoutInput, shapesLayout } from "./layout";
 import type { Draft } from "./linter";
 import { factsAskedBy, Linter, type LinterOptions } from "./linter";
 import type { Project } from "./project";
+import type { Settings } from "./settings";
 
 export interface Checked {
   readonly kind: "checked";
@@ -77,6 +78,11 @@ export class Workspace {
     this.linter = new Linter(this.disk, options);
   }
 
+  /** What the project's files configure. It is replaced when one of them changes. */
+  get settings(): Settings {
+    return this.linter.layout.settings;
+  }
+
   /** Unsaved text, which wins over the disk. */
   setText(path: string, text: string): void {
     // Not every client reports new files.
@@ -97,7 +103,8 @@ export class Workspace {
     this.refresh(paths);
     const named = new Set(paths);
     const isNamed = (path: string): boolean => [...upwards(path)].some((outer) => named.has(outer));
-    if (paths.some((path) => shapesLayout(basename(path)))) this.reconfigure();
+    if (paths.some((path) => shapesLayout(basename(path))) || [...this.disk.baselines].some(isNamed))
+      this.reconfigure();
     const known = new Set([...this.linter.analyser.paths(), ...this.linted.keys()]);
     for (const path of known) if (isNamed(path) && !this.disk.overlays.has(path)) this.forget(path);
   }

@@ -1,7 +1,7 @@
 import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
-import { BROKEN, found, layOut, lualint, MAP_LENGTH, MENDED, put, textOf } from "./command";
+import { describe, expect, test } from "vitest";
+import { BROKEN, found, layOut, lualint, MAP_LENGTH, MENDED, put, type Tree, textOf } from "./command";
 
 const WRITE = ["--write-baseline", "known.json"];
 const USE = ["--baseline", "known.json"];
@@ -51,6 +51,77 @@ test.each([
   for (const args of [USE, WRITE])
     expect(lualint(folder, args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   expect(textOf(folder, "known.json")).toBe(text);
+});
+
+describe("a baseline that .lualint.json names", () => {
+  const CONFIGURED = { ...OLD_PROJECT, "known.json": VERSION_1, ".lualint.json": '{ "baseline": "known.json" }' };
+
+  test("holds from any folder, for one file and for standard input", () => {
+    const folder = layOut(CONFIGURED);
+    expect(lualint(folder)).toMatchObject({
+      status: 0,
+      stderr: "",
+      stdout: expect.stringContaining("3 in the baseline"),
+    });
+    expect(lualint(join(folder, "src"), ["a.lua"])).toMatchObject({ status: 0, stderr: "" });
+    expect(found(folder, ["--stdin-filename", "b.lua"], { input: `-- a comment\n${BROKEN}` })).toEqual([]);
+  });
+
+  test("gives way to --baseline and --no-baseline", () => {
+    const folder = layOut({ ...CONFIGURED, "none.json": '{ "version": 1, "accepted": [] }' });
+    expect(found(folder, ["--baseline", "none.json"])).toHaveLength(3);
+    expect(found(folder, ["--no-baseline"])).toHaveLength(3);
+  });
+
+  test("holds only for the files that this configuration governs", () => {
+    const folder = layOut({ ...CONFIGURED, "src/.lualint.json": "{}" });
+    expect(found(folder)).toEqual(["src/a.lua:2 length-of-map", "src/a.lua:3 length-of-map"]);
+    put(folder, { "src/.lualint.json": '{ "baseline": "../known.json" }' });
+    expect(lualint(folder)).toMatchObject({ status: 0, stderr: "" });
+  });
+
+  test("is a mistake at its line while it is missing, and can be written", () => {
+    const folder = layOut(CONFIGURED);
+    rmSync(join(folder, "known.json"));
+    expect(lualint(folder)).toMatchObject({
+      status: 2,
+      stdout: expect.stringContaining("3 errors"),
+      stderr: expect.stringMatching(
+        /^lualint: .lualint.json:1:15: The baseline known.json cannot be read.*--write-baseline/,
+      ),
+    });
+    for (const _time of [1, 2]) expect(lualint(folder, WRITE).status).toBe(0);
+    expect(textOf(folder, "known.json")).toBe(VERSION_1);
+  });
+
+  test("says what it no longer needs, and pruning accepts nothing new", () => {
+    const folder = layOut({ ...CONFIGURED, "src/a.lua": MAP_LENGTH });
+    rmSync(join(folder, "b.lua"));
+    expect(lualint(folder)).toMatchObject({
+      status: 0,
+      stderr:
+        "lualint: known.json accepts 2 findings that are gone. --prune-baseline drops what is no longer needed.\n",
+    });
+    expect(lualint(folder, ["src"]).stderr).toContain("1 finding that is gone");
+    put(folder, { "c.lua": BROKEN });
+    expect(lualint(folder, ["--prune-baseline"])).toMatchObject({
+      status: 1,
+      stderr: "lualint: dropped 2 findings that are gone from known.json.\n",
+    });
+    expect(JSON.parse(textOf(folder, "known.json")).accepted).toEqual([
+      { file: "src/a.lua", rule: "length-of-map", code: "print(#ages)" },
+    ]);
+  });
+
+  test.each<[string, Tree, string[]]>([
+    ["other files", {}, ["b.lua"]],
+    ["a rule that the run leaves out", {}, ["--skip", "length-of-map"]],
+    ["a file with a new syntax error", { "b.lua": "local list = {" }, []],
+  ])("keeps the entries of %s", (_name, files, args) => {
+    const folder = layOut({ ...CONFIGURED, ...files });
+    expect(lualint(folder, ["--prune-baseline", ...args]).stderr).toBe("");
+    expect(textOf(folder, "known.json")).toBe(VERSION_1);
+  });
 });
 
 test("a missing baseline is an error that says how to make it", () => {

@@ -159,7 +159,7 @@ describe("linting the workspace", () => {
 
   test("reports closed files, with progress", async () => {
     const { client, uri } = await startProject(FILES);
-    expect(await client.execute("lualint.checkWorkspace")).toEqual({ files: 3, findings: 2 });
+    expect(await client.execute("lualint.checkWorkspace")).toEqual({ files: 3, findings: 2, filesWithFindings: 2 });
     await client.rules(uri("main.lua"), MAP);
     await client.rules(uri("counter.ts"), "redis-dropped-keys");
     const progress = client.received.filter(({ method }) => method === "$/progress").map(({ params }) => params.value);

@@ -272,7 +272,9 @@ describe("in a Lua project", () => {
   test("linting the workspace lists the findings of closed files", async () => {
     await code.command("View: Close All Editors");
     await code.command("lualint: Lint the Workspace");
-    await code.page.locator(".notification-toast", { hasText: /lualint: \d+ findings? in 5 files/ }).waitFor();
+    await code.page
+      .locator(".notification-toast", { hasText: "lualint checked 5 files: 1 finding in 1 file." })
+      .waitFor();
     await code.page.locator(".markers-panel .monaco-list-row", { hasText: "till.lua" }).first().waitFor();
     await code.screenshot("workspace");
     await code.command("Notifications: Clear All Notifications");

@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import type { Finding } from "../../../rules";
-import { codeOf, type Location } from "../report";
+import { codeOf } from "../../project/baseline";
+import type { Location } from "../report";
 
 /** Gives each finding of a run, in turn, an id of its own that stays when its line moves. */
 export function fingerprinter(): (finding: Finding, location: Location) => string {
