@@ -1,4 +1,5 @@
 // Bundles the command, the language server and the extension into dist/, each with all that it needs.
+import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
@@ -49,7 +50,10 @@ const { metafile, outputFiles } = await build({
 
 rmSync("dist", { recursive: true, force: true });
 mkdirSync("dist");
-for (const { path, text } of outputFiles) {
+const digest = outputFiles.reduce((hash, { contents }) => hash.update(contents), createHash("sha256")).digest("hex");
+for (const { path, text: bundle } of outputFiles) {
+  // The cache of results is keyed by it.
+  const text = bundle.replaceAll("LUALINT_BUILD_DIGEST", JSON.stringify(digest));
   if (path.endsWith("lualint.js"))
     writeFileSync(path, text.replace(/^(#!.*\n)?/, "#!/usr/bin/env node\n"), { mode: 0o755 });
   else writeFileSync(path, text);

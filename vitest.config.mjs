@@ -1,4 +1,8 @@
+import { join } from "node:path";
 import { defineConfig } from "vitest/config";
+
+// The commands that tests start keep their results here, not in the developer's own cache.
+const env = { XDG_CACHE_HOME: join(import.meta.dirname, "test-results/cache") };
 
 export default defineConfig({
   test: {
@@ -6,6 +10,7 @@ export default defineConfig({
       {
         test: {
           name: "unit",
+          env,
           maxWorkers: "100%",
           include: ["test/**/*.test.ts"],
           exclude: ["test/system/**"],

@@ -20,6 +20,7 @@ export { isTestFile } from "./model/guesses";
 export { isSharedByTests } from "./model/project-facts";
 export { type HostChoice, type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
 export { conclude, type Report } from "./report";
+export { outlineOf } from "./summary/outline";
 export { Answerer, type SummarySource } from "./summary/questions";
 export { disableEdit } from "./suppression/disable-edit";
 export type { Span } from "./syntax/ast";

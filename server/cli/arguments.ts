@@ -1,5 +1,6 @@
 import { parseArgs } from "node:util";
 import { RULES, RUNTIMES } from "../../rules";
+import { defaultCacheFolder } from "../project/cache/store";
 import type { Preferences } from "../project/configuration";
 import { suggest } from "../project/suggest";
 
@@ -31,6 +32,8 @@ export const OPTIONS = {
   "stdin-filename": VALUE,
   "allow-no-files": FLAG,
   threads: VALUE,
+  "no-cache": FLAG,
+  "cache-dir": VALUE,
   explain: VALUE,
   "list-rules": FLAG,
   "show-detected": FLAG,
@@ -74,6 +77,7 @@ export interface Arguments {
   readonly stdin: string | undefined;
   readonly allowNoFiles: boolean;
   readonly threads: number | undefined;
+  readonly cacheFolder: string | undefined;
   readonly explain: string | undefined;
   readonly listRules: boolean;
   readonly showDetected: boolean;
@@ -154,6 +158,7 @@ export function parseArguments(words: string[]): Arguments {
     stdin: readsStdin ? (last("stdin-filename") ?? "<stdin>") : undefined,
     allowNoFiles: given.has("allow-no-files"),
     threads: threadCount(last("threads")),
+    cacheFolder: given.has("no-cache") ? undefined : (last("cache-dir") ?? defaultCacheFolder()),
     explain: oneOf(last("explain"), "rule", ids),
     listRules: given.has("list-rules"),
     showDetected: given.has("show-detected"),

@@ -49,9 +49,9 @@ export class Check {
   private readonly notes: string[] = [];
 
   constructor(private readonly options: Arguments) {
-    const { flags, threads, stdin } = options;
+    const { flags, threads, cacheFolder, stdin } = options;
     const onProgress = (done: number, total: number): void => this.progress.update(done, total);
-    this.run = new Run({ folder: process.cwd(), flags, threads, onProgress });
+    this.run = new Run({ folder: process.cwd(), flags, threads, cacheFolder, onProgress });
     if (stdin === undefined) return;
     const source = stdinSource(stdin);
     this.sources.set(resolve(stdin), source);

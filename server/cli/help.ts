@@ -10,6 +10,8 @@ Checking
   --skip RULE,...        leave these rules out
   --stdin-filename PATH  check standard input as if it were this file
   --threads N            use this many threads (default: as many as pay)
+  --no-cache             neither use nor keep the results of earlier runs
+  --cache-dir FOLDER     keep them there (default: in your cache folder)
 
 Fixing
   --fix                  apply the safe fixes, then report what is left

@@ -190,7 +190,10 @@ export class Checker {
     this.survey();
     if (this.due.size + this.closedDue.length > 0) return true;
     this.afterReading();
-    if (this.indexingSince !== undefined) this.parts.onIndexed(now - this.indexingSince);
+    if (this.indexingSince !== undefined) {
+      this.parts.onIndexed(now - this.indexingSince);
+      workspace.saveCache();
+    }
     this.indexingSince = undefined;
     return false;
   }

@@ -11,6 +11,7 @@ import {
 import { version } from "../../package.json";
 import { findRule, ruleMarkdown } from "../../rules/reference";
 import { WATCHED_GLOBS, Workspace } from "../project";
+import { defaultCacheFolder } from "../project/cache/store";
 import type { Capabilities } from "./capabilities";
 import { Checker } from "./checker";
 import { CodeActions, FIX_ALL } from "./code-actions";
@@ -58,6 +59,7 @@ export class Server {
     const workspace = new Workspace({
       folders: settings.folders,
       background: true,
+      cacheFolder: defaultCacheFolder(),
       defaults: (path) => ({ runtime: settings.of(path).runtime, levels: settings.of(path).rules }),
       onError: (path, error, rule) =>
         this.logError(rule ? `The rule ${rule} failed on ${path}` : `${path} was not checked`, error),

@@ -1,4 +1,6 @@
 import { type AnalysedFile, analyse, LimitError, type LintOptions, type Summary, type Typing } from "../../rules";
+import { digestOf } from "./cache/digest";
+import { restoreSummary, type StoredSummary, storedKeys, storeSummary } from "./cache/stored-summary";
 import { cached, type Disk } from "./disk";
 import { causeOf, Refusal } from "./errors";
 import { Lines } from "./lines";
@@ -22,6 +24,11 @@ export class Analyser {
   private readonly texts = new Map<string, string | undefined>();
   private readonly summaries = new Map<string, Summary | undefined>();
   private readonly troubles = new Map<string, string | undefined>();
+  private readonly digests = new Map<string, string>();
+  /** The files on which lualint itself failed. */
+  private readonly faulty = new Set<string>();
+  /** From the cache. Each holds only while its file's digest is the same. */
+  private readonly offered = new Map<string, StoredSummary>();
 
   constructor(
     private readonly disk: Disk,
@@ -66,25 +73,66 @@ export class Analyser {
   }
 
   knows(path: string): boolean {
-    return this.summaries.has(path);
+    return this.summaries.has(path) || this.recall(path) !== undefined;
   }
 
   /** Nothing for a file that cannot be analysed. It stays the same object until the file changes. */
   summary(path: string): Summary | undefined {
     if (this.summaries.has(path)) return this.summaries.get(path);
-    this.summaries.set(path, undefined);
+    const recalled = this.recall(path);
+    this.summaries.set(path, recalled && restoreSummary(recalled));
+    if (recalled) return this.summaries.get(path);
     try {
       const analysed = this.analyse(path);
       this.spare?.(path, analysed);
     } catch (error) {
-      if (!(error instanceof Refusal || error instanceof LimitError)) this.onError(path, error);
+      if (error instanceof Refusal || error instanceof LimitError) return undefined;
+      this.faulty.add(path);
+      this.onError(path, error);
     }
     return this.summaries.get(path);
+  }
+
+  /** The keys of a file's share of the index. */
+  keysOf(path: string): string[] {
+    const recalled = this.summaries.has(path) ? undefined : this.recall(path);
+    return recalled ? storedKeys(recalled) : [...(this.summary(path)?.index.keys() ?? [])];
+  }
+
+  /** Of all that a file's summary depends on. */
+  digestOf(path: string): string {
+    return cached(this.digests, path, () => {
+      const text = this.textOf(path);
+      return text === undefined ? "" : digestOf(JSON.stringify({ ...this.settingsOf(path), levels: undefined }), text);
+    });
+  }
+
+  offer(path: string, stored: StoredSummary): void {
+    this.offered.set(path, stored);
+  }
+
+  /** A file's summary as the cache keeps it. */
+  stored(path: string): StoredSummary {
+    const recalled = this.recall(path);
+    if (recalled) return recalled;
+    const summary = this.summary(path);
+    const isWhole = this.troubles.has(path) && this.troubles.get(path) === undefined;
+    // Broken text is read in another way while someone types in it.
+    const isDoubtful = this.faulty.has(path) || (!isWhole && this.disk.overlays.has(path));
+    const stored = storeSummary(isDoubtful ? "none" : this.digestOf(path), summary, isWhole);
+    this.offer(path, stored);
+    return stored;
+  }
+
+  private recall(path: string): StoredSummary | undefined {
+    const stored = this.offered.get(path);
+    return stored && stored.digest === this.digestOf(path) ? stored : undefined;
   }
 
   /** Why a file cannot be read in full, as a phrase for users. */
   troubleOf(path: string): string | undefined {
     return cached(this.troubles, path, () => {
+      if (this.recall(path)?.isWhole) return undefined;
       try {
         this.analyse(path);
         return this.troubles.get(path);
@@ -107,6 +155,8 @@ export class Analyser {
   forget(path: string): void {
     this.texts.delete(path);
     this.troubles.delete(path);
+    this.digests.delete(path);
+    this.faulty.delete(path);
     this.summaries.delete(path);
   }
 

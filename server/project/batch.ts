@@ -2,6 +2,7 @@ import { conclude, type Finding, hostLanguageOf, mayHoldScript, SearchLimitError
 import type { Analysed } from "./analyser";
 import { readBytes } from "./disk";
 import { decode } from "./encoding";
+import type { Answers } from "./freshness";
 import type { Draft, Linter } from "./linter";
 
 /** The trees that wait while an import is checked. An import deeper than this is parsed again for its own check. */
@@ -40,8 +41,8 @@ function readHost(linter: Linter, path: string): string | undefined {
   return mayHoldScript(isWide ? sketch.replaceAll("\0", "") : sketch) ? decode(bytes).text : undefined;
 }
 
-/** An early check does not wait for the files that are still to be analysed. */
-export function checkFile(linter: Linter, path: string, index: number, isEarly: boolean, spare?: Analysed): Piece {
+/** Without `answers` the check is an early one: it does not wait for the files that are still to be analysed. */
+export function checkFile(linter: Linter, path: string, index: number, answers?: Answers, spare?: Analysed): Piece {
   const host = hostLanguageOf(path);
   let mayHoldLua = !host;
   try {
@@ -52,7 +53,7 @@ export function checkFile(linter: Linter, path: string, index: number, isEarly: 
       return { index, kind: "host", findings: linter.lintText(path, text, host), text };
     }
     const analysed = spare ?? linter.analyser.analyse(path);
-    const draft = linter.draft(analysed, isEarly ? linter.earlyAnswersFor(analysed.file.summary) : undefined);
+    const draft = linter.draft(analysed, answers ?? linter.earlyAnswersFor(analysed.file.summary));
     const isClean = [true, false].every((answer) => conclude(draft.report, () => answer).length === 0);
     return { index, kind: "lua", draft, text: isClean ? "" : analysed.text };
   } catch (error) {
@@ -106,7 +107,7 @@ export function checkShare(
   let depth = 0;
   const check = (index: number, spare?: Analysed): void => {
     depth++;
-    const piece = checkFile(linter, paths[index] as string, index, true, spare);
+    const piece = checkFile(linter, paths[index] as string, index, undefined, spare);
     depth--;
     Atomics.add(claims, paths.length, 1);
     emit(piece);

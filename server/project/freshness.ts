@@ -7,6 +7,9 @@ import type { Project } from "./project";
 /** A question, and what tells its answer from another while no file changes. Plain data. */
 export type Exchange = readonly [Question, string];
 
+/** The file that a module's name led to. */
+export type Resolution = readonly [name: string, from: string, found: string | undefined];
+
 interface Surroundings {
   readonly analyser: Analyser;
   readonly modules: Modules;
@@ -22,6 +25,9 @@ export class Answers {
   readonly sources = new Set<string>();
   /** The keys of the index, and the paths of the modules, that were looked at on the way. */
   readonly consulted = new Set<string>();
+  /** The files whose summaries were looked at on the way. */
+  readonly seen = new Set<string>();
+  private readonly resolved = new Map<string, Resolution>();
   private readonly given = new Map<string, { readonly question: Question; readonly found: readonly Found[] }>();
   private answerer: Answerer | undefined;
 
@@ -50,17 +56,25 @@ export class Answers {
     return Array.from(this.given.values(), ({ question, found }) => [question, fingerprintOf(found)]);
   }
 
+  resolutions(): Resolution[] {
+    return [...this.resolved.values()];
+  }
+
   /** Whether an earlier check would get the same answers now. */
   agreesWith(exchanges: readonly Exchange[]): boolean {
     return exchanges.every(([question, fingerprint]) => fingerprintOf(this.ask(question)) === fingerprint);
   }
 
   private newAnswerer(): Answerer {
-    const { own, project, consulted } = this;
+    const { own, project, consulted, seen, resolved } = this;
     const { analyser, modules } = this.surroundings;
     // The text in hand need not be the one on disk.
     const summariesOf = (paths: readonly string[]): Summary[] =>
-      paths.flatMap((path) => (path === own.path ? own : (analyser.summary(path) ?? [])));
+      paths.flatMap((path) => {
+        if (path === own.path) return own;
+        seen.add(path);
+        return analyser.summary(path) ?? [];
+      });
     const filesWith = (key: string, most: number): Summary[] | undefined => {
       consulted.add(key);
       const indexed = project?.filesWith(key) ?? [];
@@ -72,6 +86,7 @@ export class Answers {
     return new Answerer({
       module(name, from) {
         const path = modules.resolve(name, from);
+        resolved.set(`${name}\0${from}`, [name, from, path]);
         if (path !== undefined) consulted.add(path);
         return summariesOf(path === undefined ? [] : [path])[0];
       },

@@ -12,6 +12,8 @@ import {
 } from "../../rules";
 import type { Summary } from "../../rules/values/foreign";
 import { type Analysed, Analyser, type ErrorHandler } from "./analyser";
+import { ProjectCache, type Snapshot } from "./cache/project-cache";
+import { Store } from "./cache/store";
 import { cached, type Disk, isWithin } from "./disk";
 import { causeOf, Refusal } from "./errors";
 import { type Fixed, fixText } from "./fix";
@@ -28,6 +30,8 @@ export interface LinterOptions extends Outside {
   readonly folders: readonly string[];
   /** Never wait for a project to be indexed: withhold the findings that need it. */
   readonly background?: boolean;
+  /** Where summaries and findings are kept between runs. Without it nothing is. */
+  readonly cacheFolder?: string;
   readonly onError: ErrorHandler;
 }
 
@@ -54,6 +58,8 @@ export class Linter {
   readonly analyser: Analyser;
   readonly projects = new Map<string, Project>();
   private readonly roots = new Map<string, Root>();
+  private readonly store: Store<Snapshot> | undefined;
+  private readonly caches = new Map<Project, ProjectCache>();
   layout: Layout;
   modules: Modules;
 
@@ -61,6 +67,7 @@ export class Linter {
     readonly disk: Disk,
     private readonly options: LinterOptions,
   ) {
+    this.store = options.cacheFolder === undefined ? undefined : new Store(options.cacheFolder);
     this.layout = new Layout(disk, options.folders, options);
     this.modules = this.newModules();
     this.analyser = new Analyser(disk, (path) => this.layout.settings.of(path), options.onError);
@@ -75,6 +82,7 @@ export class Linter {
     this.layout = new Layout(this.disk, this.options.folders, this.options);
     this.modules = this.newModules();
     for (const [key, root] of this.roots) this.projects.get(key)?.searchAgain(this.layout.members(root));
+    for (const cache of this.caches.values()) cache.reset();
   }
 
   /** After a file's text has changed. */
@@ -82,6 +90,7 @@ export class Linter {
     this.analyser.forget(path);
     this.modules.forget(path);
     for (const project of this.projects.values()) project.changed(path);
+    for (const cache of this.caches.values()) cache.reset();
   }
 
   /** Frees a project that lies apart from the open folders. One inside them will soon be wanted again. */
@@ -91,6 +100,7 @@ export class Linter {
       if (this.options.folders.some((open) => isWithin(open, folder) || isWithin(folder, open))) return;
       this.projects.delete(key);
       this.roots.delete(key);
+      this.caches.delete(project);
       for (const path of this.analyser.paths()) if (isWithin(folder, path)) this.analyser.forget(path);
     }
   }
@@ -113,7 +123,23 @@ export class Linter {
     if (!root) return undefined;
     const key = `${root.marked} ${root.folder}`;
     this.roots.set(key, root);
-    return cached(this.projects, key, () => new Project(this.analyser, root.folder, this.layout.members(root)));
+    return cached(this.projects, key, () => {
+      const project = new Project(this.analyser, root.folder, this.layout.members(root));
+      if (this.store) this.caches.set(project, new ProjectCache(this.store, key, this, project));
+      return project;
+    });
+  }
+
+  /** Nothing for a file that belongs to no project, or if there is no cache. */
+  cacheOf(path: string): ProjectCache | undefined {
+    const project = this.store && this.projectOf(path);
+    return project && this.caches.get(project);
+  }
+
+  /** Brings the cache up to date. */
+  saveCaches(): void {
+    const saved = [...this.caches.values()].filter((cache) => cache.save());
+    if (saved.length > 0) this.store?.prune();
   }
 
   /** Whether a file's findings can be complete now. */

@@ -74,8 +74,18 @@ export class Project {
   learn(path: string): void {
     this.findMembers();
     if (!this.index.pending.has(path)) return;
-    const keys = [...(this.analyser.summary(path)?.index.keys() ?? [])];
+    const keys = this.analyser.keysOf(path);
     this.index.add(path, isTestFile(relative(this.folder, path)) ? keys.filter(isSharedByTests) : keys);
+  }
+
+  /** Indexes the files whose summaries are at hand. */
+  learnKnown(): void {
+    for (const path of this.files()) if (this.analyser.knows(path)) this.learn(path);
+  }
+
+  files(): ReadonlySet<string> {
+    this.findMembers();
+    return this.members ?? new Set();
   }
 
   filesWith(key: string): readonly string[] {

@@ -1,10 +1,12 @@
 import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { conclude, type Finding } from "../../rules";
+import { conclude, type Finding, hostLanguageOf } from "../../rules";
 import { type Batch, checkFile, checkShare, type Piece } from "./batch";
+import type { ProjectCache } from "./cache/project-cache";
 import type { Preferences } from "./configuration";
 import { cached, Disk } from "./disk";
 import { type Fault, faultOf } from "./errors";
+import type { Answers } from "./freshness";
 import { factsAskedBy, Linter } from "./linter";
 import type { Message } from "./threads";
 import { tuneEngine } from "./tuning";
@@ -28,6 +30,7 @@ interface RunOptions {
   readonly flags: Preferences;
   /** By default, as many as pay. */
   readonly threads: number | undefined;
+  readonly cacheFolder: string | undefined;
   readonly onProgress: (done: number, total: number) => void;
 }
 
@@ -54,27 +57,63 @@ export class Run {
   readonly faults = new Map<string, Fault>();
   /** The work of a thread that fails is done by the main one. */
   readonly threadFailures = new Set<string>();
+  /** False once a file has changed under the run, so that a thread may have read another text than the main one. */
+  private isFitToKeep = true;
 
   constructor(private readonly options: RunOptions) {
     this.linter = new Linter(new Disk(), {
       folders: [options.folder],
       flags: options.flags,
+      cacheFolder: options.cacheFolder,
       onError: (path, error, rule) => this.note(faultOf(path, error, rule)),
     });
   }
 
-  /** The results come in the order of the paths, and are the same with any number of threads. */
+  /** The results come in the order of the paths, and are the same with any number of threads and any cache. */
   async check(paths: readonly string[]): Promise<FileResult[]> {
-    if (paths.length >= MIN_FILES_TO_TUNE) tuneEngine();
+    const { linter } = this;
+    const results = new Map<string, FileResult>();
+    const cacheOf = (path: string): ProjectCache | undefined =>
+      hostLanguageOf(path) ? undefined : linter.cacheOf(path);
+    const checkLeft = async (left: readonly string[]): Promise<void> => {
+      for (const result of await this.checkAfresh(left)) results.set(result.path, result);
+    };
+    // The changed files come first, since their summaries tell which of the others are affected.
+    await checkLeft(paths.filter((path) => !cacheOf(path)?.hasCheck(path)));
+    for (const path of paths) {
+      const findings = results.has(path) ? undefined : cacheOf(path)?.findingsOf(path);
+      if (findings) results.set(path, { path, kind: "checked", text: linter.analyser.textOf(path) ?? "", findings });
+    }
+    await checkLeft(paths.filter((path) => !results.has(path)));
+    if (this.isFitToKeep && this.faults.size === 0 && linter.disk.overlays.size === 0) linter.saveCaches();
+    return paths.map((path) => results.get(path) as FileResult);
+  }
+
+  private async checkAfresh(paths: readonly string[]): Promise<FileResult[]> {
+    const { linter } = this;
+    const luaFiles = paths.filter((path) => !hostLanguageOf(path));
+    if (luaFiles.length >= MIN_FILES_TO_TUNE) tuneEngine();
+    for (const project of new Set(luaFiles.map((path) => linter.projectOf(path)))) project?.learnKnown();
     const pieces = await this.gather(paths);
-    this.checkAgain(pieces);
-    return pieces.map((piece): FileResult => {
-      const path = paths[piece.index] as string;
-      if (piece.kind === "host") return { path, kind: "checked", text: piece.text, findings: piece.findings };
-      if (piece.kind !== "lua") return { path, ...piece };
-      const findings = piece.text === "" ? [] : conclude(piece.draft.report, this.linter.holdsFor(piece.draft));
-      return { path, kind: "checked", text: piece.text, findings };
-    });
+    for (const piece of pieces) if (piece.kind === "lua") linter.analyser.learn(piece.draft.summary);
+    return pieces.map((piece) => this.settle(paths[piece.index] as string, piece));
+  }
+
+  /** Each file was checked as soon as it was parsed. One to which later files have something to add is checked again. */
+  private settle(path: string, early: Piece): FileResult {
+    const { linter } = this;
+    let piece = early;
+    let answers: Answers | undefined;
+    if (early.kind === "lua" && early.draft.exchanges.length + factsAskedBy(early.draft.report).size > 0) {
+      answers = linter.answersFor(early.draft.summary);
+      if (!answers.agreesWith(early.draft.exchanges)) piece = checkFile(linter, path, early.index, answers);
+    }
+    if (piece.kind === "host") return { path, kind: "checked", text: piece.text, findings: piece.findings };
+    if (piece.kind !== "lua") return { path, ...piece };
+    const { draft, text } = piece;
+    const findings = text === "" ? [] : conclude(draft.report, linter.holdsFor(draft));
+    linter.cacheOf(path)?.record(path, findings, answers, factsAskedBy(draft.report));
+    return { path, kind: "checked", text, findings };
   }
 
   private note(fault: Fault): void {
@@ -91,11 +130,13 @@ export class Run {
       else pieces[message.index] = message;
       onProgress(Atomics.load(batch.claims, paths.length), paths.length);
     };
+    const { analyser, disk } = this.linter;
+    const isWatched = threads > 1 && this.options.cacheFolder !== undefined;
+    const texts = new Map(isWatched ? paths.filter(isLuaFile).map((path) => [path, analyser.textOf(path)]) : []);
     const workers: Promise<string | undefined>[] = [];
     for (let thread = 1; thread < threads; thread++) {
       const { runWorker } = await import("./threads");
-      const { overlays } = this.linter.disk;
-      workers.push(runWorker({ batch, thread, threads, folders: [folder], flags, overlays }, receive));
+      workers.push(runWorker({ batch, thread, threads, folders: [folder], flags, overlays: disk.overlays }, receive));
     }
     checkShare(this.linter, batch, 0, Math.max(threads, 1), receive);
     for (const cause of await Promise.all(workers)) if (cause) this.threadFailures.add(cause);
@@ -103,19 +144,7 @@ export class Run {
       for (const index of paths.keys()) batch.claims[index] = pieces[index] ? 1 : 0;
       checkShare(this.linter, batch, 0, 1, receive);
     }
+    for (const [path, text] of texts) this.isFitToKeep &&= disk.tryRead(path) === text;
     return pieces;
-  }
-
-  /** Each file was checked as soon as it was parsed. Those to which later files have something to add are checked again. */
-  private checkAgain(pieces: Piece[]): void {
-    const { linter } = this;
-    for (const piece of pieces) if (piece.kind === "lua") linter.analyser.learn(piece.draft.summary);
-    for (const piece of pieces) {
-      if (piece.kind !== "lua") continue;
-      const { path, summary, exchanges, report } = piece.draft;
-      const isAlone = exchanges.length === 0 && factsAskedBy(report).size === 0;
-      if (!isAlone && !linter.answersFor(summary).agreesWith(exchanges))
-        pieces[piece.index] = checkFile(linter, path, piece.index, false);
-    }
   }
 }

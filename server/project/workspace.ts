@@ -179,6 +179,11 @@ export class Workspace {
     return false;
   }
 
+  /** Keeps the summaries for the next start. Call it once indexing is done. */
+  saveCache(): void {
+    this.linter.saveCaches();
+  }
+
   /** What the command would check in a folder. */
   filesIn(folder: string): string[] {
     return this.linter.search(folder).files;

@@ -29,7 +29,7 @@ const corpus = resolve(values.corpus);
 const runs = Number(values.runs);
 
 const node = (folder: string, ...args: string[]): Job => ({ command: [process.execPath, ...args], folder });
-const lualint = (folder: string, ...args: string[]): Job => node(folder, COMMAND, ...args, ".");
+const lualint = (folder: string, ...args: string[]): Job => node(folder, COMMAND, "--no-cache", ...args, ".");
 const inSeconds = (seconds: number): string => `${seconds.toFixed(2)} s`;
 const memory = ({ mebibytes }: Cost): string => `${Math.round(mebibytes)} MiB`;
 const costCells = (cost: Cost): Row => [inSeconds(cost.seconds), inSeconds(cost.cpuSeconds), memory(cost)];

@@ -1,0 +1,157 @@
+import { type Finding, outlineOf, type Summary } from "../../../rules";
+import type { Answers, Resolution } from "../freshness";
+import type { Linter } from "../linter";
+import type { Project } from "../project";
+import type { Store } from "./store";
+import { restoreSummary, type StoredSummary, storedKeys } from "./stored-summary";
+
+/** What a check looked at, besides its own file. */
+type Sources = readonly [keys: string[], files: string[], quotedFiles: string[]];
+
+interface StoredCheck {
+  /** The levels of the rules, as JSON. */
+  readonly levels: string;
+  readonly findings: readonly Finding[];
+  readonly resolutions: readonly Resolution[];
+  /** `Sources` as JSON. They are read only when some file has changed. */
+  readonly sources: string;
+}
+
+interface StoredFile {
+  readonly summary: StoredSummary;
+  /** Otherwise it lies outside the project, and was required from it or named on the command line. */
+  readonly isMember: boolean;
+  readonly check: StoredCheck | undefined;
+}
+
+/** A project at one moment. Each check in it was made with just these summaries. */
+export type Snapshot = ReadonlyMap<string, StoredFile>;
+
+/** How the project differs from its snapshot. */
+interface Changes {
+  /** The keys of the index that some file has gained or lost. */
+  readonly keys: Set<string>;
+  /** The files whose summaries have another outline. */
+  readonly files: Set<string>;
+  /** The files whose text or settings differ at all. */
+  readonly edited: Set<string>;
+}
+
+function isAlike(one: Summary | undefined, other: Summary | undefined): boolean {
+  return (one && outlineOf(one)) === (other && outlineOf(other));
+}
+
+/** The findings and summaries of one project's last run, and which of them still hold. */
+export class ProjectCache {
+  private snapshot: Snapshot;
+  private changes: Changes | undefined;
+  private readonly checks = new Map<string, StoredCheck>();
+  /** The files that those checks looked at. */
+  private readonly seen = new Set<string>();
+
+  constructor(
+    private readonly store: Store<Snapshot>,
+    private readonly name: string,
+    private readonly linter: Linter,
+    private readonly project: Project,
+  ) {
+    this.snapshot = store.read(name) ?? new Map();
+    for (const [path, { summary }] of this.snapshot) linter.analyser.offer(path, summary);
+  }
+
+  /** After any file has changed. */
+  reset(): void {
+    this.changes = undefined;
+    this.checks.clear();
+    this.seen.clear();
+  }
+
+  /** Whether a check of this very file is stored. Other files may have changed since. */
+  hasCheck(path: string): boolean {
+    const { summary, check } = this.snapshot.get(path) ?? {};
+    if (!check || summary?.digest !== this.linter.analyser.digestOf(path)) return false;
+    const { modules } = this.linter;
+    return (
+      check.levels === this.levelsOf(path) &&
+      check.resolutions.every(([name, from, found]) => modules.resolve(name, from) === found)
+    );
+  }
+
+  /** For a file that `hasCheck`. Nothing if something that its check looked at has changed. */
+  findingsOf(path: string): readonly Finding[] | undefined {
+    const check = this.snapshot.get(path)?.check;
+    return check && this.stands(check) ? check.findings : undefined;
+  }
+
+  /** `answers` must come from the whole project. */
+  record(path: string, findings: readonly Finding[], answers: Answers | undefined, facts: Iterable<string>): void {
+    const files = [...(answers?.seen ?? [])];
+    const quoted = new Set(findings.flatMap(({ related }) => related.flatMap(({ file }) => file ?? [])));
+    const sources: Sources = [[...(answers?.consulted ?? []), ...facts], files, [...quoted]];
+    const resolutions = answers?.resolutions() ?? [];
+    this.checks.set(path, { levels: this.levelsOf(path), findings, resolutions, sources: JSON.stringify(sources) });
+    for (const file of [path, ...files]) this.seen.add(file);
+  }
+
+  /** Writes a new snapshot if the old one is out of date, and says whether it was. */
+  save(): boolean {
+    if (this.checks.size === 0 && this.changed().edited.size === 0) return false;
+    this.store.write(this.name, () => {
+      this.snapshot = this.takeSnapshot();
+      this.reset();
+      return this.snapshot;
+    });
+    return true;
+  }
+
+  private levelsOf(path: string): string {
+    return JSON.stringify(this.linter.layout.settings.of(path).levels);
+  }
+
+  private stands({ sources }: StoredCheck): boolean {
+    const changes = this.changed();
+    if (changes.edited.size === 0) return true;
+    const [keys, files, quoted] = JSON.parse(sources) as Sources;
+    return !(
+      keys.some((key) => changes.keys.has(key)) ||
+      files.some((file) => changes.files.has(file)) ||
+      quoted.some((file) => changes.edited.has(file))
+    );
+  }
+
+  private changed(): Changes {
+    if (this.changes) return this.changes;
+    const { analyser } = this.linter;
+    const members = this.project.files();
+    const changes: Changes = { keys: new Set(), files: new Set(), edited: new Set() };
+    for (const path of new Set([...this.snapshot.keys(), ...members])) {
+      const before = this.snapshot.get(path);
+      const isSame = before?.summary.digest === analyser.digestOf(path);
+      if (isSame && before.isMember === members.has(path)) continue;
+      changes.edited.add(path);
+      if (!isSame && !(before && isAlike(restoreSummary(before.summary), analyser.summary(path))))
+        changes.files.add(path);
+      const lost = new Set(before?.isMember ? storedKeys(before.summary) : []);
+      for (const key of members.has(path) ? analyser.keysOf(path) : []) if (!lost.delete(key)) changes.keys.add(key);
+      for (const key of lost) changes.keys.add(key);
+    }
+    this.changes = changes;
+    return changes;
+  }
+
+  private takeSnapshot(): Snapshot {
+    const { analyser } = this.linter;
+    const members = this.project.files();
+    const snapshot = new Map<string, StoredFile>();
+    for (const path of new Set([...members, ...this.seen, ...this.snapshot.keys()])) {
+      const isMember = members.has(path);
+      if (!isMember && !this.seen.has(path) && analyser.textOf(path) === undefined) continue;
+      const summary = analyser.stored(path);
+      const before = this.snapshot.get(path);
+      const isKept = (): boolean =>
+        before?.check !== undefined && before.summary.digest === summary.digest && this.stands(before.check);
+      snapshot.set(path, { summary, isMember, check: this.checks.get(path) ?? (isKept() ? before?.check : undefined) });
+    }
+    return snapshot;
+  }
+}
