@@ -44,6 +44,8 @@ export interface LintOptions extends Typing {
   readonly levels?: Readonly<Record<string, Severity | "off">>;
   /** Beside those that the file itself shows. */
   readonly hosts?: readonly HostChoice[];
+  /** The hosts of the files round this one. Asked only for a file that is no standard Lua. */
+  readonly nearbyHosts?: () => readonly HostChoice[];
   /** Functions that the host adds to `table`, without the `table.`. */
   readonly tableFunctions?: readonly string[];
   /** What the project declares to exist, such as `unpack` or `table.pack`. */

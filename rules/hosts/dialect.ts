@@ -2,6 +2,7 @@ import type { LintOptions, Runtime } from "../options";
 import { DIALECTS } from "../syntax/dialects/features";
 import { isCartridge } from "../syntax/dialects/scanner";
 import { declaredRuntime } from "../syntax/directives";
+import { LimitError } from "../syntax/limits";
 import { type Parsed, parse } from "../syntax/parse";
 import type { HostData } from "./format";
 import { HOSTS } from "./hosts";
@@ -36,15 +37,35 @@ function givenDialect(text: string, options: LintOptions): DialectChoice | undef
   return host?.runtime && { runtime: host.runtime, reason: `it is ${host.title}'s` };
 }
 
-/** The dialects that a text hints at. It is searched as text, since recovery may have left much of it out of the tree. */
-function* hintedDialects(text: string, options: LintOptions): Generator<DialectChoice> {
-  for (const { runtime, title, recognise } of [...HOSTS.values()].filter(hasDialect)) {
+/** The hosts with a dialect whose names are in a text. It is not parsed, since recovery may leave much of it out. */
+function mentionedHosts(text: string): HostData[] {
+  return [...HOSTS.values()].filter(hasDialect).filter(({ recognise }) => {
     const names = recognise.globals?.map((marker) => marker.replace(".", "[.:]")).join("|");
-    if (runtime && names && new RegExp(String.raw`(?<![\w.:])(?:${names})\b`).test(text))
-      yield { runtime, reason: `it is ${title}'s` };
+    return names && new RegExp(String.raw`(?<![\w.:])(?:${names})\b`).test(text);
+  });
+}
+
+function neededHosts({ tree }: Parsed): HostData[] {
+  return sightHosts(tree).flatMap(({ host, isNeeded }) => (isNeeded ? host : []));
+}
+
+/** The hosts with a dialect that a text cannot run without. */
+export function dialectHostsOf(text: string): HostData[] {
+  try {
+    return mentionedHosts(text).filter((host) => neededHosts(parse(text, host.runtime as Runtime)).includes(host));
+  } catch (error) {
+    if (error instanceof LimitError) return [];
+    throw error;
   }
+}
+
+function* hintedDialects(text: string, options: LintOptions): Generator<DialectChoice> {
+  for (const { runtime, title } of mentionedHosts(text))
+    yield { runtime: runtime as Runtime, reason: `it is ${title}'s` };
   if (options.runtime === "auto" && SHOWS_LUAU.test(text))
     yield { runtime: "luau", reason: "the file has Luau's types" };
+  for (const { name, reason } of options.nearbyHosts?.() ?? [])
+    yield { runtime: HOSTS.get(name)?.runtime as Runtime, reason };
 }
 
 /** Parses a file in its dialect, if it has one. A file that is no Lua is tried in those that it hints at. */
@@ -58,12 +79,13 @@ export function parseInDialect(text: string, options: LintOptions): [Parsed, Dia
       undefined,
     ];
   if (choice || parsed.problems.length === 0 || !isOpen(options)) return [parsed, choice];
-  const needed = sightHosts(parsed.tree).flatMap(({ host, isNeeded }) => (isNeeded ? host : []));
+  const needed = neededHosts(parsed);
   if ([...givenHosts(options), ...needed].some(hasPlainLua) && !needed.some(hasDialect)) return [parsed, undefined];
   for (const hinted of hintedDialects(text, options)) {
-    if (parsed.problems.length === 0 || hinted.runtime === choice?.runtime) continue;
+    if (hinted.runtime === choice?.runtime) continue;
     const other = parse(text, hinted.runtime, options);
     if (other.problems.length < parsed.problems.length) [parsed, choice] = [other, hinted];
+    if (parsed.problems.length === 0) break;
   }
   return [parsed, choice];
 }

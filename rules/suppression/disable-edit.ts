@@ -2,10 +2,13 @@ import { type HostLanguage, mayHoldScript } from "../embedded/hosts";
 import { hostScripts, longStringScripts, scriptAt } from "../embedded/scripts";
 import type { Edit, Finding } from "../finding";
 import type { Span } from "../syntax/ast";
+import type { Dialect } from "../syntax/dialects/features";
+import { tokenizeIn } from "../syntax/dialects/lower";
+import { startOfCode } from "../syntax/dialects/scanner";
 import { type Directive, readDirectives } from "../syntax/directives";
 import { indentationAt, lineBreakOf, lineEnd, lineStart, nextLineStart } from "../syntax/lines";
 import { parse } from "../syntax/parse";
-import { blankPreamble, type Lexed, spanOf, tokenize } from "../syntax/tokens";
+import { blankPreamble, type Lexed, spanOf } from "../syntax/tokens";
 
 type Scope = "line" | "file";
 
@@ -23,7 +26,7 @@ function forFile(text: string, { tokens, comments }: Lexed, rule: string): Edit 
   if (merged) return merged;
   const mark = text.startsWith("\ufeff") ? 1 : 0;
   // A script in a host's literal mostly starts on the line after the quote.
-  const start = /^[#\r\n]/.test(text.charAt(mark)) ? nextLineStart(text, mark) : mark;
+  const start = /^[#\r\n]/.test(text.charAt(mark)) ? nextLineStart(text, mark) : startOfCode(text) || mark;
   return insert(start, `${indentationAt(text, start)}-- lualint-disable ${rule}${lineBreakOf(text)}`);
 }
 
@@ -53,8 +56,8 @@ function forLine(text: string, { tokens, comments }: Lexed, rule: string, offset
   );
 }
 
-function luaEdit(text: string, rule: string, offset: number, scope: Scope): Edit | undefined {
-  const lexed = tokenize(blankPreamble(text));
+function luaEdit(text: string, rule: string, offset: number, scope: Scope, dialect?: Dialect): Edit | undefined {
+  const lexed = tokenizeIn(dialect, blankPreamble(text));
   return scope === "file" ? forFile(text, lexed, rule) : forLine(text, lexed, rule, offset);
 }
 
@@ -67,15 +70,16 @@ export function disableEdit(
   { rule, range }: Finding,
   scope: Scope,
   language?: HostLanguage,
+  dialect?: Dialect,
 ): Edit | undefined {
-  if (!language && scope === "file") return luaEdit(text, rule, range[0], scope);
+  if (!language && scope === "file") return luaEdit(text, rule, range[0], scope, dialect);
   const scripts = language
     ? hostScripts(text, language)
     : mayHoldScript(text)
       ? longStringScripts(parse(text, "auto").tree)
       : [];
   const found = scriptAt(scripts, range[0]);
-  if (!found) return language ? undefined : luaEdit(text, rule, range[0], scope);
+  if (!found) return language ? undefined : luaEdit(text, rule, range[0], scope, dialect);
   const edit = luaEdit(found.script.lua, rule, found.offset, scope);
   return edit && found.script.hostEdit(edit);
 }

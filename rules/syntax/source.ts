@@ -67,13 +67,15 @@ export function outerRange(tree: Tree, node: Expression): Span {
   }
 }
 
-/** The `:: T` after an expression. It binds more tightly than any operator. */
+/** The last `:: T` after an expression or its parentheses. A cast binds more tightly than any operator. */
 export function castOf(tree: Tree, node: Expression): Typed | undefined {
   const casts = tree.types?.casts;
   if (!casts?.size) return undefined;
   const isOperation = node.type === "Binary" || node.type === "Logical" || node.type === "Unary";
-  const [, end] = outerRange(tree, node);
-  return (isOperation ? undefined : casts.get(node.range[1])) ?? (end > node.range[1] ? casts.get(end) : undefined);
+  let cast = isOperation ? undefined : casts.get(node.range[1]);
+  for (let end = node.range[1], last = outerRange(tree, node)[1]; end < last; cast = casts.get(end) ?? cast)
+    end = skipForward(tree, end) + 1;
+  return cast;
 }
 
 export function textOf(tree: Tree, range: Span): string {

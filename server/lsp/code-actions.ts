@@ -70,7 +70,7 @@ export class CodeActions {
       for (const fix of finding.fixes)
         fixes.push({ ...this.editing(fix.title, fix.edits), ...about, isPreferred: fix === preferred });
       for (const scope of isSyntaxError(finding) ? [] : (["line", "file"] as const)) {
-        const edit = disableEdit(outcome.text, finding, scope, outcome.host?.language);
+        const edit = disableEdit(outcome.text, finding, scope, outcome.host?.language, outcome.file?.parsed.dialect);
         const title = `Disable ${finding.rule} for this ${scope}`;
         if (edit) others.set(`${title} ${edit.range}`, { ...this.editing(title, [edit]), ...about });
       }

@@ -1,4 +1,5 @@
 import type { AnalysedFile, Edit, Runtime } from "../../rules";
+import { startOfCode } from "../../rules/syntax/dialects/scanner";
 import { readDirectives } from "../../rules/syntax/directives";
 
 /** Writes `-- lualint-runtime`, in place of one that is there or else at the top. */
@@ -9,5 +10,6 @@ export function runtimeCommentEdit(file: AnalysedFile, text: string, runtime: Ru
   // A byte-order mark and a shebang, such as a Redis library's `#!lua`, must stay first.
   const [head = ""] = /^\ufeff?(?:#[^\r\n]*(?:\r\n|\r|\n)?)?/.exec(text) ?? [];
   const lead = /#[^\r\n]*$/.test(head) ? lineEnd : "";
-  return { range: [head.length, head.length], text: `${lead}-- lualint-runtime ${runtime}${lineEnd}` };
+  const start = startOfCode(text) || head.length;
+  return { range: [start, start], text: `${lead}-- lualint-runtime ${runtime}${lineEnd}` };
 }

@@ -53,6 +53,7 @@ export class Analyser {
       isProjectRuntime: choice?.isProjectRuntime,
       isBorrowedRuntime: choice?.isBorrowed,
       symbols: settings.symbols,
+      nearbyHosts: settings.nearbyHosts,
     });
     return {
       text,

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { HOSTS, type HostChoice } from "../../rules";
 import type { Disk } from "./disk";
 
-/** The files that mark a folder as a host's: `mod.conf`, `*.toc:## Interface`, or a folder such as `lua/autorun/`. */
+/** The files that mark a folder as a host's: `mod.conf`, `*.toc:## Interface`, or a path such as `lua/autorun/`. */
 const MANIFESTS = [...HOSTS.values()].flatMap(({ name: host, recognise: { files = [] } }) =>
   files.map((marker) => {
     const [pattern = "", ...text] = marker.split(":");
@@ -11,7 +11,7 @@ const MANIFESTS = [...HOSTS.values()].flatMap(({ name: host, recognise: { files 
 );
 
 export const MANIFEST_PATTERNS: readonly string[] = MANIFESTS.flatMap(({ pattern }) =>
-  pattern.endsWith("/") ? [] : pattern,
+  pattern.includes("/") ? [] : pattern,
 );
 
 function matches(pattern: string, name: string): boolean {
@@ -22,8 +22,8 @@ export function mayBeManifest(name: string): boolean {
   return MANIFEST_PATTERNS.some((pattern) => matches(pattern, name));
 }
 
-function hasFolder(disk: Disk, folder: string, [name, ...rest]: readonly string[]): boolean {
-  return !name || (disk.list(folder).entries.get(name) === "folder" && hasFolder(disk, join(folder, name), rest));
+function hasPath(disk: Disk, folder: string, [name, ...rest]: readonly string[]): boolean {
+  return !name || (disk.has(folder, name) && hasPath(disk, join(folder, name), rest));
 }
 
 /** The hosts whose manifests are in this very folder. */
@@ -31,7 +31,7 @@ export function hostsOfManifests(disk: Disk, folder: string): HostChoice[] {
   const names = [...disk.list(folder).entries.keys()].filter(mayBeManifest);
   return MANIFESTS.flatMap(({ host, pattern, text }) => {
     const found =
-      pattern.endsWith("/") && hasFolder(disk, folder, pattern.split("/"))
+      pattern.includes("/") && hasPath(disk, folder, pattern.split("/"))
         ? pattern
         : names.find((name) => matches(pattern, name) && disk.tryRead(join(folder, name))?.includes(text));
     return found === undefined ? [] : { name: host, reason: `the project has ${found}` };

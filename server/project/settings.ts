@@ -9,9 +9,10 @@ import {
   type Preferences,
   parseConfiguration,
 } from "./configuration";
-import { cached, type Disk, slashed } from "./disk";
+import { cached, type Disk, slashed, upwards } from "./disk";
 import { causeOf, Refusal } from "./errors";
 import { hostsOfManifests } from "./manifests";
+import { hostsOfNeighbours } from "./neighbours";
 import { OTHER_TOOLS, type ToolSettings } from "./other-tools";
 
 const OVERRIDE = `an override in ${CONFIGURATION_NAME}`;
@@ -39,6 +40,7 @@ export interface FileSettings extends Pick<Preferences, "levels" | "tableFunctio
   readonly hosts: readonly HostChoice[];
   readonly globals: readonly string[];
   readonly symbols: readonly string[];
+  readonly nearbyHosts: () => readonly HostChoice[];
 }
 
 /** Another tool's configuration file. */
@@ -68,6 +70,7 @@ export class Settings {
   private readonly baselines = new Map<string, Baseline | string>();
   private readonly sources = new Map<string, ToolSettings | undefined>();
   private readonly toolFiles = new Map<string, readonly ToolFile[]>();
+  private readonly neighbours = new Map<string, readonly HostChoice[]>();
   private readonly manifests = new Map<string, readonly HostChoice[]>();
 
   constructor(
@@ -159,6 +162,7 @@ export class Settings {
         ),
       ],
       globals: tools.flatMap(({ globals = [] }) => globals),
+      nearbyHosts: () => (isAbsolute(path) ? this.nearbyHosts(dirname(path)) : []),
       symbols: tools.flatMap(({ symbols = [] }) => symbols),
       levels: Object.assign({}, ...layers.map(([layer]) => layer?.levels)),
       tableFunctions: layers.flatMap(([layer]) => layer?.tableFunctions ?? []),
@@ -196,6 +200,15 @@ export class Settings {
     return (isAbsolute(path) ? this.toolFilesFor(dirname(path)) : []).map(({ folder, name, read }) => {
       const file = join(folder, name);
       return { file, ...this.source(file, read)?.(slashed(folder, path)) };
+    });
+  }
+
+  /** By the Lua files of the nearest folder that tells. Outside a repository, those above belong to anything. */
+  private nearbyHosts(folder: string): readonly HostChoice[] {
+    return cached(this.neighbours, folder, () => {
+      const own = hostsOfNeighbours(this.disk, folder);
+      const isInside = !this.isRepository(folder) && [...upwards(folder)].some((outer) => this.isRepository(outer));
+      return own.length > 0 || !isInside ? own : this.nearbyHosts(dirname(folder));
     });
   }
 

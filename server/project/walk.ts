@@ -42,11 +42,8 @@ export interface Found {
 /** Emacs's lock links, and the metadata that macOS leaves beside files in archives. */
 const NOT_SOURCE = /^\.[#_]/;
 
-/** They are written in a language of their own, and hold no code. */
-const LUAU_DECLARATIONS = /\.d\.luau$/i;
-
 export function isLuaFile(name: string): boolean {
-  return /\.(?:luau?|nse|p8)$/i.test(name) && !LUAU_DECLARATIONS.test(name);
+  return /\.(?:luau?|nse|p8)$/i.test(name);
 }
 
 function realPath(path: string): string {

@@ -46,6 +46,10 @@ export function readProjects(lists: string): Project[] {
   return readTable(join(lists, "projects.tsv"), { repo: REPO, commit: COMMIT });
 }
 
+export function readDialectProjects(lists: string): (Project & { readonly dialect: string })[] {
+  return readTable(join(lists, "dialects.tsv"), { repo: REPO, commit: COMMIT, dialect: /./ });
+}
+
 export function readProjectJudgements(lists: string): Judgements {
   const label = new RegExp(`^(${VERDICTS.join("|")})$`);
   const patterns = { repo: REPO, file: PATH, line: /^\d+$/, rule: /./, label, reason: ANYTHING };

@@ -20,6 +20,7 @@ const USAGE = `npm run corpus -- COMMAND [OPTION...]
   findings [--unjudged] [--rows]             list findings with their source, or as rows to judge
   precision                                  count findings and verdicts by rule
   projects [--verbose] [--at-least PERCENT]  measure precision on the public projects
+  dialects [--verbose] [--at-least PERCENT]  count the files that are read in projects of Luau and other dialects
   bugs [--verbose] [--at-least PERCENT]      count the real bugs that are found
   plant [--verbose] [--at-least PERCENT]     plant mistakes and count those found; --verbose lists the misses
   fixes [--verbose]                          apply each fix to the code and to planted mistakes
@@ -153,6 +154,10 @@ function run(): string[] {
       return measurePrecision(select(values));
     case "projects":
       return measureProjects(select(values, ["projects"]), least, verboseContext);
+    case "dialects": {
+      const read = measureDialects(findBuild(values.build), ...listsAndClones(values), values.verbose ?? false);
+      return read < least ? [`less than ${least}% read`] : [];
+    }
     case "bugs": {
       const hasRule = ruleFilter(values);
       const trees = narrow(bugTrees(...listsAndClones(values)), values).filter(({ bug }) => bug.rules.some(hasRule));

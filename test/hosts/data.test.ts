@@ -24,7 +24,7 @@ const validate = new Ajv({ allErrors: true }).compile({
     recognise: record({
       globals: listOf(matching(/^\w+(?:\.\w+)?$/)),
       modules: listOf(matching(/^[\w.-]+(?:\.\*)?$/)),
-      files: listOf(matching(/^(?:\*?[\w.-]+(?::.+)?|(?:\w+\/)+)$/)),
+      files: listOf(matching(/^(?:\*?[\w.-]+(?::.+)?|(?:\w+\/)+[\w.]*)$/)),
       std: listOf(text),
     }),
     traits: listOf({ enum: TRAITS }),

@@ -23,6 +23,7 @@ import { NO_IMPORTS } from "../../rules/values/foreign";
 import { editsProblem } from "../support/fixes";
 import { compileError } from "../support/lua";
 import { pick, type Random, seededRandom } from "./damage";
+import { DIALECT_NAMES, DIALECT_SAMPLES } from "./dialect-samples";
 
 const RUNS = Number(process.env.LUALINT_FUZZ_RUNS ?? 600);
 const SEED = Number(process.env.LUALINT_FUZZ_SEED ?? 1);
@@ -142,6 +143,27 @@ it("lints cut and spliced Lua", { timeout: TIMEOUT }, () => {
     );
     const description = describeAt(file, random(text.length + 1));
     if (description) expectInside(text, description.range);
+  });
+});
+
+const DIALECT_PIECES = "`a{ } ` ? ?. :: <T> -> | += \\ @ #include"
+  .split(" ")
+  .concat(" : T ", " type T = ", " declare ", " if (a) ", " in ");
+
+it.each(DIALECT_NAMES)("lints cut and spliced code in the dialect %s", { timeout: TIMEOUT }, (runtime) => {
+  const make = (random: Random): string => {
+    const text = mutated(DIALECT_SAMPLES[runtime] + (runtime === "luau" ? "" : pick(PROGRAMS, random)), random, 3);
+    const at = random(2 * text.length);
+    return at < text.length ? text.slice(0, at) + pick(DIALECT_PIECES, random) + text.slice(at) : text;
+  };
+  fuzz(make, (text, random) => {
+    const file = analyse(text, { path: "a.lua", runtime, editedAt: random(text.length + 1) });
+    for (const { range } of file.parsed.tree.nodes) expectInside(text, range);
+    const findings = conclude(check(file, NO_IMPORTS), () => false);
+    expectSound(text, findings, random);
+    const { dialect, problems } = file.parsed;
+    for (const { edits, title } of dialect && problems.length === 0 ? findings.flatMap(({ fixes }) => fixes) : [])
+      expect(parses(applyEdits(text, edits), dialect), title).toBe(true);
   });
 });
 

@@ -45,8 +45,11 @@ export class LuauTypeReader {
     const start = this.at;
     for (let open = 1; open > 0 && this.failedAt === undefined; this.at++) {
       const { kind, indent } = this.peek();
-      if (kind === "eof" || indent < tokenAt(this.tokens, start - 1).indent) this.failedAt = start;
-      else open += kind === opener ? 1 : kind === closer ? -1 : 0;
+      if (kind === "eof" || indent < tokenAt(this.tokens, start - 1).indent) {
+        this.failedAt = this.at = start;
+        return;
+      }
+      open += kind === opener ? 1 : kind === closer ? -1 : 0;
     }
   }
 
@@ -77,6 +80,7 @@ export class LuauTypeReader {
 
   /** One type, or those of a pack such as `(A, B)`. */
   types(): AnnotatedType[] {
+    if (this.failedAt !== undefined) return [ANY_TYPE];
     if (++this.depth > MAX_NESTING) throw tooDeep();
     let isIntersection = !this.take("|") && this.take("&");
     const pack = this.simple();

@@ -35,6 +35,7 @@ class TypeStripper implements Untyped {
   readonly casts: Comment[] = [];
   readonly problems: SyntaxProblem[] = [];
   private readonly reader: LuauTypeReader;
+  private hasClass = false;
 
   constructor(private readonly source: Token[]) {
     this.reader = new LuauTypeReader(source, aliasesDeclaredOnce(source));
@@ -81,11 +82,21 @@ class TypeStripper implements Untyped {
   private word(token: Token, next: Token): void {
     const { reader } = this;
     const declares = next.line === token.line && ["name", "function", "local"].includes(next.kind);
-    if (token.text === "export" && declares && (next.kind !== "name" || /^(?:type|const)$/.test(next.text))) {
+    if (
+      token.text === "export" &&
+      declares &&
+      (next.kind !== "name" || /^(?:type|const|open|class)$/.test(next.text))
+    ) {
       if (next.kind === "function") this.keep({ ...token, kind: "local" });
       else reader.at++;
     } else if (token.text === "const" && declares) this.names(this.keep({ ...token, kind: "local" }));
-    else if (token.text === "type" && declares && next.kind === "function") {
+    else if (token.text === "declare" && declares) this.declaration(next);
+    else if (token.text === "open" && declares && next.text === "class") reader.at++;
+    else if (token.text === "class" && declares && next.kind === "name") this.class(token);
+    else if (token.text === "public" && declares && this.hasClass) {
+      reader.at += next.kind === "name" ? 2 : 1;
+      this.annotation();
+    } else if (token.text === "type" && declares && next.kind === "function") {
       // A type function is Luau that the type checker runs. Its name is no variable.
       this.keep({ ...token, kind: "local" });
       const name = reader.peek(1);
@@ -93,6 +104,33 @@ class TypeStripper implements Untyped {
     } else if (startsAlias(this.source, reader.at) && !/^[.:]$/.test(this.tokens.at(-1)?.kind ?? ""))
       this.alias(token, next);
     else this.keep();
+  }
+
+  /** A definition file's `declare` says what the host supplies, which stays unknown. */
+  private declaration(next: Token): void {
+    const { reader, tokens } = this;
+    const { length } = tokens;
+    reader.at++;
+    if (next.kind === "function") this.function();
+    else if (reader.peek(1).kind === ":") {
+      reader.at++;
+      this.annotation();
+    } else
+      this.read(() => {
+        while (reader.peek().kind !== "end" && reader.peek().kind !== "eof") reader.at++;
+        reader.expect("end");
+      });
+    tokens.length = length;
+  }
+
+  /** `class Name ... end` is an unknown `Name`, and a block of functions. */
+  private class(keyword: Token): void {
+    const { reader } = this;
+    this.hasClass = true;
+    this.keep({ ...keyword, kind: "local" });
+    const name = this.keep();
+    this.tokens.push(...["=", "name", "do"].map((kind) => madeUp(kind, [name.end, name.end], name)));
+    if (reader.peek().text === "extends" && reader.take("name")) this.read(() => reader.type());
   }
 
   private alias(keyword: Token, name: Token): void {

@@ -14,14 +14,18 @@ const CARTRIDGE = /^\ufeff?pico-8 cartridge/;
 
 export const isCartridge = (text: string): boolean => CARTRIDGE.test(text);
 
+/** Where a cartridge's code starts; 0 for any other text. */
+export function startOfCode(text: string): number {
+  const heading = isCartridge(text) ? /^__lua__(?:\r?\n|$)|$(?![\s\S])/m.exec(text) : undefined;
+  return heading ? heading.index + heading[0].length : 0;
+}
+
 /** Blanks a cartridge's header and cuts off its data, which leaves the `__lua__` section where it was. */
 export function codeOfCartridge(text: string): string {
-  if (!isCartridge(text)) return text;
-  const heading = /^__lua__$/m.exec(text);
-  if (!heading) return "";
-  const start = heading.index + heading[0].length;
+  const start = startOfCode(text);
+  if (start === 0) return text;
   const length = text.slice(start).search(/^__(?:gfx|gff|label|map|sfx|music|meta:.*)__$/m);
-  return " ".repeat(start) + text.slice(start, length < 0 ? undefined : start + length);
+  return `${" ".repeat(start - 1)}\n${text.slice(start, length < 0 ? undefined : start + length)}`;
 }
 
 /** Scans the tokens that a dialect has and Lua has not. It must be asked for each token of the text, in order. */
@@ -55,7 +59,7 @@ export function scannerOf({ features }: Dialect, text: string): Scanner {
   const numeral = (start: number): Scanned | undefined => {
     if (features.has("picoOperators")) return matched(PICO_NUMERAL, start, "number");
     const end = features.has("digitSeparators") ? matchEnd(NUMERAL, text, start) : 0;
-    return end && VALID_NUMERAL.test(text.slice(start, end).replaceAll("_", "")) ? ["number", end] : undefined;
+    return end && VALID_NUMERAL.test(text.slice(start, end).replace(/_|i$/g, "")) ? ["number", end] : undefined;
   };
 
   return (start) => {
