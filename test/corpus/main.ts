@@ -5,6 +5,7 @@ import { findRule } from "../../rules/reference";
 import { type BugTree, bugTrees, measureBugs } from "./bugs";
 import { findBuild, forkPoint } from "./build";
 import { DEFAULT_CORPUS } from "./corpus";
+import { measureDialects } from "./dialects";
 import { diffBuilds } from "./diff";
 import { fetchCorpus } from "./fetch";
 import { listFindings, measurePrecision } from "./findings";

@@ -9,13 +9,13 @@ import { failingUseOf, updatedRead } from "../../model/nil-uses";
 import { projectFact } from "../../model/project-facts";
 import { trailOfTable } from "../../model/trail";
 import { mayBe, tablesOf } from "../../model/values";
-import type { BinaryNode, Expression, IndexNode, NameNode } from "../../syntax/ast";
-import { nameOf } from "../../syntax/source";
+import type { BinaryNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
+import { nameOf, textOf } from "../../syntax/source";
 import { fieldName, rootOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { OPEN, TABLE } from "../../values/kinds";
-import { quoted, wrap } from "../edits";
+import { prepend, quoted, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
 
@@ -54,12 +54,18 @@ function check(target: IndexNode, context: Context): void {
         : "0";
   const name = fieldName(target);
   const evidence = evidenceAt(analysis, base);
+  // The read of `t[k] += 1` is also its target, so it cannot be wrapped.
+  const isCompound = target.parent?.type === "Assign" && target.parent.compound !== undefined;
+  const start = (name: string): string => (isCompound ? `${name} = ${name} or ${initial}` : `(${name} or ${initial})`);
+  const edits = isCompound
+    ? [prepend(tree, target.parent as Node, start(textOf(tree, target.range)))]
+    : wrap(read.range, "(", ` or ${initial})`);
   context.report({
     range: read.range,
     evidence,
-    message: `Nothing sets ${code(tree, read)} before this, so it is nil the first time, and computing with it raises an error. Write \`(${nameOf(tree, read)} or ${initial})\`, or set it first.`,
+    message: `Nothing sets ${code(tree, read)} before this, so it is nil the first time, and computing with it raises an error. Write \`${start(nameOf(tree, read))}\`${isCompound ? " first" : ", or set it first"}.`,
     related: trailOfTable(analysis, base, tables[0]),
-    fixes: [suggestion(`Start from ${initial}`, ...wrap(read.range, "(", ` or ${initial})`))],
+    fixes: [suggestion(`Start from ${initial}`, ...edits)],
     unless:
       evidence === "certain"
         ? []
