@@ -171,6 +171,10 @@ export class Linker {
     const table = new Table(described.origin, { file: summary.path, range: described.range }, undefined);
     table.escaped = true;
     table.isClass = described.isClass;
+    table.frozenBy = described.frozenAt && {
+      place: { file: summary.path, range: described.frozenAt },
+      node: undefined,
+    };
     table.untracked = described.untracked;
     table.sequence = described.sequence;
     // V8 puts a function literal that is assigned to a property in the old generation, where it keeps the tree alive.

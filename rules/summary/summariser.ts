@@ -3,6 +3,7 @@ import { parameterChanges } from "../model/effects/changes";
 import { handOffsOf } from "../model/effects/hand-offs";
 import { parameterOf } from "../model/effects/parameters";
 import { countOfResults } from "../model/effects/results";
+import { isFrozenForOthers } from "../model/frozen";
 import { kindsOfWriteKey } from "../model/keys";
 import { isAppend } from "../model/uses";
 import { lookInto } from "../model/values";
@@ -160,6 +161,7 @@ export class Summariser {
       hostType: table.hostPath && this.analysis.environment.api.isType(table.hostPath) ? table.hostPath : undefined,
       names,
       isClass,
+      frozenAt: isFrozenForOthers(this.analysis, table) ? table.frozenBy?.place.range : undefined,
       untracked:
         table.untracked || hasUnknownSource(table, this.analysis.unknown) || mayBeFilledByCall(this.analysis, table),
       writes: library === undefined ? this.writes(table.writes, names[0]) : [],

@@ -69,6 +69,8 @@ export interface TableSummary {
   /** The last names on the ways to it, as `pathName` gives them. */
   readonly names: readonly string[];
   readonly isClass: boolean;
+  /** The call that has made it read-only before any other file gets it. */
+  readonly frozenAt?: Span;
   readonly untracked: boolean;
   readonly writes: readonly WriteSummary[];
   readonly metatables?: readonly { readonly range: Span; readonly value: ValueSummary }[];

@@ -60,7 +60,8 @@ export class Modules {
     if (name.startsWith(INSTANCE) || LUAU_PATH.test(name)) {
       const root = this.layout.rootOf(path)?.folder ?? dirname(path);
       if (name.startsWith(INSTANCE)) return this.luau.byInstance(name.slice(INSTANCE.length), path, root);
-      if (this.luau.appliesTo(path, root)) return this.luau.byPath(name, path, root);
+      if (this.luau.appliesTo(path, root) || this.layout.settings.of(path).choice?.runtime === "luau")
+        return this.luau.byPath(name, path, root);
     }
     if (name.startsWith("..")) return name.startsWith(RELATIVE) ? this.beside(name, path) : undefined;
     const requirer = this.requirer(path);

@@ -50,7 +50,7 @@ export class LuauModules {
 
   constructor(private readonly disk: Disk) {}
 
-  /** Whether `require` follows Luau's rules in this file. */
+  /** Whether the file's name or surroundings show that its `require` is Luau's. */
   appliesTo(path: string, root: string): boolean {
     const placed = (folder: string): boolean => [...this.disk.list(folder).entries.keys()].some(placesModules);
     return path.endsWith(".luau") || this.foldersAbove(path, root).some(placed);

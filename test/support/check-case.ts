@@ -160,7 +160,7 @@ class CaseCheck {
     if (countOf("syntax-error", after) > syntaxErrorsLeft) return "leaves a syntax error";
     const mustCompile =
       rule === "syntax-error" ? syntaxErrorsLeft === 0 : !this.host.compileError(before.files[file] ?? "");
-    const syntax = mustCompile && /\.(lua|nse)$/.test(file) && this.host.compileError(after.files[file] ?? "");
+    const syntax = mustCompile && /\.(luau?|nse)$/.test(file) && this.host.compileError(after.files[file] ?? "");
     if (syntax) return `does not compile: ${syntax}`;
     if (!isGone(finding, fix, inFile(before), inFile(after))) return "leaves its finding";
     if (!fix.safe) return undefined;

@@ -1,5 +1,6 @@
 import type { Case } from "./case-format";
 import { compileError, type Files, type Interpreter, type Outcome, runLua } from "./lua";
+import { luauCompileError, runLuau } from "./luau";
 import { isError, type Redis, type Reply } from "./redis";
 
 /** What compiles and runs a case's program. */
@@ -19,6 +20,10 @@ function luaHost(interpreter: Interpreter): Host {
 
 /** Needs only Node. For LuaJIT and Redis it has the nearest compiler, and runs nothing. */
 export function portableHost({ host }: Pick<Case, "host">): Host {
+  if (host === "luau") return { compileError: luauCompileError, run: async (files) => runLuau(files) };
+  // These hosts are not at hand, so only lualint's own parser checks their fixes.
+  if (host === "gmod" || host === "fivem" || host === "playdate" || host === "pico8")
+    return { compileError: () => undefined };
   if (!needsSystem(host)) return luaHost(host);
   return { compileError: (text) => compileError(text, host === "redis" ? "5.1" : "5.2") };
 }
@@ -30,7 +35,7 @@ function replyAsJson(reply: Reply): string {
 
 /** The installed luajit, or a real Redis server, where the reply is the output and must be the one that was meant. */
 export function systemHost(test: Pick<Case, "host" | "argv" | "reply">, redis: Redis): Host {
-  if (test.host !== "redis") return luaHost(test.host);
+  if (test.host !== "redis") return test.host === "luajit" ? luaHost(test.host) : portableHost(test);
   return {
     ...portableHost(test),
     run: async (files) => {

@@ -124,9 +124,12 @@ return (gsub((ok and "" or "!" .. tostring(problem)) .. "\1" .. concat(output), 
 export function runLua(program: Files | string, interpreter: Interpreter = "5.4"): Outcome {
   const files = typeof program === "string" ? { "main.lua": program } : program;
   const entries = Object.entries(files).map(([path, text]) => `[${luaString(path)}] = ${chunkOf(text)}`);
-  const [status = "", ...rest] = evaluate(`local files = { ${entries.join(", ")} }${DRIVER}`, interpreter).split(
-    "\x01",
-  );
+  return outcomeOf(evaluate(`local files = { ${entries.join(", ")} }${DRIVER}`, interpreter));
+}
+
+/** Reads what a driver returns: `!` and the error if there was one, a `\1`, and the output. */
+export function outcomeOf(report: string): Outcome {
+  const [status = "", ...rest] = report.split("\x01");
   const output = rest.join("\x01");
   return status ? { error: status.slice(1), output } : { output };
 }

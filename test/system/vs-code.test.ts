@@ -90,6 +90,26 @@ describe("in a TypeScript project", () => {
   });
 });
 
+describe("in a Luau project", () => {
+  const stock = `local stock: { [string]: number } = { tea = 2 }
+local total = 0
+for _, count in ipairs(stock) do
+  total += count
+end
+`;
+  beforeAll(() => code.openFolder("shop", { "stock.luau": stock }));
+
+  test("a .luau file gets a squiggle and a fix", async () => {
+    await code.open("stock.luau");
+    await eventually(squiggles).toBe(1);
+    expect(await status()).toBe("lualint: Luau");
+    await code.openQuickFixes(3, 19);
+    await code.choose("pairs");
+    await eventually(squiggles).toBe(0);
+    expect(await code.editorText()).toBe(stock.replace("ipairs", "pairs"));
+  });
+});
+
 describe("in a Lua project", () => {
   const files = { "scores.lua": SCORES, "queue.lua": QUEUE, "party.lua": PARTY, "shop.lua": SHOP, "till.lua": TILL };
   beforeAll(() => code.openFolder("game", files));

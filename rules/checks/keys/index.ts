@@ -2,6 +2,7 @@ import type { RuleGroup } from "../rule";
 import { constructorSelfReference } from "./constructor-self-reference";
 import { duplicateKey } from "./duplicate-key";
 import { fieldOrVariable } from "./field-or-variable";
+import { frozenTable } from "./frozen-table";
 import { keyTypeMismatch } from "./key-type-mismatch";
 import { listAsSet } from "./list-as-set";
 import { lostTableAssignment } from "./lost-table-assignment";
@@ -27,5 +28,6 @@ export const keys: RuleGroup = {
     missingInitialValue,
     sharedTable,
     lostTableAssignment,
+    frozenTable,
   ],
 };

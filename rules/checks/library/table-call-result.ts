@@ -3,9 +3,9 @@ import { scannable } from "../../flow/bounds";
 import { testsOf } from "../../flow/conditions";
 import { mayFollow } from "../../flow/order";
 import { isSame, sameExpressions } from "../../flow/paths";
-import { anySignatureOf, argumentIn } from "../../hosts/api";
-import { libraryEffect } from "../../hosts/standard-library";
-import { libraryCalls } from "../../model/calls";
+import { argumentIn, signatureIn } from "../../hosts/api";
+import { insertGivesPosition } from "../../hosts/standard-library";
+import { effectOn, libraryCalls, libraryFunction } from "../../model/calls";
 import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";
@@ -85,11 +85,17 @@ function checkNoResult(subject: TableCall): Problem | undefined {
   const related = parent?.type === "Return" ? wantedBy(analysis, parent, list) : [];
   if (!related) return undefined;
   const target = targetOf(call);
-  const effect = target ? `${code(tree, target)} becomes nil` : "there is no value here";
+  const givesPosition =
+    insertGivesPosition(analysis.environment.api) && libraryFunction(analysis, call) === "table.insert";
+  if (givesPosition && !assignsBack) return undefined;
+  const result = givesPosition ? "the item's position" : "nothing";
+  const effect = target
+    ? `${code(tree, target)} becomes ${givesPosition ? "a number" : "nil"}`
+    : "there is no value here";
   return {
     range: call.range,
     evidence: "certain",
-    message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns nothing, so ${effect}. Call it as a statement of its own, then use ${code(tree, list)}.`,
+    message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns ${result}, so ${effect}. Call it as a statement of its own, then use ${code(tree, list)}.`,
     related,
     fixes: [callAlone(subject)],
   };
@@ -131,20 +137,19 @@ function checkRemove(subject: TableCall): Problem | undefined {
   };
 }
 
-/** Whether a host's function only makes a new table from its arguments. */
-function onlyCopies(name: string): boolean {
-  const signature = anySignatureOf(name);
-  const [result] = signature?.results ?? [];
-  const isCopy = result?.form === "name" && result.name !== "same" && argumentIn(result) !== undefined;
-  return isCopy && signature?.parameters.every((_, position) => libraryEffect(name, position) === "reads") === true;
+/** Whether a host's function gives a new table that is made from its arguments. */
+function givesCopy(analysis: Analysis, name: string): boolean {
+  const [result] = signatureIn(analysis.environment.api.entry(name)?.type)?.results ?? [];
+  return result?.form === "name" && /copy|merge/.test(result.name) && argumentIn(result) !== undefined;
 }
 
 function checkDroppedCopies(context: Context): void {
   const { analysis } = context;
   if (analysis.environment.api.hosts.length === 0) return;
   for (const [name, calls] of libraryCalls(analysis)) {
-    for (const call of onlyCopies(name) ? calls : []) {
-      if (call.parent?.type !== "CallStatement") continue;
+    for (const call of givesCopy(analysis, name) ? calls : []) {
+      if (call.parent?.type !== "CallStatement" || call.args.some((passed) => effectOn(analysis, passed) !== "reads"))
+        continue;
       context.report({
         range: call.range,
         evidence: "host",
@@ -165,6 +170,8 @@ export const tableCallResult: Rule = {
 
 \`return table.insert(list, value)\` as a way to end a function is left alone, unless a caller uses the result or nothing else gets
 the list. So are \`table.insert(list, value) or list\` and a step down a tree with \`node = table.remove(node)\`.
+
+In Garry's Mod, \`table.insert\` returns the position, so only assigning that to the list itself is reported.
 
 The opposite mistake is a warning: dropping the result of a host's function that only makes a new table, such as \`vim.tbl_extend\`.
 

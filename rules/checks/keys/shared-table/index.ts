@@ -15,6 +15,7 @@ import { code } from "../../wording";
 import { hasClassOfItsOwn, misplacedFieldsOf, returnedClassOf } from "./class-constructors";
 import type { ClassTable } from "./class-tables";
 import { classTableOf, showsSeveralObjects } from "./class-tables";
+import { checkCreate } from "./created-lists";
 import { type HeldTable, heldTables, type RepeatedStore, repeatedStoreOf } from "./repeated-stores";
 import { reusedTableOf } from "./reused-tables";
 
@@ -172,6 +173,8 @@ a change to one entry shows in all. In the same way, a table in a class is found
 The same goes for a table of defaults that a function gives to each player or object, and for \`self.name = name\` in a
 \`Class:new\` whose \`self\` is the class.
 
+Luau's \`table.create(count, {})\` stores one table too.
+
 Sharing that is never changed is left alone. So is a class's table that the file also reaches by the class's name, that holds the
 objects themselves, or that is named like a cache or a registry. A class's table is \`info\` unless the file
 makes several objects of the class, or a host does.
@@ -192,7 +195,7 @@ end
 print(entries[1].id)`,
   },
   nodes: { Function: checkResult },
-  calls: { setmetatable: checkConstructor },
+  calls: { "table.create": checkCreate, setmetatable: checkConstructor },
   file(context) {
     const { analysis } = context;
     for (const held of heldTables(analysis)) checkVariable(held, context);
