@@ -6,9 +6,17 @@ import type { Runtime } from "../options";
  * - `5.2-metamethods`: `__len`, `__pairs` and `__ipairs` work on tables, though the runtime is Lua 5.1's
  * - `direct-iteration`: `for` takes a table without `pairs`
  * - `list-methods`: the lists that the host hands out have methods such as `insert`
+ * - `engine-classes`: the objects of a program's classes are the engine's, and have methods that no Lua file defines
  * - `test-runner`: it runs some files of a project, and says nothing of the others
  */
-export const TRAITS = ["ordered-pairs", "5.2-metamethods", "direct-iteration", "list-methods", "test-runner"] as const;
+export const TRAITS = [
+  "ordered-pairs",
+  "5.2-metamethods",
+  "direct-iteration",
+  "list-methods",
+  "engine-classes",
+  "test-runner",
+] as const;
 
 export type Trait = (typeof TRAITS)[number];
 

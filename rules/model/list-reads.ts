@@ -6,7 +6,7 @@ import { argumentsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { ReadUse } from "../values/foreign";
 import { libraryCalls, libraryFunction } from "./calls";
-import { LIST_USES, listUseOf } from "./uses";
+import { isSizeHint, LIST_USES, listUseOf } from "./uses";
 
 /** A place where Lua itself works out where a list ends, and starts from 1. */
 export interface ListRead {
@@ -22,7 +22,9 @@ const READERS = [...LIST_USES.keys(), "cjson.encode"];
 
 function readBy(analysis: Analysis, reader: UnaryNode | CallNode): ListRead | undefined {
   if (reader.type === "Unary")
-    return reader.operator === "#" ? { list: reader.operand, use: "length", reader } : undefined;
+    return reader.operator === "#" && !isSizeHint(analysis, reader)
+      ? { list: reader.operand, use: "length", reader }
+      : undefined;
   const name = libraryFunction(analysis, reader);
   const args = name ? argumentsOf(reader) : [];
   const list = args[0];

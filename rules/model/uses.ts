@@ -2,6 +2,7 @@ import type { Fact } from "../flow/conditions";
 import { guardFactsOf } from "../flow/guards";
 import { walkOf } from "../flow/loops";
 import { isNextPosition, offsetFromEnd } from "../flow/positions";
+import { createFills } from "../hosts/standard-library";
 import type { Expression } from "../syntax/ast";
 import { argumentsOf, isAssigned } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
@@ -93,4 +94,12 @@ export function isFoundEmpty(analysis: Analysis, list: Expression): boolean | un
 
 export function isLengthOf(analysis: Analysis, node: Expression, list: Expression): boolean {
   return offsetFromEnd(analysis, node, list) === 0;
+}
+
+/** Whether the expression only tells `table.create` or `table.new` how much room to make, so that any number will do. */
+export function isSizeHint(analysis: Analysis, node: Expression): boolean {
+  const call = passingOf(node)?.call;
+  const name = call && libraryFunction(analysis, call);
+  if (name !== "table.create") return name === "table.new";
+  return call?.args.length === 1 || !createFills(analysis.environment.api);
 }

@@ -80,6 +80,7 @@ function checkName(node: IndexNode, name: string, context: Context): void {
   const tables = tablesOf(analysis, base);
   const isKnown = tables.length > 0 && tables.every((table) => lacksField(analysis, table, name, base));
   if (!isKnown && !all.some(({ origin }) => origin === "instance")) return;
+  if (!isKnown && analysis.environment.api.hasTrait("engine-classes")) return;
   const nearest = nearestField(isKnown ? tables : all, name);
   const evidence = isKnown ? evidenceAt(analysis, base) : "use";
   // What callers pass may be one of several kinds of record, and this line may be for another.

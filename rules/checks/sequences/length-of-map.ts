@@ -1,4 +1,5 @@
 import { emptinessTest } from "../../model/emptiness";
+import { isSizeHint } from "../../model/uses";
 import type { Expression } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
 import { argumentsOf } from "../../syntax/walk";
@@ -23,7 +24,7 @@ function check(length: Expression, table: Expression | undefined, context: Conte
   context.report({
     range: length.range,
     evidence: map.evidence,
-    severity: isZero ? undefined : "warning",
+    severity: isSizeHint(analysis, length) ? "info" : isZero ? undefined : "warning",
     message: `${describeMap(analysis, table, map)}, so ${text} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
     related: map.causes,
     fixes: [measureMap(analysis, length, table)],

@@ -3,6 +3,7 @@ import { scannable } from "../../flow/bounds";
 import type { Fact } from "../../flow/conditions";
 import { testsOf, usesOf } from "../../flow/conditions";
 import { definitionsOf } from "../../flow/definitions";
+import { guardFactsOf } from "../../flow/guards";
 import { sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../syntax/ast";
 import {
@@ -191,6 +192,10 @@ export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | 
   if (!table || !first?.variable.reads.length || mayBeListOrString(analysis, table)) return undefined;
   const others = sameExpressions(table)?.filter((other) => other !== table);
   if (!others || others.some((other) => isReadAsList(analysis, other))) return undefined;
+  // A function that was asked about the table may have found it to be a list.
+  const asksAboutIt = ({ subject }: Fact): boolean =>
+    subject.type === "Call" && subject.args.some((passed) => others.includes(passed));
+  if (guardFactsOf(analysis, call)?.some(asksAboutIt) ?? true) return undefined;
   const choice = choiceByType(first);
   if (choice)
     return { ...mapByUse(table, "used", choice, "The loop expects other keys than numbers here."), evidence: "test" };

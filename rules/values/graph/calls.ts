@@ -1,5 +1,5 @@
 import { contains } from "../../syntax/walk";
-import { NAMESAKE, OPEN, PRESENT, UNKNOWN } from "../kinds";
+import { NAMESAKE, NIL_UNSEEN, OPEN, PRESENT, UNKNOWN } from "../kinds";
 import { loadField } from "./access";
 import { ANY_NUMBER, Cell, objectCell, type Watcher } from "./cell";
 import { copyInto, copyOf } from "./copies";
@@ -75,8 +75,12 @@ function callClosure(graph: Graph, closure: Closure, site: CallSite): void {
   if (closure.copying && callCopier(graph, closure, closure.copying, site)) return;
   addSource(graph, site.results, pack([], closure.results));
   if (!passesOn) return;
-  for (const position of passesOn)
-    addSource(graph, site.results, pack([valueAt(graph, site.args, position)], new Tuple()));
+  for (const position of passesOn) {
+    const passed = valueAt(graph, site.args, position);
+    // A default that the caller leaves out comes back only where a lookup misses, and any lookup may.
+    const isLeftOut = position >= site.args.cells.length && !site.args.tail;
+    addSource(graph, site.results, pack([isLeftOut ? graph.filter(passed, NIL_UNSEEN) : passed], new Tuple()));
+  }
 }
 
 /** These make calls of their own, and one that is handed itself would do so for ever. */

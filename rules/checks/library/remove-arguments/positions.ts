@@ -5,7 +5,7 @@ import { isOrdering, isTypeTestedAnywhere, mentionedFacts } from "../../../flow/
 import { guardFactsOf, guardsOf } from "../../../flow/guards";
 import { walkOfItem } from "../../../flow/loops";
 import { isSame, isSameTable, sameExpressions, throughLocals } from "../../../flow/paths";
-import { passingOf } from "../../../model/calls";
+import { libraryFunction, passingOf } from "../../../model/calls";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, valueAtNode } from "../../../model/values";
 import type { Expression, NameNode, Node } from "../../../syntax/ast";
@@ -73,4 +73,18 @@ export function isSureToBeFound(analysis: Analysis, position: Expression, list: 
   return (
     (guardFactsOf(analysis, search)?.some(looksAtList) ?? true) || (sameExpressions(list)?.some(isAddedOutside) ?? true)
   );
+}
+
+/** Whether the library searches for a computed value, for a list that is the function's own. Its author knows what is in it. */
+export function isSearchInOwnList(analysis: Analysis, position: Expression, list: Expression): boolean {
+  const search = throughLocals(position);
+  const wanted = search.type === "Call" ? search.args.at(-1) : undefined;
+  if (!wanted || typeof operandOf(wanted) === "string" || list.type !== "Name") return false;
+  const isOwn = list.variable.kind === "local" && list.variable.owner === functionOf(position);
+  return isOwn && throughLocals(list).type !== "Index" && isFromLibrary(analysis, position);
+}
+
+function isFromLibrary(analysis: Analysis, position: Expression): boolean {
+  const cause = valueAtNode(analysis, position).nilCause as Node | undefined;
+  return cause?.type === "Call" && libraryFunction(analysis, cause) !== undefined;
 }
