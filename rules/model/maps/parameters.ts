@@ -65,7 +65,11 @@ const isReadBothWays = remembered(
 );
 
 export function takesListsAndMaps(analysis: Analysis, node: Expression): boolean {
-  return node.type === "Name" && isReadBothWays(analysis, node.variable);
+  return (
+    node.type === "Name" &&
+    isReadBothWays(analysis, node.variable) &&
+    !analysis.built.annotated.isKeyedByStrings(node.variable)
+  );
 }
 
 /** Maps that a call passes to a function which wants a list. If all its callers pass maps, the function is at fault instead. */

@@ -4,7 +4,7 @@ import type { AnnotatedType, Entry } from "../../syntax/annotation-types";
 import { ANY_TYPE } from "../../syntax/annotation-types";
 import type { Cast } from "../../syntax/annotations";
 import { type AnnotationBlock, type Annotations, isMeta, readAnnotations, type Typed } from "../../syntax/annotations";
-import type { Expression, FunctionNode, NameNode, Node, Tree } from "../../syntax/ast";
+import type { Expression, FunctionNode, NameNode, Node, Tree, Variable } from "../../syntax/ast";
 import { castOf } from "../../syntax/source";
 import { Cell, MANY } from "../graph/cell";
 import { escapeCell } from "../graph/escape";
@@ -119,6 +119,17 @@ export class Annotated {
     if (!typed || name.name === "self") return passed;
     const isContradicted = !(this.kindsOf(this.resolve(typed.type)) & TABLE) && isUsedOnlyAsTable(name);
     return isContradicted ? passed : this.combine(passed, typed, ALL);
+  }
+
+  /** Whether a parameter is declared as a map from strings, and as nothing else. */
+  isKeyedByStrings({ name, owner }: Variable): boolean {
+    const typed = this.signatureOf(owner)?.parameters.get(name);
+    const type = typed && this.resolve(typed.type);
+    const entries = type?.form === "table" ? type.entries : [];
+    return (
+      entries.length > 0 &&
+      entries.every(({ key }) => typeof key !== "string" && key.form === "name" && key.name === "string")
+    );
   }
 
   varargs(node: FunctionNode, passed: Tuple): void {

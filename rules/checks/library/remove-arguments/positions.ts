@@ -4,7 +4,7 @@ import type { Fact, Guard } from "../../../flow/conditions";
 import { isOrdering, isTypeTestedAnywhere, mentionedFacts } from "../../../flow/conditions";
 import { guardFactsOf, guardsOf } from "../../../flow/guards";
 import { walkOfItem } from "../../../flow/loops";
-import { isSame, isSameTable, sameExpressions, throughLocals } from "../../../flow/paths";
+import { isSame, isSameTable, operandOf, sameExpressions, throughLocals } from "../../../flow/paths";
 import { libraryFunction, passingOf } from "../../../model/calls";
 import { isAppendedTo, listUseOf } from "../../../model/uses";
 import { isOnly, valueAtNode } from "../../../model/values";
