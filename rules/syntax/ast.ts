@@ -265,12 +265,23 @@ export interface GlobalDeclaration {
   readonly names: readonly string[];
 }
 
+/** The constant fields of a large constructor that were not parsed. */
+export interface LeftOut {
+  /** The offset of the first. */
+  readonly from: number;
+  readonly hasNames: boolean;
+  /** Items, or numbers as keys. */
+  readonly hasNumbers: boolean;
+}
+
 /** A parsed chunk whose names are not bound yet. */
 export interface Chunk {
   readonly main: FunctionNode;
   readonly comments: Comment[];
   readonly globalDeclarations?: readonly GlobalDeclaration[];
   readonly types?: WrittenTypes;
+  /** By the offset of the constructor. */
+  readonly leftOut?: ReadonlyMap<number, LeftOut>;
 }
 
 /** A parsed and bound file. */

@@ -315,6 +315,7 @@ export function bind(chunk: Ast.Chunk, text: string): Ast.Tree {
     comments: chunk.comments,
     globalDeclarations: chunk.globalDeclarations,
     types: chunk.types,
+    leftOut: chunk.leftOut,
     text,
     nodes,
     ofType,

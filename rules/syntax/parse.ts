@@ -2,6 +2,7 @@ import type { LintOptions, Runtime } from "../options";
 import type { Span, Tree } from "./ast";
 import { bind } from "./binder";
 import { parseChunk } from "./chunk";
+import { type Thinned, thinData } from "./data-tables";
 import type { Dialect } from "./dialects/features";
 import { dialectOf } from "./dialects/features";
 import type { Lowered } from "./dialects/lower";
@@ -30,9 +31,9 @@ export interface Parsed {
 }
 
 /** The tree of valid Lua 5.3, which nearly every file is. */
-function parsePlain(code: string, text: string): Tree | undefined {
+function parsePlain({ code, leftOut }: Thinned, text: string): Tree | undefined {
   try {
-    const tree = bind(parseChunk(code), text);
+    const tree = bind({ ...parseChunk(code), leftOut }, text);
     // luaparse takes `“hello”` for a name.
     for (const name of tree.globals.keys()) if (PASTED_CHARACTER.test(name)) return undefined;
     return tree;
@@ -102,8 +103,9 @@ export function parse(
 ): Parsed {
   if (text.length > MAX_FILE_LENGTH) throw tooLong();
   const dialect = dialectOf(runtime, symbols);
-  const code = blankPreamble(text);
-  const plain = dialect && mayDifferFromLua(code, dialect) ? undefined : parsePlain(code, text);
+  const thinned = thinData(blankPreamble(text));
+  const { code, leftOut } = thinned;
+  const plain = dialect && mayDifferFromLua(code, dialect) ? undefined : parsePlain(thinned, text);
   if (plain) return { tree: plain, problems: [], damaged: [], extensions: [], dialect };
 
   const { lexed, masked, recovered } = read(code, text, dialect, editedAt);
@@ -117,7 +119,7 @@ export function parse(
   // In a repaired text, a `break` may have lost its loop through no fault of its own.
   const problems = recovered.problems.length > 0 ? recovered.problems : misplaced;
   return {
-    tree: bind({ ...chunk, globalDeclarations: masked.globalDeclarations, types }, text),
+    tree: bind({ ...chunk, globalDeclarations: masked.globalDeclarations, types, leftOut }, text),
     problems: dialect ? inDialect(text, dialect, inTypes, problems) : problems,
     damaged: [...recovered.damaged, ...damaged, ...masked.rebound],
     extensions: masked.extensions,

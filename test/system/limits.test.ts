@@ -11,7 +11,7 @@ const DEEP = 200_000;
 it.each([
   ["too many bytes", () => "-- padding\n".repeat(10_000_000), /larger than/],
   ["too many characters", () => "-".repeat(MAX_FILE_LENGTH + 1), /characters/],
-  ["too many values", () => `return {${"1,".repeat(2 * MAX_NODES)}}`, /values/],
+  ["too many values", () => `return {${"x,".repeat(2 * MAX_NODES)}}`, /values/],
   ["nested tables", () => `return ${"{".repeat(DEEP)}${"}".repeat(DEEP)}`, /nesting/],
   ["nested parentheses", () => `return ${"(".repeat(DEEP)}1${")".repeat(DEEP)}`, /nesting/],
   ["nested blocks", () => `${"if x then ".repeat(DEEP)}${"end ".repeat(DEEP)}`, /nesting/],

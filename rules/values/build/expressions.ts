@@ -19,7 +19,7 @@ import {
   THE_FALSE,
   THE_TRUE,
 } from "../graph/cell";
-import { addWrite, watchTables } from "../graph/heap";
+import { addWrite, givenWrite, watchTables } from "../graph/heap";
 import { Table } from "../graph/objects";
 import { arithmetic, concatenate, Proven } from "../graph/operators";
 import { addSource, anyOf, type Pack, pack, Tuple, tupleAt } from "../graph/tuple";
@@ -134,6 +134,7 @@ function buildTable(builder: Builder, node: Ast.TableNode): Cell {
   const { graph } = builder;
   const table = new Table("constructor", node, node);
   builder.tables.push(table);
+  const leftOut = builder.tree.leftOut?.get(node.range[0]);
   let position = 0;
   for (const field of node.fields) {
     if (field.key) {
@@ -144,8 +145,13 @@ function buildTable(builder: Builder, node: Ast.TableNode): Cell {
       if (receiver) bindReceiver(graph, table, receiver);
     } else if (field === node.fields.at(-1) && isMultiple(builder.tree, field.value)) {
       addWrite(graph, table, itemWrite(field, undefined, anyOf(graph, evaluateAll(builder, field.value))));
-    } else addWrite(graph, table, itemWrite(field, ++position, evaluate(builder, field.value)));
+    } else {
+      const isCounted = !leftOut || field.range[0] < leftOut.from;
+      addWrite(graph, table, itemWrite(field, isCounted ? ++position : undefined, evaluate(builder, field.value)));
+    }
   }
+  if (leftOut?.hasNames) addWrite(graph, table, givenWrite(node, ANY_STRING, ANY_VALUE, "assign"));
+  if (leftOut?.hasNumbers) addWrite(graph, table, givenWrite(node, ANY_NUMBER, ANY_VALUE, "fill"));
   return objectCell(table);
 }
 
