@@ -1,4 +1,5 @@
 import type { AnalysedFile } from "./analyse";
+import { inCartridgeWords } from "./cartridge-findings";
 import { RULES } from "./checks";
 import type { Candidate } from "./checks/run";
 import { trueToDialect } from "./dialect-findings";
@@ -54,7 +55,11 @@ function outsideDamage({ damaged, problems }: Parsed, candidates: readonly Candi
 
 /** Does all that needs the file's text. */
 export function reportOf(file: AnalysedFile, candidates: readonly Candidate[]): Report {
-  const sorted = trueToDialect(file.parsed, outsideDamage(file.parsed, candidates)).toSorted(byPosition);
+  const sorted = trueToDialect(file.parsed, outsideDamage(file.parsed, candidates))
+    .map((candidate) =>
+      file.environment.runtime === "pico8" ? inCartridgeWords(file.parsed.tree, candidate) : candidate,
+    )
+    .sort(byPosition);
   return { candidates: suppress(file, sorted), levels: file.options.levels };
 }
 

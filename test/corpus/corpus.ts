@@ -30,7 +30,9 @@ export function luaFiles(folder: string): string[] {
     readdirSync(parent, { withFileTypes: true }).flatMap((entry) => {
       const path = join(parent, entry.name);
       if (entry.isDirectory()) return walk(path);
-      return entry.isFile() && /\.(lua|nse)$/.test(entry.name) ? [relative(folder, path).replaceAll(sep, "/")] : [];
+      return entry.isFile() && /\.(luau?|nse|p8)$/.test(entry.name)
+        ? [relative(folder, path).replaceAll(sep, "/")]
+        : [];
     });
   return walk(folder).sort();
 }

@@ -50,11 +50,11 @@ export function readDialectProjects(lists: string): (Project & { readonly dialec
   return readTable(join(lists, "dialects.tsv"), { repo: REPO, commit: COMMIT, dialect: /./ });
 }
 
-export function readProjectJudgements(lists: string): Judgements {
+export function readProjectJudgements(lists: string, file = "judgements.tsv"): Judgements {
   const label = new RegExp(`^(${VERDICTS.join("|")})$`);
   const patterns = { repo: REPO, file: PATH, line: /^\d+$/, rule: /./, label, reason: ANYTHING };
   return new Map(
-    readTable(join(lists, "judgements.tsv"), patterns).map((row) => [
+    readTable(join(lists, file), patterns).map((row) => [
       judgementKey(row.repo, row),
       { packageName: row.repo, rule: row.rule, verdict: row.label as Judgement["verdict"], reason: row.reason },
     ]),

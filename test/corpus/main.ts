@@ -12,7 +12,7 @@ import { listFindings, measurePrecision } from "./findings";
 import { checkFixes } from "./fixes";
 import { DEFAULT_LISTS } from "./lists";
 import { KINDS, measureRecall, withPlants } from "./plant";
-import { measureProjects, projectTrees } from "./projects";
+import { dialectTrees, measureProjects, projectTrees } from "./projects";
 import { corpusTrees, type Selection, type Tree } from "./tree";
 
 const USAGE = `npm run corpus -- COMMAND [OPTION...]
@@ -27,7 +27,7 @@ const USAGE = `npm run corpus -- COMMAND [OPTION...]
   fixes [--verbose]                          apply each fix to the code and to planted mistakes
   diff [--base BUILD] [--quick]              list the findings that differ from those of main, or of another build
 
-  --set corpus,projects   and for diff also plants,project-plants,bugs
+  --set corpus,projects,dialects   for diff: corpus,projects,plants,project-plants,bugs
   --rule A,B   --group NAME   --package A,B   --seed 1,2   --context LINES
   --build BUILD   --corpus FOLDER   --lists FOLDER   --clones FOLDER
 
@@ -54,7 +54,7 @@ const OPTIONS = {
 
 type Options = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>["values"];
 
-const PLAIN_SETS = ["corpus", "projects"];
+const PLAIN_SETS = ["corpus", "projects", "dialects"];
 const DIFF_SETS = ["corpus", "plants", "projects", "bugs"];
 
 function rulesOfGroup(name: string): string[] {
@@ -93,6 +93,7 @@ function narrow<Some extends Tree>(trees: readonly Some[], options: Options): re
 
 function treesOf(set: string, options: Options): Tree[] {
   if (set === "bugs") return bugTrees(...listsAndClones(options));
+  if (set === "dialects") return dialectTrees(...listsAndClones(options));
   return set.startsWith("project") ? projectTrees(...listsAndClones(options)) : corpusTrees(resolve(options.corpus));
 }
 
@@ -154,7 +155,7 @@ function run(): string[] {
     case "precision":
       return measurePrecision(select(values));
     case "projects":
-      return measureProjects(select(values, ["projects"]), least, verboseContext);
+      return measureProjects(select(values, ["projects", "dialects"]), least, verboseContext);
     case "dialects": {
       const read = measureDialects(findBuild(values.build), ...listsAndClones(values), values.verbose ?? false);
       return read < least ? [`less than ${least}% read`] : [];

@@ -4,7 +4,7 @@ import { revisionTree } from "./clones";
 import { countLines, isLoud } from "./corpus";
 import { describe, type Judged, judgedFindings, selectedJudgements } from "./findings";
 import { isRight, VERDICTS } from "./judgements";
-import { readProjectJudgements, readProjects } from "./lists";
+import { readDialectProjects, readProjectJudgements, readProjects } from "./lists";
 import type { Selection, Tree } from "./tree";
 
 /** One cause that repeats through one project must not decide the figure. */
@@ -15,6 +15,11 @@ const LEAST_FAULTS_KEPT = 80;
 export function projectTrees(lists: string, clones: string | undefined): Tree[] {
   const judgements = readProjectJudgements(lists);
   return readProjects(lists).map((project) => ({ ...revisionTree(project, clones), judgements }));
+}
+
+export function dialectTrees(lists: string, clones: string | undefined): Tree[] {
+  const judgements = readProjectJudgements(lists, "dialect-judgements.tsv");
+  return readDialectProjects(lists).map((project) => ({ ...revisionTree(project, clones), judgements }));
 }
 
 /** Rounded down, so that a figure never claims too much. */

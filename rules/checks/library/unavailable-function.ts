@@ -1,5 +1,5 @@
 import type { Evidence, Fix } from "../../finding";
-import { isLikeLua51, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
+import { isLikeLua51, isStandardTableFunction, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
 import { weakest } from "../../model/evidence";
 import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
 import { factsDefining, factsSupplying, projectFact } from "../../model/project-facts";
@@ -89,6 +89,19 @@ const REPLACEMENTS: Readonly<Record<string, Replacement>> = {
   unpack: { remedy: "Use `table.unpack`.", counterpart: "table.unpack", fix: respell("table.unpack") },
 };
 
+const CARTRIDGE_REMEDIES: Readonly<Record<string, string>> = {
+  "table.insert": "Use `add(list, value)`, with any position last.",
+  "table.remove": "Use `deli`, or `del` to remove by value.",
+  "table.getn": "Use `#`.",
+  "table.pack": "Use `pack`.",
+  "table.unpack": "Use `unpack`.",
+};
+
+/** PICO-8 has no `table` at all. */
+function cartridgeReplacement(name: string): Replacement {
+  return { remedy: CARTRIDGE_REMEDIES[name] ?? "Write it yourself." };
+}
+
 /** These were on their way out in Lua 5.1 already, so they are worth a word whatever the version. */
 const LONG_GONE = /^table\.(?:[gs]etn|foreachi?)$/;
 
@@ -100,7 +113,7 @@ function evidenceOfRuntime({ environment: { runtime, api } }: Analysis): Evidenc
 function check(node: Expression, name: string, context: Context): void {
   const { analysis } = context;
   const { runtime } = analysis.environment;
-  const replacement = REPLACEMENTS[name];
+  const replacement = runtime === "pico8" ? cartridgeReplacement(name) : REPLACEMENTS[name];
   const member = name.startsWith("table.") ? name.slice("table.".length) : undefined;
   const isMissing = runtime === "auto" ? LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
   if (!replacement || !isMissing || isSupplied(analysis, name) || !isCalledUntested(node)) return;
@@ -187,6 +200,8 @@ export const unavailableFunction: Rule = {
 | \`table.setn\` | nowhere: 5.1 has the name, and raises an error |
 | the hidden \`arg\` of a function with \`...\` | 5.1, Redis |
 
+PICO-8 has no \`table\` at all.
+
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function, or whose host does, are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
 So is a function that LuaJIT has in some builds, unless the host's build is known to lack it.
@@ -201,7 +216,9 @@ print(#queue)`,
   nodes: {
     TableMember(node, context) {
       const name = `table.${fieldName(node)}`;
-      if (RUNTIMES_WITH.has(name)) check(node, name, context);
+      const isAbsent =
+        context.analysis.environment.runtime === "pico8" && isStandardTableFunction(fieldName(node) ?? "");
+      if (RUNTIMES_WITH.has(name) || isAbsent) check(node, name, context);
     },
   },
   file: checkGlobals,
