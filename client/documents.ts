@@ -5,7 +5,7 @@ export const SCHEMES = ["file", "untitled"];
 /** Lua, and the ids that other extensions give its dialects. */
 export const LUA_LANGUAGES = ["lua", "luau", "glua", "pico-8", "pico-8-lua", "pico8"];
 
-/** Languages whose strings may hold a Redis script. */
+/** Languages whose files may hold Lua. */
 export const HOST_LANGUAGES = [
   "javascript",
   "javascriptreact",
@@ -16,6 +16,17 @@ export const HOST_LANGUAGES = [
   "java",
   "ruby",
   "php",
+  "csharp",
+  "kotlin",
+  "scala",
+  "rust",
+  "elixir",
+  "c",
+  "cpp",
+  "nginx",
+  "NGINX",
+  // What VS Code itself takes a .conf file for.
+  "properties",
 ];
 
 export function isHost(document: TextDocument): boolean {

@@ -44,7 +44,7 @@ export class StatusItem implements Disposable {
         status.trouble,
         ...(status.hosts ?? []).map(({ title, reason }) => `The host is ${title}: ${reason}.`),
         explainRuntime(status),
-        status.embedded ? undefined : "Click to change the runtime.",
+        status.embedded ? undefined : "Click to change the runtime, or to mark a Redis script.",
       ];
       const host = status.hosts?.[0]?.title;
       const text = `${status.trouble ? "$(warning) " : ""}lualint: ${nameOf(status)}${host ? `, ${host}` : ""}`;

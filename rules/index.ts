@@ -1,7 +1,7 @@
 export { type AnalysedFile, analyse } from "./analyse";
 export { RULE_GROUPS, RULES } from "./checks";
 export { type Description, describeAt } from "./describe";
-export { describeEmbedded, lintEmbedded } from "./embedded";
+export { checkEmbedded, describeEmbedded, lintEmbedded } from "./embedded";
 export { type HostLanguage, hostLanguageOf, mayHoldScript } from "./embedded/hosts";
 export {
   applyEdits,
@@ -19,7 +19,7 @@ export { check, lint } from "./lint";
 export { isTestFile } from "./model/guesses";
 export { isSharedByTests } from "./model/project-facts";
 export { type HostChoice, type LintOptions, RUNTIMES, type Runtime, type Typing } from "./options";
-export { conclude, type Report } from "./report";
+export { type Coverage, conclude, type Report } from "./report";
 export { outlineOf } from "./summary/outline";
 export { Answerer, type SummarySource } from "./summary/questions";
 export { disableEdit } from "./suppression/disable-edit";

@@ -1,6 +1,6 @@
 import { type AnalysedFile, analyse } from "./analyse";
 import { runRules } from "./checks/run";
-import { lintLongStrings } from "./embedded";
+import { checkLuaStrings } from "./embedded";
 import type { Finding } from "./finding";
 import type { LintOptions } from "./options";
 import { concludeAlone, type Report, reportOf } from "./report";
@@ -13,8 +13,9 @@ import type { Imports } from "./values/foreign";
 export function check(file: AnalysedFile, imports: Imports): Report {
   link(file.analysis, file.summary, imports);
   if (isDefinitionFile(file.parsed.tree)) return { candidates: [], levels: undefined };
-  const inScripts = lintLongStrings(file.parsed.tree, file.options).map((finding) => ({ finding, unless: [] }));
-  return reportOf(file, runRules(file.analysis, file.options).concat(inScripts));
+  const { findings, coverage } = checkLuaStrings(file.parsed.tree, file.options);
+  const inScripts = findings.map((finding) => ({ finding, unless: [] }));
+  return { ...reportOf(file, runRules(file.analysis, file.options).concat(inScripts)), coverage };
 }
 
 /** Lints a text that is a project of its own. */

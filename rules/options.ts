@@ -40,6 +40,8 @@ export interface LintOptions extends Typing {
   readonly isProjectRuntime?: boolean;
   /** The runtime comes from another tool's configuration, so a comment for luacheck overrules it. */
   readonly isBorrowedRuntime?: boolean;
+  /** Why the file's surroundings make it a Redis script. It is asked only where the text leaves that open. */
+  readonly whyScript?: () => string | undefined;
   /** A rule that is not listed keeps its own level. */
   readonly levels?: Readonly<Record<string, Severity | "off">>;
   /** Beside those that the file itself shows. */

@@ -11,10 +11,18 @@ import type { Parsed } from "./syntax/parse";
 import { overlapTest } from "./syntax/spans";
 import { MADE_UP_NAME } from "./syntax/tokens";
 
+/** How much of the Lua in a file's strings was checked. */
+export interface Coverage {
+  readonly checked: number;
+  /** Where each script starts that could not be read as Lua. */
+  readonly unread: readonly Span[];
+}
+
 /** What checking one file leaves: plain data, which can cross threads and outlive the tree. */
 export interface Report {
   readonly candidates: readonly Entry[];
   readonly levels: LintOptions["levels"];
+  readonly coverage?: Coverage;
 }
 
 const REPLACES = new Map(

@@ -2,23 +2,41 @@ import { type AnalysedFile, analyse } from "../analyse";
 import { runRules } from "../checks/run";
 import { type Description, describeAt } from "../describe";
 import type { Finding, ReportedFix } from "../finding";
+import { couldBeScript } from "../hosts/redis/recognise";
 import type { LintOptions } from "../options";
-import { concludeAlone, reportOf } from "../report";
+import { type Coverage, concludeAlone, reportOf } from "../report";
 import { link } from "../summary/link";
-import type { Tree } from "../syntax/ast";
+import type { Span, Tree } from "../syntax/ast";
 import { parses } from "../syntax/parse";
 import { NO_IMPORTS } from "../values/foreign";
 import type { HostLanguage } from "./hosts";
 import type { Script } from "./script";
-import { hostScripts, longStringScripts, scriptAt } from "./scripts";
+import { hostScripts, luaStringScripts, scriptAt } from "./scripts";
 
 const API_GLOBALS = ["redis", "server", "KEYS", "ARGV"];
 
-/** A string is a script when it parses as Lua, and uses the script API outside its comments and strings. */
-function analyseScript(script: Script, { path, levels, onRuleError }: LintOptions): AnalysedFile | undefined {
-  if (!parses(script.lua)) return undefined;
-  const file = analyse(script.lua, { path, levels, onRuleError, runtime: "redis" });
-  if (!API_GLOBALS.some((name) => file.parsed.tree.globals.has(name))) return undefined;
+/** A text with this is meant for Redis, even where it does not parse. Prose may mention `KEYS[1]`. */
+const CALLS_REDIS = /\b(?:redis|server)\.p?call\s*\(\s*[^\s).]/;
+const OPENRESTY = { name: "openresty", reason: "it is in nginx's configuration" };
+
+export interface Embedded {
+  readonly findings: Finding[];
+  readonly coverage: Coverage;
+}
+
+/** A string is a script when it parses as Lua, and uses the script API outside its comments and strings or is sent to Redis. */
+function analyseScript({ lua, kind }: Script, options: LintOptions): AnalysedFile | undefined {
+  if (!parses(lua)) return undefined;
+  const { path, levels, onRuleError, hosts = [] } = options;
+  const file = analyse(
+    lua,
+    kind === "nginx"
+      ? { ...options, runtime: "luajit", hosts: [OPENRESTY, ...hosts] }
+      : { path, levels, onRuleError, runtime: "redis" },
+  );
+  const { tree } = file.parsed;
+  if (kind === "redis" && !API_GLOBALS.some((name) => tree.globals.has(name))) return undefined;
+  if (kind === "sent" && !couldBeScript(tree)) return undefined;
   link(file.analysis, file.summary, NO_IMPORTS);
   return file;
 }
@@ -28,10 +46,10 @@ function hostFix(script: Script, fix: ReportedFix): ReportedFix[] {
   return edits.length === fix.edits.length ? [{ ...fix, title: script.reword(fix.title), edits }] : [];
 }
 
-function lintScript(script: Script, options: LintOptions): Finding[] {
-  const file = analyseScript(script, options);
-  const findings = file ? concludeAlone(file, reportOf(file, runRules(file.analysis, file.options))) : [];
-  return findings
+function lintScript(script: Script, file: AnalysedFile): Finding[] {
+  const inner = script.kind === "nginx" ? checkLuaStrings(file.parsed.tree, file.options).findings : [];
+  const candidates = runRules(file.analysis, file.options).concat(inner.map((finding) => ({ finding, unless: [] })));
+  return concludeAlone(file, reportOf(file, candidates))
     .filter(({ range }) => !script.isHole(range))
     .map((finding) => ({
       ...finding,
@@ -45,15 +63,39 @@ function lintScript(script: Script, options: LintOptions): Finding[] {
     }));
 }
 
-/** The findings of the Redis scripts in a file of another language, at that file's offsets. */
-export function lintEmbedded(text: string, language: HostLanguage, options: LintOptions): Finding[] {
-  return hostScripts(text, language)
-    .flatMap((script) => lintScript(script, options))
-    .sort((a, b) => a.range[0] - b.range[0]);
+function checkScripts(scripts: readonly Script[], options: LintOptions): Embedded {
+  // A constant that several scripts take in gives its findings once.
+  const findings = new Map<string, Finding>();
+  const unread: Span[] = [];
+  let checked = 0;
+  for (const script of scripts) {
+    const { lua, kind, isFragment } = script;
+    const file = analyseScript(script, options);
+    for (const finding of file ? lintScript(script, file) : []) {
+      const key = `${finding.range} ${finding.rule} ${finding.message}`;
+      if (!findings.has(key)) findings.set(key, finding);
+    }
+    if (isFragment) continue;
+    if (file) checked++;
+    else if ((kind === "nginx" || CALLS_REDIS.test(lua)) && !parses(lua)) {
+      const start = Math.max(0, lua.search(/\S/));
+      unread.push(script.toHost([start, start]));
+    }
+  }
+  return { findings: [...findings.values()].sort((a, b) => a.range[0] - b.range[0]), coverage: { checked, unread } };
 }
 
-export function lintLongStrings(tree: Tree, options: LintOptions): Finding[] {
-  return longStringScripts(tree).flatMap((script) => lintScript(script, options));
+/** Checks the scripts in a file of another language. The findings are at that file's offsets. */
+export function checkEmbedded(text: string, language: HostLanguage, options: LintOptions): Embedded {
+  return checkScripts(hostScripts(text, language), options);
+}
+
+export function lintEmbedded(text: string, language: HostLanguage, options: LintOptions): Finding[] {
+  return checkEmbedded(text, language, options).findings;
+}
+
+export function checkLuaStrings(tree: Tree, options: LintOptions): Embedded {
+  return checkScripts(luaStringScripts(tree), options);
 }
 
 /** `describeAt` for an offset inside a script of a host file. */

@@ -1,4 +1,5 @@
 import type { Span } from "../syntax/ast";
+import { MAX_HOST_STRINGS, tooManyStrings } from "../syntax/limits";
 
 /** A stretch of a host's literal that does not stand for itself. */
 export interface Special {
@@ -17,16 +18,58 @@ export interface Notation {
   readonly doubled?: string;
 }
 
+/** How one kind of literal is written. */
+export interface Quoting {
+  readonly notations: readonly Notation[];
+  /** What new text must not form, because it would end the literal or mean something to the host. */
+  readonly breaks: RegExp;
+  /** Writes new text in the literal's notation, where that needs escapes. */
+  readonly encode?: (text: string) => string;
+}
+
 /** The content of a string literal in a host file. */
 export interface Literal {
   readonly range: Span;
-  /** The range with the quotes and their prefix. */
+  /** Where it stands in its expression: with its quotes and prefix, or a heredoc's opener. */
   readonly outer: Span;
-  readonly notations: readonly Notation[];
+  readonly quoting: Quoting;
   /** Those that only the host's scanner can find, in order. */
   readonly specials?: readonly Special[];
-  /** What new text must not form, because it would end the literal or mean something to the host. */
-  readonly breaks: RegExp;
+}
+
+/** What a scanner finds in a host file. */
+export class Scanned {
+  readonly literals: Literal[] = [];
+  /** Comments, and all else that is neither code nor a literal that is read. */
+  readonly blanks: Span[] = [];
+
+  /** Gives the literal's end. */
+  add(literal: Literal): number {
+    if (this.literals.push(literal) > MAX_HOST_STRINGS) throw tooManyStrings();
+    return literal.outer[1];
+  }
+
+  /** Adds a literal with one quote mark on each side. */
+  addQuoted(open: number, close: number, quoting: Quoting): number {
+    return this.add({ range: [open + 1, close], outer: [open, close + 1], quoting });
+  }
+
+  blank(start: number, end: number): number {
+    this.blanks.push([start, end]);
+    return end;
+  }
+}
+
+export const NOTHING = /(?!)/g;
+
+/** An ordinary string, in which a backslash writes the quote mark and the line break. */
+export function ordinary(quote: string, notations: readonly Notation[], breaks = NOTHING): Quoting {
+  const encode = (text: string): string =>
+    text
+      .replaceAll("\\", "\\\\")
+      .replaceAll(quote, `\\${quote}`)
+      .replace(/\r\n?|\n/g, "\\n");
+  return { notations, breaks, encode };
 }
 
 const LETTER_ESCAPES: Readonly<Record<string, string>> = {
@@ -65,10 +108,17 @@ export const interpolations = (pattern: RegExp): Notation => ({ pattern, read: (
 export const BRACES = String.raw`\{(?:[^{}]|\{[^{}]{0,200}\}){0,400}\}`;
 
 /** `%s`, `%5.2f`, `%(name)s`, `%[1]d`, `%1$s`, `%<name>s` and `%{name}`. */
-const PERCENT_FORMAT: Notation = {
+export const PERCENT_FORMAT: Notation = {
   pattern: /%%|%\{\w{1,99}\}|%(?:\(\w{1,99}\)|<\w{1,99}>|\[\d\]|\d\$)?[-+#\d.]{0,9}[a-zA-Z]/,
   read: (match) => (match === "%%" ? "%" : undefined),
   doubled: "%",
+};
+
+/** `{name}` and `{0}`. */
+export const BRACE_FORMAT: Notation = {
+  pattern: new RegExp(String.raw`\{\{|\}\}|${BRACES}`),
+  read: (match) => (match === "{{" || match === "}}" ? match.charAt(0) : undefined),
+  doubled: "{}",
 };
 
 const CONTEXT_LENGTH = 60;
@@ -76,12 +126,6 @@ const CONTEXT_LENGTH = 60;
 export const textBefore = (text: string, offset: number): string =>
   text.slice(Math.max(0, offset - CONTEXT_LENGTH), offset);
 export const textAfter = (text: string, offset: number): string => text.slice(offset, offset + CONTEXT_LENGTH);
-
-/** The notation of `sprintf` and its kin, if the literal is handed to one where it stands. */
-export function percentFormat(text: string, [start, end]: Span): Notation[] {
-  const isArgument = /(?:printf|format)\s*\(\s*$/i.test(textBefore(text, start));
-  return isArgument || /^\s*(?:%[^=]|\.formatted\(|\)\s*:format\()/.test(textAfter(text, end)) ? [PERCENT_FORMAT] : [];
-}
 
 /** Where a closer stands that no backslash escapes; else where the line, or the text, ends. */
 export function findCloser(text: string, from: number, closer: string, staysOnLine = false): number {
@@ -113,24 +157,23 @@ export function scan(
   }
 }
 
-/** Makes one literal of `"a" + "b"` and of `"a" + value + "b"`, which is how Go interpolates. */
-export function joinConcatenated(text: string, literals: readonly Literal[]): Literal[] {
-  const joined: (Literal & { specials: Special[] })[] = [];
-  for (const literal of literals) {
-    const last = joined.at(-1);
-    const between = last ? text.slice(last.outer[1], literal.outer[0]) : "";
-    const glue = between.length <= CONTEXT_LENGTH * 2 ? /^\s*\+\s*(?:([^;=\n]+)\+\s*)?$/.exec(between) : null;
-    const isAlike =
-      last?.breaks === literal.breaks && last.notations.every((one, index) => one === literal.notations[index]);
-    if (last && glue && isAlike) {
-      last.specials.push({ range: [last.range[1], literal.range[0]], text: glue[1] ? undefined : "" });
-      for (const special of literal.specials ?? []) last.specials.push(special);
-      joined[joined.length - 1] = {
-        ...last,
-        range: [last.range[0], literal.range[1]],
-        outer: [last.outer[0], literal.outer[1]],
-      };
-    } else joined.push({ ...literal, specials: [...(literal.specials ?? [])] });
+/** The literal's escapes and interpolations, in order. */
+export function specialsOf(host: string, { range, quoting, specials: known = [] }: Literal): readonly Special[] {
+  const { notations } = quoting;
+  if (notations.length === 0) return known;
+  const pattern = new RegExp(notations.map((notation) => `(${notation.pattern.source})`).join("|"), "g");
+  const specials: Special[] = [];
+  let from = range[0];
+  for (const next of [...known, undefined]) {
+    for (const match of host.slice(from, next?.range[0] ?? range[1]).matchAll(pattern)) {
+      const notation = notations.find((_notation, index) => match[index + 1] !== undefined);
+      specials.push({
+        range: [from + match.index, from + match.index + match[0].length],
+        text: notation?.read(match[0]),
+      });
+    }
+    if (next) specials.push(next);
+    from = next?.range[1] ?? from;
   }
-  return joined;
+  return specials;
 }

@@ -1,55 +1,21 @@
 import type { Tree } from "../syntax/ast";
-import { MAX_FILE_LENGTH, MAX_HOST_QUOTES, tooManyQuotes } from "../syntax/limits";
+import { assembleScripts } from "./assemble";
 import { type HostLanguage, mayHoldScript } from "./hosts";
-import { joinConcatenated, type Literal } from "./literal";
-import { scanGo, scanJava } from "./scanners/c-family";
-import { scanPhp, scanRuby } from "./scanners/heredocs";
-import { scanJavaScript } from "./scanners/javascript";
+import { LANGUAGES, LUA_SYNTAX } from "./languages";
 import { scanLua } from "./scanners/lua";
-import { scanPython } from "./scanners/python";
+import { scanNginx } from "./scanners/nginx";
 import { Script } from "./script";
 
-const SCANNERS: Readonly<Record<HostLanguage, (text: string) => Literal[]>> = {
-  javascript: scanJavaScript,
-  python: scanPython,
-  go: scanGo,
-  java: scanJava,
-  ruby: scanRuby,
-  php: scanPhp,
-};
-
-/** Looks only at the literal's own text: templates inside its interpolations are literals of their own. */
-function mentionsApi(text: string, { range, specials = [] }: Literal): boolean {
-  let from = range[0];
-  for (const special of specials) {
-    if (mayHoldScript(text.slice(from, special.range[0]))) return true;
-    from = special.range[1];
-  }
-  return mayHoldScript(text.slice(from, range[1]));
-}
-
-function hasTooManyQuotes(text: string): boolean {
-  if (text.length <= MAX_FILE_LENGTH) return false;
-  const quote = /["'`]/g;
-  let count = 0;
-  while (count <= MAX_HOST_QUOTES && quote.test(text)) count++;
-  return count > MAX_HOST_QUOTES;
-}
-
-function scriptsOf(text: string, literals: readonly Literal[]): Script[] {
-  return literals.filter((literal) => mentionsApi(text, literal)).map((literal) => new Script(text, literal));
-}
-
-/** The literals of a host file that mention the script API. Whether they are Lua is not known yet. */
+/** What may be scripts in a host file. Whether they are Lua is not known yet. */
 export function hostScripts(text: string, language: HostLanguage): Script[] {
   if (!mayHoldScript(text)) return [];
-  if (hasTooManyQuotes(text)) throw tooManyQuotes();
-  return scriptsOf(text, joinConcatenated(text, SCANNERS[language](text)));
+  if (language !== "nginx") return assembleScripts(text, LANGUAGES[language].scan(text), LANGUAGES[language]);
+  return scanNginx(text).map((literal) => new Script(text, [{ range: literal.range, specials: [], literal }], "nginx"));
 }
 
-/** The same for the long strings of a Lua file. */
-export function longStringScripts(tree: Tree): Script[] {
-  return scriptsOf(tree.text, scanLua(tree));
+/** The same for the strings of a Lua file. */
+export function luaStringScripts(tree: Tree): Script[] {
+  return mayHoldScript(tree.text) ? assembleScripts(tree.text, scanLua(tree), LUA_SYNTAX) : [];
 }
 
 /** The innermost script round an offset of the host, with the offset in it. */
@@ -57,7 +23,8 @@ export function scriptAt(
   scripts: readonly Script[],
   hostOffset: number,
 ): { script: Script; offset: number } | undefined {
-  for (const script of scripts) {
+  // An interpolation starts after the script that it is in, and a fragment may not be Lua by itself.
+  for (const script of scripts.toSorted((a, b) => Number(b.isFragment) - Number(a.isFragment)).reverse()) {
     const offset = script.fromHost(hostOffset);
     if (offset !== undefined) return { script, offset };
   }

@@ -44,11 +44,11 @@ function runtimeOfHosts(hosts: readonly HostData[]): Detected | undefined {
     : { runtime: first.runtime, reason: `it is ${first.title}'s` };
 }
 
-function runtimeOfText(tree: Tree): Detected | undefined {
+function runtimeOfText(tree: Tree, { whyScript }: LintOptions): Detected | undefined {
   const interpreter = /^\ufeff?#![^\r\n]*\b(?:lua-?(5\.[1-5])|luajit|resty)\b/.exec(tree.text);
   if (interpreter)
     return { runtime: (interpreter[1] as Runtime | undefined) ?? "luajit", reason: "its #! line names it" };
-  const reason = whyRedisScript(tree);
+  const reason = whyRedisScript(tree, whyScript);
   return reason ? { runtime: "redis", reason } : undefined;
 }
 
@@ -59,7 +59,7 @@ function namedRuntime(tree: Tree, options: LintOptions, std: Runtime | undefined
   const given = { runtime: options.runtime, reason: undefined };
   const isGiven = !declared && options.runtime !== "auto";
   if (isGiven && (!options.isProjectRuntime || options.runtime === "redis")) return given;
-  const detected = runtimeOfText(tree);
+  const detected = runtimeOfText(tree, options);
   if (std && !declared && detected?.runtime !== "redis" && (!isGiven || options.isBorrowedRuntime))
     return detected ?? (std === "auto" ? undefined : { runtime: std, reason: BY_LUACHECK });
   return isGiven && detected?.runtime !== "redis" ? given : detected;

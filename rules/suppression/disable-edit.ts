@@ -1,5 +1,5 @@
 import { type HostLanguage, mayHoldScript } from "../embedded/hosts";
-import { hostScripts, longStringScripts, scriptAt } from "../embedded/scripts";
+import { hostScripts, luaStringScripts, scriptAt } from "../embedded/scripts";
 import type { Edit, Finding } from "../finding";
 import type { Span } from "../syntax/ast";
 import type { Dialect } from "../syntax/dialects/features";
@@ -76,7 +76,7 @@ export function disableEdit(
   const scripts = language
     ? hostScripts(text, language)
     : mayHoldScript(text)
-      ? longStringScripts(parse(text, "auto").tree)
+      ? luaStringScripts(parse(text, "auto").tree)
       : [];
   const found = scriptAt(scripts, range[0]);
   if (!found) return language ? undefined : luaEdit(text, rule, range[0], scope, dialect);

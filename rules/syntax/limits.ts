@@ -6,7 +6,7 @@ export class SearchLimitError extends LimitError {}
 /** In UTF-16 units. */
 export const MAX_FILE_LENGTH = 16_000_000;
 /** A host file may be longer, while the list of its strings fits in memory. */
-export const MAX_HOST_QUOTES = 10_000_000;
+export const MAX_HOST_STRINGS = 2_000_000;
 /** Bounds memory where the length does not: `{1,1,1}` has a node for each character. */
 export const MAX_NODES = 3_000_000;
 /** Blocks and expressions inside each other. Lua itself stops at about 200. */
@@ -19,7 +19,8 @@ function refusal(limit: number, what: string): LimitError {
 }
 
 export const tooLong = (): LimitError => refusal(MAX_FILE_LENGTH, "characters");
-export const tooManyQuotes = (): LimitError => new SearchLimitError(refusal(MAX_HOST_QUOTES, "quote marks").message);
+export const tooManyStrings = (): LimitError =>
+  new SearchLimitError(refusal(MAX_HOST_STRINGS, "quoted strings").message);
 export const tooManyNodes = (): LimitError => refusal(MAX_NODES, "names, values and operators");
 export const tooDeep = (): LimitError => refusal(MAX_NESTING, "levels of nesting");
 export const tooManyGotos = (): LimitError => refusal(MAX_PENDING_GOTOS, "`goto` statements waiting for their labels");

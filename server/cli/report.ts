@@ -1,5 +1,5 @@
 import { relative, sep } from "node:path";
-import type { Finding, Place, Severity } from "../../rules";
+import type { Coverage, Finding, Place, Severity } from "../../rules";
 import { cached } from "../project/disk";
 import { Lines, type Range } from "../project/lines";
 import type { Skipped } from "../project/walk";
@@ -7,7 +7,8 @@ import type { Skipped } from "../project/walk";
 export interface ReportedFile {
   readonly path: string;
   readonly findings: readonly Finding[];
-  /** Empty when there is no finding. */
+  readonly coverage?: Coverage;
+  /** Empty when no place in it is reported. */
   readonly text: string;
 }
 
@@ -49,6 +50,16 @@ export class Report {
 
   *findings(): Generator<[Finding, ReportedFile]> {
     for (const file of this.files) for (const finding of file.findings) yield [finding, file];
+  }
+
+  /** How many scripts in strings and in nginx's configuration were checked. */
+  countScripts(): number {
+    return this.files.reduce((sum, { coverage }) => sum + (coverage?.checked ?? 0), 0);
+  }
+
+  /** Where each script starts that could not be read. */
+  unreadScripts(): Location[] {
+    return this.files.flatMap((file) => file.coverage?.unread.map((range) => this.locate(file, { range })) ?? []);
   }
 
   count(severity: Severity): number {

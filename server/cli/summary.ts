@@ -10,6 +10,22 @@ export interface Extras {
   readonly accepted: number;
 }
 
+const MAX_NAMED = 10;
+
+function describeScripts(report: Report): string[] {
+  const checked = report.countScripts();
+  const places = report.unreadScripts().map(({ file, range }) => `${file}:${range.start.line}`);
+  const lines = checked > 0 ? [`That includes ${plural(checked, "embedded script")}.`] : [];
+  if (places.length === 0) return lines;
+  const more = places.length > MAX_NAMED ? ` and ${places.length - MAX_NAMED} more, which --format json lists` : "";
+  const subject = places.length === 1 ? "it is" : "they are";
+  const count = plural(places.length, "embedded script");
+  return [
+    ...lines,
+    `Did not check ${count}, since ${subject} incomplete or not valid Lua: ${places.slice(0, MAX_NAMED).join(", ")}${more}.`,
+  ];
+}
+
 /** The closing lines of a run that a person reads. */
 export function summaryOf(report: Report, { fixed, accepted }: Extras): string[] {
   const counts = [
@@ -22,6 +38,7 @@ export function summaryOf(report: Report, { fixed, accepted }: Extras): string[]
   const known = accepted > 0 ? ` (${accepted} in the baseline)` : "";
   const lines = [`Checked ${plural(report.files.length, "file")}: ${found.join(", ") || nothing}${known}.`];
   if (fixed) lines.unshift(`Applied ${plural(fixed.fixes, "fix")} in ${plural(fixed.files, "file")}.`);
+  lines.push(...describeScripts(report).map(printable));
   const skipped = report.skipped();
   if (skipped.length > 0) lines.push(printable(describeSkipped(skipped)));
   const fixes = [...report.findings()].flatMap(([finding]) => chooseFix(finding, true) ?? []);

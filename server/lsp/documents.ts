@@ -18,6 +18,14 @@ const LANGUAGES = new Map<string, HostLanguage | "lua">([
   ["java", "java"],
   ["ruby", "ruby"],
   ["php", "php"],
+  ["csharp", "csharp"],
+  ["kotlin", "kotlin"],
+  ["scala", "scala"],
+  ["rust", "rust"],
+  ["elixir", "elixir"],
+  ["c", "cpp"],
+  ["cpp", "cpp"],
+  ["nginx", "nginx"],
 ]);
 
 let revisions = 0;

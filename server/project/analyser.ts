@@ -34,6 +34,7 @@ export class Analyser {
     private readonly disk: Disk,
     private readonly settingsOf: (path: string) => FileSettings,
     private readonly onError: ErrorHandler,
+    private readonly whyScript: (path: string) => string | undefined,
   ) {}
 
   /** With the runtime left to detection. */
@@ -49,6 +50,7 @@ export class Analyser {
     const file = analyse(text, {
       ...this.optionsOf(path, settings),
       ...typing,
+      whyScript: () => this.whyScript(path),
       runtime: choice?.runtime ?? "auto",
       isProjectRuntime: choice?.isProjectRuntime,
       isBorrowedRuntime: choice?.isBorrowed,
@@ -104,7 +106,9 @@ export class Analyser {
   digestOf(path: string): string {
     return cached(this.digests, path, () => {
       const text = this.textOf(path);
-      return text === undefined ? "" : digestOf(JSON.stringify({ ...this.settingsOf(path), levels: undefined }), text);
+      if (text === undefined) return "";
+      const settings = { ...this.settingsOf(path), levels: undefined, whyScript: this.whyScript(path) };
+      return digestOf(JSON.stringify(settings), text);
     });
   }
 

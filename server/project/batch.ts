@@ -1,7 +1,18 @@
-import { conclude, type Finding, hostLanguageOf, mayHoldScript, SearchLimitError } from "../../rules";
+import { extname } from "node:path";
+import {
+  type Coverage,
+  checkEmbedded,
+  conclude,
+  type Finding,
+  hostLanguageOf,
+  mayHoldScript,
+  SearchLimitError,
+} from "../../rules";
+import { isForeignFile, mentionsScriptApi } from "../../rules/embedded/hosts";
 import type { Analysed } from "./analyser";
 import { readBytes } from "./disk";
 import { decode } from "./encoding";
+import { Refusal } from "./errors";
 import type { Answers } from "./freshness";
 import type { Draft, Linter } from "./linter";
 
@@ -10,10 +21,10 @@ const MAX_NESTED_CHECKS = 12;
 /** So is an import whose own imports still hold more text than this to analyse. */
 const MAX_AWAITED_LENGTH = 30_000;
 
-/** One file's result, as plain data. `text` is there whenever a finding may come of it. */
+/** One file's result, as plain data. `text` is there whenever a place in it may be reported. */
 export type Piece = { readonly index: number } & (
   | { readonly kind: "lua"; readonly draft: Draft; readonly text: string }
-  | { readonly kind: "host"; readonly findings: readonly Finding[]; readonly text: string }
+  | { readonly kind: "host"; readonly findings: readonly Finding[]; readonly coverage: Coverage; readonly text: string }
   | { readonly kind: "scriptless" }
   | { readonly kind: "refused"; readonly reason: string; readonly mayHoldLua: boolean }
 );
@@ -50,12 +61,15 @@ export function checkFile(linter: Linter, path: string, index: number, answers?:
       const text = readHost(linter, path);
       if (text === undefined) return { index, kind: "scriptless" };
       mayHoldLua = true;
-      return { index, kind: "host", findings: linter.lintText(path, text, host), text };
+      const { findings, coverage } = checkEmbedded(text, host, linter.analyser.optionsOf(path));
+      const hasScript = coverage.checked + coverage.unread.length > 0 || mentionsScriptApi(text);
+      return hasScript ? { index, kind: "host", findings, coverage, text } : { index, kind: "scriptless" };
     }
+    if (isForeignFile(path)) throw new Refusal(`lualint does not read ${extname(path)} files`);
     const analysed = spare ?? linter.analyser.analyse(path);
     const draft = linter.draft(analysed, answers ?? linter.earlyAnswersFor(analysed.file.summary));
     const isClean = [true, false].every((answer) => conclude(draft.report, () => answer).length === 0);
-    return { index, kind: "lua", draft, text: isClean ? "" : analysed.text };
+    return { index, kind: "lua", draft, text: isClean && !draft.report.coverage?.unread.length ? "" : analysed.text };
   } catch (error) {
     return {
       index,

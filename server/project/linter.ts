@@ -22,6 +22,7 @@ import { Answers } from "./freshness";
 import { Layout, type Root } from "./layout";
 import { Modules } from "./modules";
 import { Project } from "./project";
+import { ScriptContext } from "./script-context";
 import type { Outside } from "./settings";
 import { type Found, finish, isLuaFile } from "./walk";
 
@@ -62,6 +63,7 @@ export class Linter {
   private readonly caches = new Map<Project, ProjectCache>();
   layout: Layout;
   modules: Modules;
+  private scriptContext: ScriptContext | undefined;
 
   constructor(
     readonly disk: Disk,
@@ -70,7 +72,17 @@ export class Linter {
     this.store = options.cacheFolder === undefined ? undefined : new Store(options.cacheFolder);
     this.layout = new Layout(disk, options.folders, options);
     this.modules = this.newModules();
-    this.analyser = new Analyser(disk, (path) => this.layout.settings.of(path), options.onError);
+    this.analyser = new Analyser(
+      disk,
+      (path) => this.layout.settings.of(path),
+      options.onError,
+      (path) => this.whyScript(path),
+    );
+  }
+
+  private whyScript(path: string): string | undefined {
+    this.scriptContext ??= new ScriptContext(this.disk, this.layout, (file) => this.analyser.textOf(file));
+    return this.scriptContext.whyScript(path);
   }
 
   private newModules(): Modules {
@@ -81,6 +93,7 @@ export class Linter {
   surveyAgain(): void {
     this.layout = new Layout(this.disk, this.options.folders, this.options);
     this.modules = this.newModules();
+    this.scriptContext = undefined;
     for (const [key, root] of this.roots) this.projects.get(key)?.searchAgain(this.layout.members(root));
     for (const cache of this.caches.values()) cache.reset();
   }
@@ -89,6 +102,7 @@ export class Linter {
   forget(path: string): void {
     this.analyser.forget(path);
     this.modules.forget(path);
+    this.scriptContext?.forget(path);
     for (const project of this.projects.values()) project.changed(path);
     for (const cache of this.caches.values()) cache.reset();
   }

@@ -1,6 +1,6 @@
 import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { conclude, type Finding, hostLanguageOf } from "../../rules";
+import { type Coverage, conclude, type Finding, hostLanguageOf } from "../../rules";
 import { type Batch, checkFile, checkShare, type Piece } from "./batch";
 import type { ProjectCache } from "./cache/project-cache";
 import type { Preferences } from "./configuration";
@@ -21,7 +21,12 @@ const MAX_THREADS = 8;
 const MIN_FILES_TO_TUNE = 20;
 
 export type FileResult = { readonly path: string } & (
-  | { readonly kind: "checked"; readonly text: string; readonly findings: readonly Finding[] }
+  | {
+      readonly kind: "checked";
+      readonly text: string;
+      readonly findings: readonly Finding[];
+      readonly coverage?: Coverage;
+    }
   | Exclude<Piece, { kind: "lua" | "host" }>
 );
 
@@ -108,12 +113,16 @@ export class Run {
       answers = linter.answersFor(early.draft.summary);
       if (!answers.agreesWith(early.draft.exchanges)) piece = checkFile(linter, path, early.index, answers);
     }
-    if (piece.kind === "host") return { path, kind: "checked", text: piece.text, findings: piece.findings };
+    if (piece.kind === "host")
+      return { path, kind: "checked", text: piece.text, findings: piece.findings, coverage: piece.coverage };
     if (piece.kind !== "lua") return { path, ...piece };
     const { draft, text } = piece;
     const findings = text === "" ? [] : conclude(draft.report, linter.holdsFor(draft));
-    linter.cacheOf(path)?.record(path, findings, answers, factsAskedBy(draft.report));
-    return { path, kind: "checked", text, findings };
+    const { coverage } = draft.report;
+    // The cache keeps only findings, so a file with scripts in its strings is checked each time.
+    const hasScripts = coverage !== undefined && coverage.checked + coverage.unread.length > 0;
+    if (!hasScripts) linter.cacheOf(path)?.record(path, findings, answers, factsAskedBy(draft.report));
+    return { path, kind: "checked", text, findings, coverage };
   }
 
   private note(fault: Fault): void {

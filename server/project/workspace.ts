@@ -208,8 +208,11 @@ export class Workspace {
     if (!mayHoldScript(text)) return { kind: "ignored" };
     const findings = this.linter.lintText(path, text, language);
     const host = { language, options: this.linter.analyser.optionsOf(path) };
-    const runtimeReason = "only Redis scripts are checked in this language";
-    return { kind: "checked", text, findings, host, runtime: "redis", runtimeReason, hosts: [], complete: true };
+    const [runtime, runtimeReason] =
+      language === "nginx"
+        ? (["luajit", "it is OpenResty's"] as const)
+        : (["redis", "only Redis scripts are checked in this language"] as const);
+    return { kind: "checked", text, findings, host, runtime, runtimeReason, hosts: [], complete: true };
   }
 
   private lintLua(path: string, typing: Typing | undefined, linted: Linted): Checked {

@@ -63,6 +63,7 @@ test("json has the documented shape", () => {
   expect(json(layOut({ "src/a.lua": MAP_LENGTH }))).toEqual({
     version: 1,
     filesChecked: 1,
+    scriptsChecked: 0,
     findings: [
       {
         file: "src/a.lua",

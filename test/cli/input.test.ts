@@ -66,7 +66,12 @@ test("a shebang stays, and counts as a line", () => {
 });
 
 test("an empty file is clean", () => {
-  expect(json(layOut({ "a.lua": "", "b.lua": "\ufeff" }))).toEqual({ version: 1, filesChecked: 2, findings: [] });
+  expect(json(layOut({ "a.lua": "", "b.lua": "\ufeff" }))).toEqual({
+    version: 1,
+    filesChecked: 2,
+    scriptsChecked: 0,
+    findings: [],
+  });
 });
 
 test.each<[string, (path: string) => void, string | Buffer | undefined]>([
@@ -186,6 +191,32 @@ test("a huge bundle is searched for scripts like any other file", () => {
   expect(found(folder)).toEqual(["bundle.js:1100002 redis-dropped-keys"]);
   put(folder, { "bundle.js": `${"'',".repeat(5_500_000)}server.call(KEYS[0]);` });
   expect(lualint(folder)).toMatchObject({ status: 0, stderr: expect.stringMatching(/bundle.js was skipped.*quote/) });
+});
+
+test("the summary and the JSON count embedded scripts, and name those that cannot be read", () => {
+  const whole = `run("return redis.call('get', KEYS[1])");`;
+  const folder = layOut({
+    "A.java": `${whole}\nrun("if redis.call('get', KEYS[1]) then ");\nlog("KEYS[1] is the lock");`,
+    "b.lua": `${whole}\n\nrun([[ redis.call("get", ]])`,
+  });
+  const { status, stdout } = lualint(folder);
+  expect(status).toBe(0);
+  expect(stdout).toMatch(/includes 2 embedded scripts.\nDid not check 2 embedded scripts, .*: A.java:2, b.lua:3.\n/);
+  expect(json(folder)).toMatchObject({
+    scriptsChecked: 2,
+    unreadScripts: [
+      { file: "A.java", line: 2, column: 6 },
+      { file: "b.lua", line: 3, column: 8 },
+    ],
+  });
+});
+
+test("a named file of a language that is not read gets one line", () => {
+  expect(lualint(layOut({ "a.swift": "let a = { 1 }" }), ["a.swift"])).toMatchObject({
+    status: 2,
+    stdout: "",
+    stderr: "lualint: a.swift was not checked: lualint does not read .swift files.\n",
+  });
 });
 
 test("Redis scripts in other languages are checked, in folders too", () => {

@@ -1,5 +1,6 @@
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { hostLanguageOf } from "../../rules";
 import { hashOf, makeOnce } from "./cache";
 import { CACHE } from "./corpus";
 import { commitOf, git } from "./git";
@@ -16,6 +17,8 @@ export interface Revision {
   readonly repo: string;
   readonly commit: string;
   readonly parent?: boolean;
+  /** Take the files of other languages that can hold Lua, in place of the Lua files. */
+  readonly hosts?: boolean;
 }
 
 /** A clone that has the revision, and the commit that it names. Only a clone of our own is ever fetched into. */
@@ -38,13 +41,19 @@ function locate({ repo, commit, parent }: Revision, clones: string | undefined):
 /** Writes the Lua and the manifests of a commit, and one more file. A file whose blob the clone lacks is left out. */
 function exportCommit(revision: Revision, clones: string | undefined, extra: string | undefined): string {
   const { clone, id } = locate(revision, clones);
-  const folder = join(CACHE, "trees", `${revision.repo.replace("/", "+")}@${id.slice(0, 12)}`, basename(revision.repo));
+  const isSource = (file: string): boolean => (revision.hosts ? hostLanguageOf(file) !== undefined : SOURCE.test(file));
+  const folder = join(
+    CACHE,
+    revision.hosts ? "trees/hosts" : "trees",
+    `${revision.repo.replace("/", "+")}@${id.slice(0, 12)}`,
+    basename(revision.repo),
+  );
   const entries = git(clone, ["ls-tree", "-r", "-z", id])
     .toString()
     .split("\0")
     .flatMap((row) => {
       const [, blob, file] = /^100\d+ blob (\w+)\t(.*)$/s.exec(row) ?? [];
-      const isWanted = file && (SOURCE.test(file) || MANIFEST.test(file) || file === extra) && !UNSAFE_PATH.test(file);
+      const isWanted = file && (isSource(file) || MANIFEST.test(file) || file === extra) && !UNSAFE_PATH.test(file);
       return isWanted && !existsSync(join(folder, file)) ? [{ blob, path: join(folder, file) }] : [];
     });
   const blobs = git(clone, ["cat-file", "--batch"], entries.map(({ blob }) => `${blob}\n`).join(""));
@@ -69,7 +78,14 @@ export function revisionTree(revision: Revision, clones: string | undefined, tar
   return {
     name: revision.repo,
     // One clone may lack files that another has.
-    id: hashOf([revision.repo, revision.commit, revision.parent ?? false, clones, SOURCE.source, MANIFEST.source]),
+    id: hashOf([
+      revision.repo,
+      revision.commit,
+      revision.parent ?? false,
+      clones,
+      revision.hosts ?? SOURCE.source,
+      MANIFEST.source,
+    ]),
     folder: () => {
       folder ??= exportCommit(revision, clones, target);
       return folder;

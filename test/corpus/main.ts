@@ -7,6 +7,7 @@ import { findBuild, forkPoint } from "./build";
 import { DEFAULT_CORPUS } from "./corpus";
 import { measureDialects } from "./dialects";
 import { diffBuilds } from "./diff";
+import { EMBEDDED_LISTS, embeddedTrees, measureEmbedded } from "./embedded";
 import { fetchCorpus } from "./fetch";
 import { listFindings, measurePrecision } from "./findings";
 import { checkFixes } from "./fixes";
@@ -24,6 +25,7 @@ const USAGE = `npm run corpus -- COMMAND [OPTION...]
   dialects [--verbose] [--at-least PERCENT]  count the files that are read in projects of Luau and other dialects
   bugs [--verbose] [--at-least PERCENT]      count the real bugs that are found
   plant [--verbose] [--at-least PERCENT]     plant mistakes and count those found; --verbose lists the misses
+  embedded [--verbose] [--at-least PERCENT]  plant mistakes and count right findings in other languages' files
   fixes [--verbose]                          apply each fix to the code and to planted mistakes
   diff [--base BUILD] [--quick]              list the findings that differ from those of main, or of another build
 
@@ -167,6 +169,10 @@ function run(): string[] {
     }
     case "plant":
       return enough(measureRecall(select(values), { seeds, context: verboseContext }));
+    case "embedded": {
+      const trees = embeddedTrees(...listsAndClones({ ...values, lists: values.lists ?? EMBEDDED_LISTS }));
+      return measureEmbedded(findBuild(values.build), narrow(trees, values), least, values.verbose ?? false);
+    }
     case "fixes":
       return checkFixes(select(values), seeds, verboseContext);
     case "diff":

@@ -32,11 +32,11 @@ it("knows hosts by their extension", () => {
 
 describe("finds the one script", () => {
   it.each<[HostLanguage, string]>([
-    ["javascript", "// ´\n/* ´BAD´ */ const a = '´', b = \"BAD ´\", c = /[´/]'/g, d = e / f; run(´BAD´) / 2"],
+    ["javascript", "// ´\n/* ´BAD´ */ const a = '´', b = \"1 // 2 ´\", c = /[´/]'/g, d = e / f; run(´BAD´) / 2"],
     ["javascript", "const page = <p>don't</p>;\nif (x) /´/.test(y);\nconst s = ´a $\\{{ b: ´BAD´ }.b} c´;"],
     ["javascript", "run(´local s = '\\u{1F600}\\´\\\\n'\\n\\\nBAD´)"],
     ["javascript", "run(String.raw´local s = '\\n' BAD´)"],
-    ["python", "# '''\na = \"'''\"\nb = 'BAD'\nc = r'''local s = '\\n' BAD'''"],
+    ["python", "# '''\na = \"'''\"\nb = '1 // 2'\nc = r'''local s = '\\n' BAD'''"],
     ["python", 'a = f"""\\\nlocal t = {{ {limit!r:>{width}} }}\r\nBAD"""'],
     ["python", 'a = """local n = %(n)d %% 2 BAD""" % values'],
     ["python", 'A = """local t = {{}} local n = {limit} BAD"""'],
@@ -54,6 +54,31 @@ describe("finds the one script", () => {
     ["ruby", "=begin\n'\n=end\nlist <<item\nS = <<-'LUA'.freeze\r\n  local s = '\\n#{' BAD\r\n  LUA\r\n"],
     ["php", "<p>don't</p><?php // '\n$s = <<<LUA\n  local n = {$a['b']} + $c->d + $e[0]\n  BAD\n  LUA;\n"],
     ["php", "<?php # \"\nrun(<<<'LUA'\nlocal s = '$a\\n' BAD\nLUA, 1);"],
+    ["javascript", "const A = 'local a = 1 ';\nrun([A, /* b */ 'local b = ' + f(')') * 2, 'BAD'].join('\\n'))"],
+    ["javascript", "const HEAD = ´local a = {´;\nrun(´$\\{HEAD} } BAD´)"],
+    ["javascript", "client.eval('return 1 // 2', 0)"],
+    ["python", "run(('if %d then ' # a\n  r'BAD end') % n)"],
+    ["python", "S = 'BAD'\n'''What it does.'''"],
+    ["python", "run('\\n'.join(['do -- a', 'BAD', 'end']))"],
+    ["python", "import redis\nS = 'return 1 // 2'\nr.register_script(S)"],
+    ["go", 'var s = strings.Join([]string{"do", "BAD", "end"}, " ")'],
+    ["java", 'run(prelude() + "local a = " + (b ? "1" : "2") + ";" // c\n + "BAD");'],
+    ["java", 'run(String.format("if %d then " + "BAD end", n));'],
+    ["java", 'run(String.join("\\n", "do", "BAD", "end"));'],
+    ["java", 'class A { void f() { run(HEAD + TAIL); } final String HEAD = "do "; final String TAIL = "BAD end"; }'],
+    ["java", 'String s = "return 1 // 2"; redis.eval(ByteBuffer.wrap(s.getBytes()), 0);'],
+    ["ruby", "run('do ' \\\n  \"local a = #{b} \" + %q(BAD end))"],
+    ["php", "<?php run('local a = \\'b\\' ' . $this->c() . \" local d = $e BAD\");"],
+    ["csharp", 'var q = \'"\'; var s = $@"local t = {{ ""a"", {b}, @c }} BAD";'],
+    ["csharp", 'var s = $$"""\n  local t = { "a", {{b}} }\n  BAD\n  """;'],
+    ["kotlin", 'val s = """\n  |local a = $b + $\\{c("d")}\n  |BAD\n""".trimMargin()'],
+    ["scala", 'val s = s"""local a = $b\n  |BAD""".stripMargin'],
+    ["rust", 'fn f<\'a>(q: &\'a str) { format!(r##"local t = {{ "#", {b} }} BAD"##) }'],
+    ["rust", 'Script::new("local a = \\\n   1\nBAD")'],
+    ["elixir", 'q = ?"\n@head "local a = #{b("c")} "\ns = @head <> ~S"""\n  local n = #{1}\n  BAD\n  """'],
+    ["cpp", 'int n = 1\'000; auto s = "local a = " LIMIT R"x( f(")") BAD)x";'],
+    ["cpp", '#define HEAD "do " \\\n  "local a "\nrun(HEAD "BAD end");'],
+    ["nginx", "# a_by_lua_block {\nset_by_lua_block $a { -- }\n local s = [[}]] .. '}' return 1 // 2 }"],
   ])("%s: %j", (language, text) => expect(underlined(host(text), language)).toEqual(["//"]));
 
   it("in a long string of Lua, where the outer file's comments apply too", () => {
@@ -68,6 +93,9 @@ it.each([
   "´return 1 // 2´",
   "´return 1 // 2 -- as redis.call does´",
   "´if BAD´",
+  "page.eval('return 1 // 2')",
+  "/* redis */ page.eval('return document // 2')",
+  "let HEAD = 'do '; HEAD += 'do '; run(HEAD + 'BAD end')",
   "´BAD",
 ])("leaves %j alone", (text) => expect(underlined(host(text), "javascript")).toEqual([]));
 
@@ -110,6 +138,14 @@ describe("edits", () => {
     ["ruby", "<<~LUA\n  KEYS[#HERE]\nLUA\n", "{ 1 }", undefined],
     ["php", "<?php <<<LUA\n  KEYS[1] = HERE$a\n  LUA;", "{", undefined],
     ["php", "<?php <<<LUA\n  HERE KEYS[1]\n  LUA;", "a()\nb()\n", "<?php <<<LUA\n  a()\n  b()\n   KEYS[1]\n  LUA;"],
+    ["java", '"do " + "KEYS[HERE]"', '"a"\n', '"do " + "KEYS[\\"a\\"\\n]"'],
+    ["java", '"KEYS[HE" + "RE]"', "1", undefined],
+    ["java", 'final String AT = "HERE"; run("KEYS[" + AT + "]");', "1", undefined],
+    ["php", "<?php 'KEYS[HERE]'", "'a'", "<?php 'KEYS[\\'a\\']'"],
+    ["csharp", '@"KEYS[HERE]"', '"a"', '@"KEYS[""a""]"'],
+    ["kotlin", '"KEYS[HERE]"', "'$a'", undefined],
+    ["scala", '"""\n  |KEYS[HERE]""".stripMargin', "1\n", '"""\n  |KEYS[1\n  |]""".stripMargin'],
+    ["rust", 'r"KEYS[HERE]"', '"a"', undefined],
   ])("%s: %j with %j", (language, sample, text, expected) => {
     expect(edited(language, sample, text)).toBe(expected && host(expected));
   });

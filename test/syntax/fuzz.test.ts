@@ -188,7 +188,36 @@ const WRAPPERS: Record<HostLanguage, [before: string, after: string][]> = {
   go: [["a := fmt.Sprintf(`", "`)"]],
   java: [['String a = """\n', '""";']],
   ruby: [["a = <<~LUA\n", "\nLUA\n"]],
-  php: [["<?php $a = <<<LUA\n", "\nLUA;\n"]],
+  php: [
+    ["<?php $a = <<<LUA\n", "\nLUA;\n"],
+    ["<?php const A = 'local a = 1 '; $b = implode(' ', [self::A . $c, '", "']);"],
+  ],
+  csharp: [
+    ['var a = $@"', '";'],
+    ['var a = $$"""\n', '\n""";'],
+  ],
+  kotlin: [['const val A = "local a = 1 "\nval b = A + """', '""".trimMargin()']],
+  scala: [['val a = Seq("local a = 1", s"""', '""".stripMargin).mkString(" ")']],
+  rust: [
+    ['let a = format!(r#"', '"#);'],
+    ['let a = concat!("local a = 1 ", "', '");'],
+  ],
+  elixir: [['@a "local a = 1 "\nb = @a <> ~s"""\n', '\n"""']],
+  cpp: [['#define A "local a = 1 "\nauto b = A R"lua(', ')lua" /* c */ " ";']],
+  nginx: [["location / { content_by_lua_block {", "\n} }"]],
+};
+
+const HOLES: Partial<Record<HostLanguage, string>> = {
+  javascript: "$".concat("{a}"),
+  python: "{a}",
+  go: "%s",
+  java: '""" + a + """\n\\s',
+  ruby: "#{a}",
+  csharp: "@a",
+  rust: "{a}",
+  elixir: "#{@a}",
+  cpp: ')lua" B R"lua(',
+  nginx: "ngx",
 };
 
 it.each(Object.keys(WRAPPERS) as HostLanguage[])(
@@ -199,9 +228,7 @@ it.each(Object.keys(WRAPPERS) as HostLanguage[])(
     const countScripts = (text: string): number => hostScripts(text, language).filter(({ lua }) => parses(lua)).length;
     const make = (random: Random): string => {
       const [before, after] = pick(WRAPPERS[language], random);
-      const hole = { javascript: "$".concat("{a}"), python: "{a}", go: "%s", java: "\\s", ruby: "#{a}", php: "$a" }[
-        language
-      ];
+      const hole = HOLES[language] ?? "$a";
       const lua = pick(PROGRAMS, random).replace(/\b[a-z\d]\w*/g, (word) => (random(25) === 0 ? hole : word));
       return mutated(`${before}local key = KEYS[1]\n${lua}${after}`, random, 1);
     };

@@ -5,9 +5,11 @@ import {
   escapes,
   findCloser,
   interpolations,
-  type Literal,
+  NOTHING,
   type Notation,
-  percentFormat,
+  ordinary,
+  type Quoting,
+  Scanned,
   scan,
   skipPast,
   textBefore,
@@ -41,11 +43,20 @@ const PHP: Style = {
   afterTag: String.raw`\b`,
 };
 
+/** Only the quote mark and the backslash are escaped. */
+const SINGLE_QUOTED: Quoting = {
+  notations: [{ pattern: /\\[\\']/, read: (match) => match.charAt(1) }],
+  breaks: NOTHING,
+  encode: (text) => text.replace(/[\\']/g, "\\$&"),
+};
+const RUBY_QUOTED = ordinary('"', RUBY.notations, /#[{$@]/g);
+const PHP_QUOTED = ordinary('"', [escapes("", /"/), ...PHP.notations], new RegExp(PHP.breaks, "g"));
+
 /** Each opener without an end costs a search of the rest of the file. */
 const MAX_UNENDED = 20;
 
 class Heredocs {
-  readonly literals: Literal[] = [];
+  readonly scanned = new Scanned();
   private unended = 0;
 
   constructor(
@@ -65,28 +76,33 @@ class Heredocs {
     }
     // The last line break stays outside, so that no edit can join the tag to the script.
     const end = Math.max(start, found.index - (text.endsWith("\r\n", found.index) ? 2 : 1));
-    const notations = [...(isRaw ? [] : style.notations), ...percentFormat(text, opener)];
+    const notations = isRaw ? [] : style.notations;
     const breaks = new RegExp(String.raw`\b${tag}\b${isRaw ? "" : `|${style.breaks}`}`, "g");
-    this.literals.push({ range: [start, end], outer: [start, end], notations, breaks });
-    return closer.lastIndex;
+    this.scanned.add({ range: [start, end], outer: opener, quoting: { notations, breaks } });
+    return this.scanned.blank(start, closer.lastIndex);
   }
 }
 
 const PHP_COMMENT_END = /[\r\n]|\?>|$/g;
 
-export function scanPhp(text: string): Literal[] {
+export function scanPhp(text: string): Scanned {
   const heredocs = new Heredocs(text, PHP);
+  const { scanned } = heredocs;
   const pattern = /^(?!<\?)|\?>|\/[/*]|#(?!\[)|<<<[ \t]*(['"]?)(\w+)\1|['"`]/g;
   scan(text, pattern, ({ 0: found, 1: quote, 2: tag, index }, end) => {
     if (tag) return heredocs.read([index, end], tag, quote === "'", nextLineStart(text, end));
     // Outside `<?php ... ?>` there is only HTML.
-    if (found === "" || found === "?>") return skipPast(text, end, "<?");
-    if (found === "/*") return skipPast(text, end, "*/");
-    if (found !== "//" && found !== "#") return findCloser(text, end, found) + 1;
+    if (found === "" || found === "?>") return scanned.blank(index, skipPast(text, end, "<?"));
+    if (found === "/*") return scanned.blank(index, skipPast(text, end, "*/"));
+    if (found !== "//" && found !== "#") {
+      const closer = findCloser(text, end, found);
+      if (found === "`" || closer === text.length) return closer + 1;
+      return scanned.addQuoted(index, closer, found === "'" ? SINGLE_QUOTED : PHP_QUOTED);
+    }
     PHP_COMMENT_END.lastIndex = end;
-    return PHP_COMMENT_END.exec(text)?.index;
+    return scanned.blank(index, PHP_COMMENT_END.exec(text)?.index ?? end);
   });
-  return heredocs.literals;
+  return scanned;
 }
 
 const RUBY_BEFORE_VALUE =
@@ -110,8 +126,24 @@ function rubyLiteralEnd(text: string, from: number, opener: string): number {
   return at;
 }
 
-export function scanRuby(text: string): Literal[] {
+/** Nothing for a literal that is not a string, such as `%w[a b]`. */
+function rubyQuoting(opener: string): Quoting | undefined {
+  if (opener === "'") return SINGLE_QUOTED;
+  if (opener === '"') return RUBY_QUOTED;
+  if (!/^%[qQ]?\W$/.test(opener)) return undefined;
+  const mark = opener.slice(-1);
+  const marks = `[\\${mark}\\${CLOSERS[mark] ?? mark}\\\\]`;
+  return opener[1] === "q"
+    ? {
+        notations: [{ pattern: new RegExp(`\\\\${marks}`), read: (match) => match.charAt(1) }],
+        breaks: new RegExp(marks, "g"),
+      }
+    : { notations: RUBY.notations, breaks: new RegExp(`${marks}|${RUBY.breaks}`, "g") };
+}
+
+export function scanRuby(text: string): Scanned {
   const heredocs = new Heredocs(text, RUBY);
+  const { scanned } = heredocs;
   /** Heredocs opened on this line, whose bodies follow it. */
   const pending: { opener: Span; tag: string; isRaw: boolean }[] = [];
   scan(text, RUBY_TOKEN, ({ 0: found, 1: quote, 2: quoted, 3: bare, index }, end) => {
@@ -126,12 +158,19 @@ export function scanRuby(text: string): Literal[] {
       }
       return at;
     }
-    if (found === "#") return lineEnd(text, end);
-    if (found === "=begin") return skipPast(text, end, "\n=end");
+    if (found === "#") return scanned.blank(index, lineEnd(text, end));
+    if (found === "=begin") return scanned.blank(index, skipPast(text, end, "\n=end"));
     if (found === "__END__") return text.length;
-    if (found === "/") return regexEnd(text, index, RUBY_BEFORE_VALUE);
+    if (found === "/") return scanned.blank(end, regexEnd(text, index, RUBY_BEFORE_VALUE) ?? end);
     const isPercent = found.startsWith("%") && (found.length > 2 || RUBY_BEFORE_VALUE.test(textBefore(text, index)));
-    return isPercent || /^['"`]$/.test(found) ? rubyLiteralEnd(text, end, found.slice(-1)) : end;
+    if (!isPercent && !/^['"`]$/.test(found)) return end;
+    const opener = found.slice(-1);
+    const after = Math.min(rubyLiteralEnd(text, end, opener), text.length);
+    const isClosed = after > end && text[after - 1] === (CLOSERS[opener] ?? opener);
+    const quoting = isClosed ? rubyQuoting(found) : undefined;
+    return quoting
+      ? scanned.add({ range: [end, after - 1], outer: [index, after], quoting })
+      : scanned.blank(end, after);
   });
-  return heredocs.literals;
+  return scanned;
 }

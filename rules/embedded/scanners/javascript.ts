@@ -1,8 +1,21 @@
 import { lineEnd } from "../../syntax/lines";
-import { escapes, findCloser, type Literal, type Special, scan, skipPast, textBefore } from "../literal";
+import {
+  escapes,
+  findCloser,
+  ordinary,
+  type Quoting,
+  Scanned,
+  type Special,
+  scan,
+  skipPast,
+  textBefore,
+} from "../literal";
 
 const ESCAPES = escapes("bfnrtv", /\r\n|[\s\S]/);
 const BREAKS = /[`\\]|\$\{/g;
+const TEMPLATE: Quoting = { notations: [ESCAPES], breaks: BREAKS };
+const RAW_TEMPLATE: Quoting = { notations: [], breaks: BREAKS };
+const QUOTED = { "'": ordinary("'", [ESCAPES]), '"': ordinary('"', [ESCAPES]) };
 /** After these a value comes, so a slash starts a regular expression. `<` is left out for JSX's closing tags. */
 const BEFORE_VALUE =
   /(?:^|[(,=:[!&|?{;>~*%^]|(?<![+-])[+-]|\b(?:return|typeof|case|in|of|void|delete|throw|else|do|yield|await)|\b(?:if|while) ?\(.*\)|\}\s*\n)\s*$/;
@@ -22,9 +35,8 @@ interface OpenTemplate {
   braces: number;
 }
 
-/** Template literals, in the order in which they end. */
-export function scanJavaScript(text: string): Literal[] {
-  const literals: Literal[] = [];
+export function scanJavaScript(text: string): Scanned {
+  const scanned = new Scanned();
   const open: OpenTemplate[] = [];
 
   /** Reads a template's text up to its end or its next interpolation. */
@@ -37,21 +49,21 @@ export function scanJavaScript(text: string): Literal[] {
       return at + 2;
     }
     const { start, specials } = template;
-    const notations = text.endsWith("String.raw", start) ? [] : [ESCAPES];
-    if (text[at] === "`")
-      literals.push({ range: [start + 1, at], outer: [start, at + 1], notations, specials, breaks: BREAKS });
+    const quoting = text.endsWith("String.raw", start) ? RAW_TEMPLATE : TEMPLATE;
+    if (text[at] === "`") scanned.add({ range: [start + 1, at], outer: [start, at + 1], quoting, specials });
     return at + 1;
   };
 
   scan(text, /\/[/*]?|['"`{}]/g, ({ 0: found, index }, end) => {
-    if (found === "//") return lineEnd(text, end);
-    if (found === "/*") return skipPast(text, end, "*/");
-    if (found === "/") return regexEnd(text, index, BEFORE_VALUE);
+    if (found === "//") return scanned.blank(index, lineEnd(text, end));
+    if (found === "/*") return scanned.blank(index, skipPast(text, end, "*/"));
+    if (found === "/") return scanned.blank(index + 1, regexEnd(text, index, BEFORE_VALUE) ?? end);
     if (found === "`") return readText({ start: index, specials: [], holeStart: 0, braces: 0 }, end);
     if (found === "'" || found === '"') {
       // A quote that its line does not close is an apostrophe in JSX text.
       const closer = findCloser(text, end, found, true);
-      return text[closer] === found ? closer + 1 : /\w/.test(text.charAt(index - 1)) ? end : closer;
+      if (text[closer] === found) return scanned.addQuoted(index, closer, QUOTED[found]);
+      return /\w/.test(text.charAt(index - 1)) ? end : closer;
     }
     const template = open.at(-1);
     if (!template) return end;
@@ -62,5 +74,5 @@ export function scanJavaScript(text: string): Literal[] {
     template.specials.push({ range: [template.holeStart, end], text: undefined });
     return readText(template, end);
   });
-  return literals;
+  return scanned;
 }

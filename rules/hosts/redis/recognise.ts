@@ -47,21 +47,33 @@ function isModule({ main }: Tree, uses: readonly NameNode[]): boolean {
   );
 }
 
-/** With no call of the API to go by: it reads `KEYS[1]` or the like, returns something, and keeps to the globals of a script. */
-function onlyAnswersArguments(tree: Tree, reads: readonly NameNode[]): boolean {
-  const isByPosition = ({ parent }: NameNode): boolean => parent?.type === "Index" && parent.key.type === "Number";
-  const isScriptGlobal = [...tree.globals.values()].every(
-    ({ name, writes }) => SCRIPT_GLOBALS.has(name) && writes.length === 0,
-  );
+/** A reply holds no function, so a file is a module if it does more with one than to call it or pass it on. */
+function handsOutFunction({ nodes, main }: Tree): boolean {
+  const isCalledOnly = ({ variable }: NameNode): boolean =>
+    variable.reads.every(({ parent }) => parent?.type === "Call");
+  return nodes.some((node) => {
+    if (node.type !== "Function" || node === main || node.parent?.type === "Call") return false;
+    const name = node.parent?.type === "Local" ? node.parent.targets[node.parent.values.indexOf(node)] : undefined;
+    return !name || !isCalledOnly(name);
+  });
+}
+
+/** It returns something, and keeps to the globals of a script. */
+export function couldBeScript({ globals, main }: Tree): boolean {
   return (
-    isScriptGlobal &&
-    tree.main.returns.length > 0 &&
-    reads.some((read) => isByPosition(read) && functionOf(read) === tree.main)
+    main.returns.length > 0 &&
+    [...globals.values()].every(({ name, writes }) => SCRIPT_GLOBALS.has(name) && writes.length === 0)
   );
 }
 
+/** With no call of the API to go by: it reads `KEYS[1]` or the like. */
+function onlyAnswersArguments(tree: Tree, reads: readonly NameNode[]): boolean {
+  const isByPosition = ({ parent }: NameNode): boolean => parent?.type === "Index" && parent.key.type === "Number";
+  return couldBeScript(tree) && reads.some((read) => isByPosition(read) && functionOf(read) === tree.main);
+}
+
 /** Why the file is taken for a Redis script, as a phrase for users; undefined when it is not. */
-export function whyRedisScript(tree: Tree): string | undefined {
+export function whyRedisScript(tree: Tree, byContext?: () => string | undefined): string | undefined {
   if (/^\ufeff?#!lua(\s|$)/.test(tree.text)) return "it starts with #!lua";
   if (HOST_NAMES.some((name) => readsOf(tree, name).length > 0)) return undefined;
   const [keys, args] = [readsOf(tree, "KEYS"), readsOf(tree, "ARGV")];
@@ -73,7 +85,6 @@ export function whyRedisScript(tree: Tree): string | undefined {
   );
   if (isValkey) return "it uses the global server API";
   if (keys.length > 0 && args.length > 0) return "it reads KEYS and ARGV";
-  return hasArguments && onlyAnswersArguments(tree, [...keys, ...args])
-    ? `it reads ${keys.length > 0 ? "KEYS" : "ARGV"}`
-    : undefined;
+  if (onlyAnswersArguments(tree, [...keys, ...args])) return `it reads ${keys.length > 0 ? "KEYS" : "ARGV"}`;
+  return couldBeScript(tree) && !handsOutFunction(tree) ? byContext?.() : undefined;
 }

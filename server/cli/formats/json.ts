@@ -20,11 +20,16 @@ function* findingsOf(report: Report): Generator<object> {
 }
 
 export function* json(report: Report): Generator<string> {
-  yield `{"version":1,"filesChecked":${report.files.length},"findings":`;
+  yield `{"version":1,"filesChecked":${report.files.length},"scriptsChecked":${report.countScripts()},"findings":`;
   yield* listOf(findingsOf(report));
   if (report.failures.length > 0) {
     yield ',"failures":';
     yield* listOf(report.failures.map(({ path, message }) => ({ file: displayPath(path), message })));
+  }
+  const unread = report.unreadScripts();
+  if (unread.length > 0) {
+    yield ',"unreadScripts":';
+    yield* listOf(unread.map(({ file, range }) => ({ file, ...range.start })));
   }
   const skipped = report.skipped();
   if (skipped.length > 0) {
