@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
+import { completionSchema } from "./completion-schema.mjs";
 
 const ENTRIES = {
   lualint: "server/cli/main.ts",
@@ -58,4 +59,6 @@ for (const { path, text: bundle } of outputFiles) {
     writeFileSync(path, text.replace(/^(#!.*\n)?/, "#!/usr/bin/env node\n"), { mode: 0o755 });
   else writeFileSync(path, text);
 }
+const schema = JSON.parse(readFileSync("server/project/lualint.schema.json", "utf8"));
+writeFileSync("dist/completion.schema.json", JSON.stringify(completionSchema(schema)));
 writeFileSync("dist/THIRD-PARTY-NOTICES.txt", notices(metafile));

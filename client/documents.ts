@@ -1,4 +1,4 @@
-import type { TextDocument } from "vscode";
+import type { TextDocument, Uri } from "vscode";
 
 export const SCHEMES = ["file", "untitled"];
 
@@ -31,6 +31,12 @@ export const HOST_LANGUAGES = [
 
 export function isHost(document: TextDocument): boolean {
   return SCHEMES.includes(document.uri.scheme) && HOST_LANGUAGES.includes(document.languageId);
+}
+
+export const CONFIGURATION_NAME = ".lualint.json";
+
+export function isConfiguration({ scheme, path }: Uri): boolean {
+  return scheme === "file" && path.endsWith(`/${CONFIGURATION_NAME}`);
 }
 
 export function isLua(document: TextDocument): boolean {

@@ -3,11 +3,12 @@ import {
   type ExtensionContext,
   type TextDocument,
   type TextDocumentChangeEvent,
+  Uri,
   window,
   workspace,
 } from "vscode";
 import { mayHoldScript } from "../rules/embedded/hosts";
-import { isHost, isLua } from "./documents";
+import { CONFIGURATION_NAME, isConfiguration, isHost, isLua } from "./documents";
 import { provideRulePages } from "./rule-pages";
 import type { Session } from "./session";
 
@@ -36,11 +37,19 @@ export function activate(context: ExtensionContext): void {
     commands.registerCommand("lualint.selectRuntime", async () =>
       (await start()).selectRuntime(window.activeTextEditor?.document),
     ),
+    commands.registerCommand("lualint.openConfiguration", async () =>
+      (await start()).openConfiguration(window.activeTextEditor?.document),
+    ),
     commands.registerCommand("lualint.lintWorkspace", async () => (await start()).lintWorkspace()),
     commands.registerCommand("lualint.restart", async () => (await start()).restart()),
     commands.registerCommand("lualint.showLog", async () => (await start()).showLog()),
   );
   workspace.textDocuments.forEach(consider);
+  // A mistake in a folder's configuration shows with no file open.
+  for (const { uri } of workspace.workspaceFolders ?? []) {
+    if (workspace.getConfiguration("lualint", uri).get("enable") !== false)
+      workspace.fs.stat(Uri.joinPath(uri, CONFIGURATION_NAME)).then(start, () => undefined);
+  }
 }
 
 export async function deactivate(): Promise<void> {
@@ -48,10 +57,11 @@ export async function deactivate(): Promise<void> {
 }
 
 function needsServer(document: TextDocument): boolean {
-  if (!isLua(document) && !isHost(document)) return false;
+  const isOurs = isLua(document) || isConfiguration(document.uri);
+  if (!isOurs && !isHost(document)) return false;
   const settings = workspace.getConfiguration("lualint", document.uri);
   if (settings.get("enable") === false) return false;
-  return isLua(document) || (settings.get("embeddedScripts") !== false && mayHoldScript(document.getText()));
+  return isOurs || (settings.get("embeddedScripts") !== false && mayHoldScript(document.getText()));
 }
 
 /** Saves reading a whole file on each keystroke. */

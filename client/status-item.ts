@@ -46,7 +46,7 @@ export class StatusItem implements Disposable {
         explainRuntime(status),
         status.embedded ? undefined : "Click to change the runtime, or to mark a Redis script.",
       ];
-      const host = status.hosts?.[0]?.title;
+      const host = status.hosts?.find(({ title }) => title !== nameOf(status))?.title;
       const text = `${status.trouble ? "$(warning) " : ""}lualint: ${nameOf(status)}${host ? `, ${host}` : ""}`;
       this.show(text, lines.filter(Boolean).join("\n"), status.embedded ? undefined : "lualint.selectRuntime");
     } else if (status) {

@@ -1,7 +1,7 @@
 export { type AnalysedFile, analyse } from "./analyse";
 export { RULE_GROUPS, RULES } from "./checks";
 export { type Description, describeAt } from "./describe";
-export { checkEmbedded, describeEmbedded, lintEmbedded } from "./embedded";
+export { checkEmbedded, describeEmbedded, describeLuaString, lintEmbedded } from "./embedded";
 export { type HostLanguage, hostLanguageOf, mayHoldScript } from "./embedded/hosts";
 export {
   applyEdits,

@@ -105,7 +105,16 @@ export function describeEmbedded(
   options: LintOptions,
   hostOffset: number,
 ): Description | undefined {
-  const found = scriptAt(hostScripts(text, language), hostOffset);
+  return describeScript(hostScripts(text, language), options, hostOffset);
+}
+
+/** The same for a script in a string of a Lua file. */
+export function describeLuaString({ parsed, options }: AnalysedFile, offset: number): Description | undefined {
+  return describeScript(luaStringScripts(parsed.tree), options, offset);
+}
+
+function describeScript(scripts: readonly Script[], options: LintOptions, hostOffset: number): Description | undefined {
+  const found = scriptAt(scripts, hostOffset);
   const file = found && analyseScript(found.script, options);
   const description = file && describeAt(file, found.offset);
   if (!found || !description) return undefined;

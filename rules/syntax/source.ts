@@ -87,9 +87,16 @@ export function sourceOf(tree: Tree, node: Expression): string {
   return textOf(tree, outerRange(tree, node));
 }
 
+const STRING_OR_BACKTICK = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]+`|`/g;
+
+/** A dialect's string between backticks gets apostrophes. Any other backtick is written as Lua's escape for it. */
+function withoutBackticks(part: string): string {
+  return part.replaceAll("`", /^`.+`$/.test(part) ? "'" : "\\096");
+}
+
 /** Code for a message: on one line, of bounded length, and without the backticks that would end the quotation. */
 export function shorten(code: string): string {
-  const line = code.slice(0, MAX_SCANNED_LENGTH).replace(/\s+/g, " ").replaceAll("`", "'");
+  const line = code.slice(0, MAX_SCANNED_LENGTH).replace(/\s+/g, " ").replace(STRING_OR_BACKTICK, withoutBackticks);
   if (line.length <= MAX_QUOTED_LENGTH && code.length <= MAX_SCANNED_LENGTH) return line;
   // Neither half a character, nor half of the name that stands for a host's interpolation.
   return `${line.slice(0, MAX_QUOTED_LENGTH - 3).replace(/[\ud800-\udbff]$|__\w*$/, "")}...`;

@@ -8,6 +8,7 @@ import {
 import { disableEdit, type Edit, type Finding } from "../../rules";
 import type { Workspace } from "../project";
 import type { Capabilities } from "./capabilities";
+import type { ConfigurationFiles } from "./configuration-files";
 import type { OpenDocument } from "./documents";
 import { safeEdits, toWorkspaceEdit } from "./edits";
 import { COMMANDS } from "./protocol";
@@ -34,6 +35,7 @@ export class CodeActions {
     private readonly workspace: Workspace,
     private readonly publisher: Publisher,
     private readonly capabilities: Capabilities,
+    private readonly configurations: ConfigurationFiles,
   ) {}
 
   answer(params: CodeActionParams): (CodeAction | Command)[] {
@@ -58,9 +60,10 @@ export class CodeActions {
   }
 
   private quickFixes(findings: readonly Finding[]): CodeAction[] {
-    const { source, outcome } = this.document;
+    const { path, source, outcome } = this.document;
     if (outcome.kind !== "checked") return [];
     const diagnostics = this.publisher.diagnostics(source, findings);
+    const isInProject = this.configurations.placeFor(path) !== undefined;
     const fixes: CodeAction[] = [];
     // These follow the fixes, and stand once however many findings share them.
     const others = new Map<string, CodeAction>();
@@ -71,8 +74,13 @@ export class CodeActions {
         fixes.push({ ...this.editing(fix.title, fix.edits), ...about, isPreferred: fix === preferred });
       for (const scope of isSyntaxError(finding) ? [] : (["line", "file"] as const)) {
         const edit = disableEdit(outcome.text, finding, scope, outcome.host?.language, outcome.file?.parsed.dialect);
-        const title = `Disable ${finding.rule} for this ${scope}`;
+        // In another language's file the comment is one script's, and covers no other.
+        const title = `Disable ${finding.rule} for this ${scope === "file" && outcome.host ? "script" : scope}`;
         if (edit) others.set(`${title} ${edit.range}`, { ...this.editing(title, [edit]), ...about });
+      }
+      if (isInProject && !isSyntaxError(finding)) {
+        const title = `Disable ${finding.rule} for the project`;
+        others.set(title, { ...commanding(title, COMMANDS.disableRule, source.uri, finding.rule), ...about });
       }
       const title = `Explain ${finding.rule}`;
       others.set(title, { ...commanding(title, COMMANDS.explainRule, finding.rule), ...about });
@@ -80,6 +88,11 @@ export class CodeActions {
     const isFixable = (finding: Finding): boolean => finding.fixes.some((fix) => fix.safe);
     if (this.capabilities.applyEdit && findings.some(isFixable) && this.findings.filter(isFixable).length > 1)
       fixes.push({ ...commanding(FIX_ALL_TITLE, COMMANDS.applyAllFixes, source.uri), kind: CodeActionKind.QuickFix });
+    const folder = findings.length > 0 && this.configurations.folderOf(path);
+    if (folder) {
+      const title = `Ignore this folder (${folder})`;
+      others.set(title, { ...commanding(title, COMMANDS.ignoreFolder, source.uri), kind: CodeActionKind.QuickFix });
+    }
     return [...fixes, ...others.values()];
   }
 
@@ -93,13 +106,14 @@ export class CodeActions {
     const { actionLiterals, versionedEdits, applyEdit, extension } = this.capabilities;
     // VS Code takes versioned edits, but ignores the version in a code action.
     const checksVersion = versionedEdits && !extension;
-    if (actionLiterals && (checksVersion || !applyEdit))
+    // A client with neither literals nor `applyEdit` can take no edit, and `answer` leaves these out.
+    if (!applyEdit || (actionLiterals && checksVersion))
       return { title, edit: toWorkspaceEdit(this.document, edits, this.capabilities) };
     const { uri, revision } = this.document;
     return commanding(title, COMMANDS.applyFix, { uri, revision, edits } satisfies FixArgument);
   }
 }
 
-function commanding(title: string, command: string, argument: unknown): CodeAction {
-  return { title, command: { title, command, arguments: [argument] } };
+function commanding(title: string, command: string, ...args: unknown[]): CodeAction {
+  return { title, command: { title, command, arguments: args } };
 }

@@ -1,6 +1,6 @@
 import { type Hover, type Location, MarkupKind, type Position } from "vscode-languageserver/node";
 import type { TextDocument } from "vscode-languageserver-textdocument";
-import { type Description, describeAt, describeEmbedded, type Place } from "../../rules";
+import { type Description, describeAt, describeEmbedded, describeLuaString, type Place } from "../../rules";
 import type { OpenDocument } from "./documents";
 import { escapeMarkdown, toMarkdown } from "./markdown";
 import { toRange } from "./publisher";
@@ -9,7 +9,8 @@ export function describe({ outcome, source }: OpenDocument, position: Position):
   if (outcome.kind !== "checked") return undefined;
   const { file, host, text } = outcome;
   const offset = source.offsetAt(position);
-  return file ? describeAt(file, offset) : host && describeEmbedded(text, host.language, host.options, offset);
+  if (file) return describeLuaString(file, offset) ?? describeAt(file, offset);
+  return host && describeEmbedded(text, host.language, host.options, offset);
 }
 
 export function renderHover(

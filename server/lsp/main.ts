@@ -1,14 +1,19 @@
 import { createConnection } from "vscode-languageserver/node";
 import { readCapabilities } from "./capabilities";
+import { Lifecycle } from "./lifecycle";
 import { Server, serverDescription } from "./server";
 
+const lifecycle = new Lifecycle();
+const options = { messageStrategy: lifecycle };
 const connection = process.argv.includes("--node-ipc")
-  ? createConnection()
-  : createConnection(process.stdin, process.stdout);
+  ? createConnection(options)
+  : createConnection(process.stdin, process.stdout, options);
+lifecycle.listen(connection);
 
 connection.onInitialize((params) => {
   const capabilities = readCapabilities(params);
   new Server(connection, capabilities, params).listen();
+  lifecycle.initialized();
   return serverDescription(capabilities);
 });
 

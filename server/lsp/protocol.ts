@@ -17,6 +17,14 @@ export const COMMANDS = {
   checkWorkspace: "lualint.checkWorkspace",
   /** Takes the URI of an open document and a runtime, and writes the comment that sets it. */
   setFileRuntime: "lualint.setFileRuntime",
+  /** Takes the URI of a file and a runtime, and sets it in the file's configuration. Answers with that one's URI. */
+  setProjectRuntime: "lualint.setProjectRuntime",
+  /** Likewise, with a rule's id: turns the rule off. */
+  disableRule: "lualint.disableRule",
+  /** Likewise, with the URI alone: ignores the file's folder. */
+  ignoreFolder: "lualint.ignoreFolder",
+  /** Takes the URI of a file, or nothing for the first folder. Opens its configuration, which it creates if need be. */
+  showConfiguration: "lualint.showConfiguration",
 } as const;
 
 export interface WorkspaceResult {
@@ -29,6 +37,9 @@ export interface WorkspaceResult {
 
 /** A request that takes `{ rule }` and answers with Markdown, or null for an unknown rule. */
 export const RULE_PAGE_REQUEST = "lualint/rulePage";
+
+/** A request that takes `{ uri }` and answers with a sentence on why the document is not checked, or null if it is. */
+export const WHY_UNCHECKED_REQUEST = "lualint/whyUnchecked";
 
 /** A notification with `StatusParams`, sent whenever an open document's status changes. */
 export const STATUS_NOTIFICATION = "lualint/status";

@@ -16,11 +16,13 @@ import type { Capabilities } from "./capabilities";
 import { Checker } from "./checker";
 import { CodeActions, FIX_ALL } from "./code-actions";
 import { Commands } from "./commands";
+import { ConfigurationFiles } from "./configuration-files";
 import { OpenDocument } from "./documents";
 import { FolderSettings } from "./folder-settings";
 import { describe, renderHover } from "./hover";
-import { COMMANDS, RULE_PAGE_REQUEST } from "./protocol";
+import { COMMANDS, RULE_PAGE_REQUEST, WHY_UNCHECKED_REQUEST } from "./protocol";
 import { Publisher } from "./publisher";
+import { whyUnchecked } from "./status";
 import { fileUri, pathOf } from "./uris";
 import { Watcher } from "./watcher";
 
@@ -151,6 +153,7 @@ export class Server {
 
   private listenToRequests(): void {
     const { connection, capabilities, checker, publisher, workspace, settings } = this;
+    const configurations = new ConfigurationFiles(connection, capabilities, workspace, checker, settings);
     connection.onCodeAction(async (params) => {
       const document = await checker.current(pathOf(params.textDocument.uri));
       if (!document) return [];
@@ -160,6 +163,7 @@ export class Server {
         workspace,
         publisher,
         capabilities,
+        configurations,
       );
       return this.guard(`No code actions for ${document.path}`, () => actions.answer(params)) ?? [];
     });
@@ -171,8 +175,12 @@ export class Server {
         ? renderHover(description, document.source, publisher.locator(document.source), capabilities.markdown)
         : null;
     });
-    const commands = new Commands(connection, capabilities, workspace, checker, settings);
+    const commands = new Commands(connection, capabilities, workspace, checker, settings, configurations);
     connection.onExecuteCommand((params, token, progress) => commands.execute(params, token, progress));
+    connection.onRequest(WHY_UNCHECKED_REQUEST, async ({ uri }: { uri: string }) => {
+      const path = pathOf(uri);
+      return whyUnchecked(await checker.current(path), settings.of(path), workspace) ?? null;
+    });
     connection.onRequest(RULE_PAGE_REQUEST, (params: { rule: string }) => {
       const rule = findRule(params.rule);
       return rule ? ruleMarkdown(rule) : null;

@@ -11,7 +11,7 @@ const CLIENTS = {
   "the VS Code extension": { initializationOptions: { extension: true } },
   "no versioned edits": { capabilities: { workspace: { applyEdit: true }, textDocument: LITERALS } },
   "no applyEdit": { capabilities: { textDocument: LITERALS } },
-  "no capability at all": { capabilities: {} },
+  "no code action literals": { capabilities: { workspace: { applyEdit: true } } },
 };
 
 async function openCalls(options = {}) {
@@ -67,6 +67,23 @@ describe("a stale fix is not applied", () => {
     expect(client.text(uri)).toBe(MAP_LENGTH);
     expect((await client.message("window/showMessage")).message).toContain("the file has changed");
   });
+});
+
+test("a client that can take no edit is offered and sent none", async () => {
+  const { client, uri } = await openCalls({ capabilities: {} });
+  expect((await client.actions(uri, "insert")).map(({ title }) => title)).toEqual([
+    `Disable ${COLON} for the project`,
+    `Explain ${COLON}`,
+  ]);
+  await expect(client.execute("lualint.applyAllFixes", uri)).rejects.toThrow("workspace/applyEdit");
+  expect(client.received.map(({ method }) => method)).not.toContain("workspace/applyEdit");
+});
+
+test("in another language's file, a comment is said to cover its script", async () => {
+  const { client, open } = await startProject({ "counter.ts": HOST_FILE });
+  const titles = (await client.actions(open("counter.ts", "typescript"), "count = count")).map(({ title }) => title);
+  expect(titles).toContain("Disable redis-dropped-keys for this script");
+  expect(titles.join()).not.toContain("this file");
 });
 
 test("actions asked for straight after an edit are for the new text", async () => {

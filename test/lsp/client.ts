@@ -61,7 +61,8 @@ export class Client {
     return client;
   }
 
-  private constructor(options: ClientOptions) {
+  /** A server that has not been sent `initialize`. */
+  constructor(options: ClientOptions) {
     const args = options.args ?? [resolve("dist/lualint.js"), "--lsp"];
     const child = spawn(process.execPath, args, { stdio: ["pipe", "pipe", "inherit"] });
     this.process = child;

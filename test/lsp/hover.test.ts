@@ -41,3 +41,19 @@ test("it is silent where nothing is known, and when it is switched off", async (
   const off = await startProject({ "a.lua": MAP_LENGTH }, { settings: () => ({ hover: false }) });
   expect(await off.client.hover(off.open("a.lua"), "ages")).toBeNull();
 });
+
+test("a script in a long string has a hover", async () => {
+  const text = 'local script = [[\n  local job = { redis.call("GET", KEYS[1]) }\n  return job\n]]\nreturn script\n';
+  const { client, open } = await startProject({ "a.lua": text });
+  const { range, contents } = await client.hover(open("a.lua"), "job");
+  expect(range).toEqual({ start: { line: 1, character: 8 }, end: { line: 1, character: 11 } });
+  expect(contents.value).toContain("`job`");
+});
+
+test("a key with a backtick is shown by its escape", async () => {
+  const text = 'local marks = { ["`"] = 1, ["\'"] = 2, ["`a`"] = 3, ["`"] = 4 }\nreturn marks\n';
+  const { client, open } = await startProject({ "a.lua": text });
+  const uri = open("a.lua");
+  expect((await client.hover(uri, "marks")).contents.value).toMatch(/`"?\\096"?`, `"?'"?`, `"?\\096a\\096"?`/);
+  expect((await client.rules(uri, "duplicate-key"))[0].message).toContain("\\096");
+});

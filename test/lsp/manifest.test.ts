@@ -22,7 +22,7 @@ test("the extension offers every rule and every runtime", () => {
 
 test("the extension wakes for each language that it serves", () => {
   expect(manifest.activationEvents).toEqual(
-    [...LUA_LANGUAGES, ...HOST_LANGUAGES].map((language) => `onLanguage:${language}`),
+    expect.arrayContaining([...LUA_LANGUAGES, ...HOST_LANGUAGES].map((language) => `onLanguage:${language}`)),
   );
 });
 

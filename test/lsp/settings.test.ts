@@ -105,6 +105,27 @@ test("an ignored file has no findings, and its status says why", async () => {
   expect((await client.message("lualint/status")).status.reason).toBe(".lualint.json ignores this file.");
 });
 
+test.each([
+  ["a.lua", {}, null],
+  ["a.lua", { enable: false }, "The setting lualint.enable is off."],
+  ["vendor/a.lua", {}, ".lualint.json ignores this file."],
+  ["vendor/a.ts", {}, ".lualint.json ignores this file."],
+  ["a.ts", { embeddedScripts: false }, "The setting lualint.embeddedScripts is off."],
+  ["plain.ts", {}, "This file holds no Lua."],
+  [".lualint.json", {}, "This is not a Lua file."],
+])("why %s is not checked, with %j", async (name, settings, reason) => {
+  const files = {
+    "a.lua": MAP_LENGTH,
+    "vendor/a.lua": MAP_LENGTH,
+    "a.ts": HOST_FILE,
+    "vendor/a.ts": HOST_FILE,
+    "plain.ts": "",
+    ".lualint.json": '{ "ignore": ["vendor"] }',
+  };
+  const { client, open } = await startProject(files, { settings: () => settings });
+  expect(await client.request("lualint/whyUnchecked", { uri: open(name, "unknown") })).toBe(reason);
+});
+
 test("settings that make no sense are logged, and their defaults stand", async () => {
   const settings = () => ({ enable: "yes", runtime: 5.1, rules: { [MAP]: 0, nonsense: "off" } });
   const { client, open } = await startProject({ "a.lua": MAP_LENGTH }, { settings });

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { parse } from "jsonc-parser";
 import { describe, expect, test } from "vitest";
+import { completionSchema } from "../../completion-schema.mjs";
 import { HOSTS, RULES, RUNTIMES } from "../../rules";
 import { LEVELS, PREFERENCE_KEYS, parseConfiguration, TOP_KEYS } from "../../server/project/configuration";
 import { Disk } from "../../server/project/disk";
@@ -51,10 +52,47 @@ test("the schema and the reader know the same words", () => {
   const { properties, definitions } = schema;
   expect(Object.keys(properties).sort()).toEqual(TOP_KEYS.toSorted());
   expect(Object.keys(properties.overrides.items.properties)).toEqual(["files", ...PREFERENCE_KEYS]);
-  expect(definitions.runtime.enum).toEqual(RUNTIMES);
+  expect(definitions.runtime.enum.filter((value) => typeof value === "string")).toEqual(RUNTIMES);
   expect(definitions.host.enum).toEqual([...HOSTS.keys()]);
   expect(definitions.level.enum).toEqual(LEVELS);
   expect(Object.keys(definitions.rules.properties).sort()).toEqual(RULES.map(({ id }) => id).sort());
+});
+
+test("the schema and the reader agree on every setting with every kind of value, and VS Code's schema takes them all", () => {
+  const words = [
+    "",
+    "a",
+    "a b",
+    "table.a",
+    "../a",
+    "!..\\a",
+    "..a",
+    "*.lua",
+    "!",
+    "[",
+    "5.1",
+    "luajit",
+    "neovim",
+    "off",
+  ];
+  const simple = [...words, 1, 2, 5.1, 5.5, 5.6, true, null, [], {}];
+  const values = [
+    ...simple,
+    ...simple.map((value) => [value]),
+    ...simple.map((value) => ({ "nil-hole": value })),
+    { a: "off" },
+  ];
+  const withEach = (keys: string[]) => keys.flatMap((key) => values.map((value) => ({ [key]: value })));
+  const overrides = withEach(["files", "root", ...PREFERENCE_KEYS]).map((one) => ({
+    overrides: [{ files: "a", ...one }],
+  }));
+  const all = [...simple, ...withEach([...TOP_KEYS, "other"]), ...overrides];
+  const ajv = new Ajv({ strict: false });
+  const [isValid, isTaken] = [ajv.compile(schema), ajv.compile(completionSchema(schema))];
+  const isRead = (value: unknown) => parseConfiguration("", JSON.stringify(value)).problems.length === 0;
+  expect(all.filter((value) => isValid(value) !== isRead(value))).toEqual([]);
+  expect(all.filter(isRead).length).toBeGreaterThan(200);
+  expect(all.filter((value) => !isTaken(value))).toEqual([]);
 });
 
 test("the sample and the manual's example satisfy both", () => {

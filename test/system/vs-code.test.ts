@@ -51,10 +51,10 @@ test("the .vsix holds only what it needs", () => {
     "client/icon.png",
     "dist/README.md",
     "dist/THIRD-PARTY-NOTICES.txt",
+    "dist/completion.schema.json",
     "dist/extension.js",
     "dist/server.js",
     "package.json",
-    "server/project/lualint.schema.json",
   ]);
 });
 
