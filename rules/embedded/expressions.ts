@@ -61,20 +61,19 @@ export class ExpressionReader {
   /** Each expression that has a literal or a constant in it, but for unwanted literals that stand alone. */
   *all(isConstant: (name: string) => boolean, isWanted: (literal: Literal) => boolean): Generator<Expression> {
     const { code, operator } = this;
-    const taken = new Set<number>();
-    const lists = new Set<Bracket>();
+    // By bracket, where its last expression ends. What is in deeper brackets is read by itself.
+    const ends = new Map<Bracket | undefined, number>();
     for (const { 0: found, index } of code.text.matchAll(/"|(?:\b(?:self|this|cls|static)(?:\.|::))?[$@]?\w+/g)) {
       const literal = found === '"' ? code.literals.get(index) : undefined;
-      if (taken.delete(index) || !(literal || isConstant(found))) continue;
+      if (!literal && !isConstant(found)) continue;
       if (literal && /[;:)\]}]/.test(code.text.charAt(literal.outer[1])) && !isWanted(literal)) continue;
       const bracket = code.bracketAt(index);
-      const list = bracket && !lists.has(bracket) ? this.list(bracket) : undefined;
-      if (bracket) lists.add(bracket);
-      for (const { range } of list?.terms ?? []) taken.add(range[0]);
+      if (index < (ends.get(bracket) ?? 0)) continue;
+      const list = bracket && !ends.has(bracket) ? this.list(bracket) : undefined;
+      const joined = list ?? this.at(index);
+      ends.set(bracket, joined?.range[1] ?? index);
       if (list) yield list;
-      const joined = taken.has(index) ? undefined : this.at(index);
-      if (!joined) continue;
-      for (const { range } of joined.terms.slice(1)) taken.add(range[0]);
+      if (list || !joined) continue;
       const before = code.skipSpaceBack(index);
       const lead: Term[] = code.text.endsWith(operator, before) ? [{ range: [before - operator.length, before] }] : [];
       if (literal || joined.terms.length > 1) yield { ...joined, terms: [...lead, ...joined.terms] };

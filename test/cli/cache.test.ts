@@ -31,6 +31,13 @@ test("a second run prints the same, also after a first one on threads", () => {
   expect(run()).toEqual(expected);
 });
 
+test("a file becomes a Redis script when another file starts to load it", () => {
+  const { folder, run } = setUp();
+  expect(run().stdout).not.toContain("redis-dropped-keys");
+  put(folder, { "load.sh": "redis-cli --eval ages.lua" });
+  expect(run().stdout).toContain("redis-dropped-keys");
+});
+
 test.each<[string, (bytes: Buffer) => Buffer]>([
   ["empty", () => Buffer.alloc(0)],
   ["cut short", (bytes) => bytes.subarray(0, bytes.length >> 1)],
