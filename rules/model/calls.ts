@@ -1,5 +1,7 @@
 import { addTo } from "../collections";
 import { walkOf } from "../flow/loops";
+import { throughLocals } from "../flow/paths";
+import { hasWord, signatureIn } from "../hosts/api";
 import type { ArgumentEffect } from "../hosts/standard-library";
 import { libraryEffect } from "../hosts/standard-library";
 import type { CallNode, Expression } from "../syntax/ast";
@@ -84,4 +86,12 @@ export function effectOn(analysis: Analysis, argument: Expression): ArgumentEffe
   if (walkOf(analysis, argument.parent)?.table === argument) return "reads";
   const passing = passingOf(argument);
   return passing ? libraryEffect(libraryFunction(analysis, passing.call) ?? "", passing.position) : "keeps";
+}
+
+/** The list in which a host's search, such as `table.find`, has looked for this position. */
+export function searchedList(analysis: Analysis, position: Expression): Expression | undefined {
+  const call = throughLocals(position);
+  if (call.type !== "Call") return undefined;
+  const signature = signatureIn(analysis.environment.api.entry(libraryFunction(analysis, call) ?? "")?.type);
+  return hasWord(signature?.results[0], "found") ? call.args[0] : undefined;
 }

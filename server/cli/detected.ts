@@ -1,5 +1,6 @@
 import { type Environment, runtimeName } from "../../rules";
 import { isBuiltInModule } from "../../rules/hosts/runtimes";
+import { FILE, INSTANCE } from "../../rules/values/foreign";
 import type { Linter } from "../project/linter";
 import { displayPath } from "./report";
 import { printable } from "./terminal";
@@ -23,7 +24,7 @@ export function describeDetected(linter: Linter, path: string): string {
     displayPath(path),
     `  runtime: ${runtime === "auto" ? "any Lua" : runtimeName(runtime)} (${runtimeReason})`,
     ...(hosts.length > 0 ? hosts.map(({ title, reason }) => `  host: ${title} (${reason})`) : ["  host: none"]),
-    ...missing.map((name) => `  module not found: ${name}`),
+    ...missing.map((name) => `  module not found: ${name.replace(FILE, "").replace(INSTANCE, "")}`),
   ];
   return lines.map((line) => `${printable(line)}\n`).join("");
 }

@@ -13,7 +13,7 @@ import { assignedValue, contains, functionOf, lastName, loopsOf } from "../../sy
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { NUMBER } from "../../values/kinds";
-import { onlyClosureOf } from "../calls";
+import { onlyClosureOf, searchedList } from "../calls";
 import { suggests } from "../guesses";
 import { kindsOfKey } from "../keys";
 import { hasItems, shapeOf } from "../shapes";
@@ -131,6 +131,8 @@ export function deletionAt(analysis: Analysis, target: IndexNode): "position" | 
   if (!loop && key.type === "Binary") return undefined;
   if (loop ? clearsRange(analysis, target, loop) : isKeptEnd(target) && !isScanned(analysis, target)) return undefined;
   if (isHarmlessByGuard(analysis, target) || isRefilled(analysis, target)) return undefined;
+  const searched = searchedList(analysis, key);
+  if (searched && isSameTable(searched, base)) return "position";
   const source = loop ?? (key.type === "Name" ? iterationOfFoundIndex(analysis, key.variable) : undefined);
   if (!loop && source && isEmptiedBy(analysis, source, base)) return undefined;
   return source?.table && source.by !== "pairs" && isSameTable(source.table, base) ? "position" : "key";

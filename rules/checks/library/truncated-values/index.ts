@@ -71,7 +71,8 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
   const isOperand = whole !== node;
   if (!later || !isMultiple(tree, node) || (isOperand ? node.type === "Vararg" : later.length === 0)) return;
   if (isOperand && (later.length > 0 || outerRange(tree, whole) !== whole.range)) return;
-  const cause = isOperand ? "as part of `and` or `or`" : "because something follows it";
+  const operator = whole.type === "Logical" && whole.isChoice ? "an `if` expression" : "`and` or `or`";
+  const cause = isOperand ? `as part of ${operator}` : "because something follows it";
   const remedy = isOperand
     ? "Choose the table first: `unpack(t or {})`."
     : "Only the last place in a list takes all values: put it last, or add the rest afterwards.";
