@@ -1,5 +1,5 @@
-import { distance } from "fastest-levenshtein";
 import type { FieldNode, IndexNode, Node } from "../syntax/ast";
+import { isSlipOf } from "../syntax/slips";
 import { fieldName } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
@@ -31,16 +31,6 @@ function isMetamethodName(name: string): boolean {
   return name.startsWith("__") && METAMETHODS.has(name.slice(2));
 }
 
-function sortedLetters(word: string): string {
-  return [...word].sort().join("");
-}
-
-function isSlipOf(word: string, known: string): boolean {
-  if (known.length < SHORTEST_COMPARED || Math.abs(word.length - known.length) > 1 || /\d/.test(word)) return false;
-  const edits = distance(word, known);
-  return edits === 1 || (edits === 2 && sortedLetters(word) === sortedLetters(known));
-}
-
 /** The metamethod that a name is a near miss of: `__index` for `_index`. */
 export function intendedMetamethod(name: string): string | undefined {
   if (BARE_NAMES.has(name)) return `__${name}`;
@@ -48,7 +38,9 @@ export function intendedMetamethod(name: string): string | undefined {
   const word = name.replaceAll("_", "").toLowerCase();
   if (METAMETHODS.has(word)) return `__${word}`;
   if (!name.startsWith("__")) return undefined;
-  const meant = OTHER_NAMES.get(word) ?? [...METAMETHODS].find((known) => isSlipOf(word, known));
+  const meant =
+    OTHER_NAMES.get(word) ??
+    [...METAMETHODS].find((known) => known.length >= SHORTEST_COMPARED && !/\d/.test(word) && isSlipOf(word, known));
   return meant && `__${meant}`;
 }
 

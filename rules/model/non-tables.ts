@@ -3,10 +3,10 @@ import { MAX_SCANNED, scannable } from "../flow/bounds";
 import { isTestedForNil, isTestedForType, testsOf, usesOf } from "../flow/conditions";
 import { remembered } from "../flow/context";
 import { iterationOfIndex } from "../flow/loops";
-import { alwaysRunsIn } from "../flow/order";
-import { sameExpressions, throughLocals } from "../flow/paths";
+import { alwaysPrecedes, alwaysRunsIn, mayFollow } from "../flow/order";
+import { assignmentsTo, pathOf, sameExpressions, throughLocals } from "../flow/paths";
 import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../syntax/ast";
-import { argumentsOf, assignedValue, isCondition, loopsOf } from "../syntax/walk";
+import { argumentsOf, assignedValue, functionOf, isCondition, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
@@ -139,4 +139,16 @@ export function nonTableArguments(analysis: Analysis, call: CallNode): NonTableA
       found.push({ argument, value, parameter, use: libraryUse(analysis, read) as string, place: read.parent as Node });
   }
   return found;
+}
+
+/** The function or number, written out, that the expression was last given on every way to it. */
+export function givenNonTable(analysis: Analysis, node: Expression): Expression | undefined {
+  const targets = scannable(assignmentsTo(pathOf(node))) ?? [];
+  const last = targets.findLast((target) => alwaysPrecedes(analysis, target, node));
+  const isReplaced = (other: Node): boolean =>
+    other !== last && (functionOf(other) !== functionOf(node) || mayFollow(analysis, other, node, last as Node));
+  const value = last ? (targets.some(isReplaced) ? undefined : assignedValue(last)) : throughLocals(node);
+  // The `debug` library can give every function or number a `__newindex`.
+  const mayHaveMetatable = (): boolean => analysis.tree.text.includes("debug.setmetatable");
+  return (value?.type === "Function" || value?.type === "Number") && !mayHaveMetatable() ? value : undefined;
 }

@@ -3,7 +3,8 @@ import { MAX_SCANNED } from "../../flow/bounds";
 import { isTypeTestedAnywhere, testsOf } from "../../flow/conditions";
 import type { Walk } from "../../flow/loops";
 import { walkOf } from "../../flow/loops";
-import { libraryFunction } from "../../model/calls";
+import { libraryFunction, onlyClosureOf, passingOf } from "../../model/calls";
+import { parameterOf } from "../../model/effects/parameters";
 import { evidenceAt, weakest } from "../../model/evidence";
 import { isSingularOf, suggests } from "../../model/guesses";
 import { areLists } from "../../model/items";
@@ -18,19 +19,32 @@ import { localAt } from "../../syntax/scopes";
 import { lastName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
-import { FRACTION, NUMBER, STRING, TABLE } from "../../values/kinds";
+import { FRACTION, NAMESAKE, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { freshName, insert, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
 
 const RAISES = "this raises an error";
 
+/** Whether it goes to a function that indexes that parameter, with no test of what it is. */
+function isPassedAsTable(analysis: Analysis, read: NameNode): boolean {
+  const passing = passingOf(read);
+  const closure = passing && onlyClosureOf(analysis, passing.call.callee);
+  const parameter = closure && parameterOf(analysis, closure, passing.position);
+  if (!parameter || parameter.isOptional || parameter.name === "self" || mayBe(analysis, passing.call.callee, NAMESAKE))
+    return false;
+  return parameter.isIndexed || parameter.asList !== undefined;
+}
+
 /** What comes of a use that makes no sense for a number. */
 function misuse(analysis: Analysis, read: NameNode): string | undefined {
   const { parent } = read;
   if (parent?.type === "Index") return parent.base === read ? RAISES : undefined;
   if (parent?.type === "Call" && parent.callee === read) return RAISES;
-  if (parent?.type !== "Binary") return listUseOf(analysis, read) || isWalkedByKey(analysis, read) ? RAISES : undefined;
+  if (parent?.type !== "Binary")
+    return listUseOf(analysis, read) || isWalkedByKey(analysis, read) || isPassedAsTable(analysis, read)
+      ? RAISES
+      : undefined;
   const [test] = testsOf(read);
   if (test?.relation !== "==" && test?.relation !== "~=") return undefined;
   const { other } = test;
@@ -138,7 +152,7 @@ export const keyValueMixup: Rule = {
     explanation: `\`ipairs\` and \`pairs\` give the key first and the value second, so in \`for user in ipairs(users)\` the variable is 1, 2, 3. Reading a
 field of it raises an error, and comparing it with a string is always false.
 
-The rule reports an index that is indexed, called, measured or compared with a string or table, and a lone loop variable that is
+The rule reports an index that is indexed (also by a function that it is passed to), called, measured or compared with a string or table, and a lone loop variable that is
 named like one of the list's items, which is \`info\`. Under \`pairs\`, the table must be known to be a list: the keys of a set are its members. A
 loop gets one finding.
 

@@ -1,4 +1,3 @@
-import { distance } from "fastest-levenshtein";
 import { suggestion } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import { isTestedForNil, isTestedForType } from "../../flow/conditions";
@@ -15,6 +14,7 @@ import { indexKey, projectFact } from "../../model/project-facts";
 import { note, trailOfTable } from "../../model/trail";
 import { mayBe, tablesOf } from "../../model/values";
 import type { Expression, IndexNode, Node } from "../../syntax/ast";
+import { isSlipOf } from "../../syntax/slips";
 import { shorten } from "../../syntax/source";
 import { isAssigned, isCallee } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -34,20 +34,19 @@ function plain(name: string): string {
 }
 
 /** `min_x` and `min_y`, or `row1` and `row2`, are two names and no slip. */
-function isSlipOf(written: string, known: string): boolean {
+function isMisspelling(written: string, known: string): boolean {
   const [a, b] = [plain(written), plain(known)];
   if (a === b || Math.max(a.length, b.length) < MIN_COMPARED_LENGTH) return a === b;
   if (a.replace(/\d/g, "") === b.replace(/\d/g, "") || (a.length === b.length && a.slice(0, -1) === b.slice(0, -1)))
     return false;
-  const edits = distance(a, b);
-  return edits === 1 || (edits === 2 && [...a].sort().join() === [...b].sort().join());
+  return isSlipOf(a, b);
 }
 
 /** The nearest name that the tables, or their classes, store. */
 function nearestField(tables: readonly Table[], name: string): Write | undefined {
   const chain = new Set(tables);
   for (const table of chain) {
-    const write = table.writes.find(({ constant }) => typeof constant === "string" && isSlipOf(name, constant));
+    const write = table.writes.find(({ constant }) => typeof constant === "string" && isMisspelling(name, constant));
     if (write || chain.size > MAX_ANCESTORS) return write;
     for (const prototype of table.prototypes ?? []) chain.add(prototype);
   }

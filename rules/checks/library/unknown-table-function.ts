@@ -1,4 +1,3 @@
-import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../finding";
 import { HOSTS, hasTrait } from "../../hosts/hosts";
 import { FUNCTIONS_OF_EVERY_TABLE_LIBRARY, isStandardTableFunction, RUNTIMES_WITH } from "../../hosts/runtimes";
@@ -11,6 +10,7 @@ import {
 } from "../../model/feature-tests";
 import { factsDefining, projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
+import { isSlipOf } from "../../syntax/slips";
 import { shorten } from "../../syntax/source";
 import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -26,7 +26,6 @@ const SYNONYMS: readonly (readonly [RegExp, string])[] = [
   [/^(?:join|concatenate)$/, "concat"],
 ];
 const LENGTH_NAME = /^(?:count|len|length|size|get_?(?:count|length|size))$/;
-const MAX_NAME_LENGTH = 30;
 
 function misspelt({ environment }: Analysis, name: string): string | undefined {
   const available = [...RUNTIMES_WITH].flatMap(([full, runtimes]) =>
@@ -35,14 +34,7 @@ function misspelt({ environment }: Analysis, name: string): string | undefined {
       ? [full.slice("table.".length)]
       : [],
   );
-  const plain = name.slice(0, MAX_NAME_LENGTH).toLowerCase();
-  return [...FUNCTIONS_OF_EVERY_TABLE_LIBRARY, ...available].find(
-    (known) => distance(plain, known) <= 1 || (distance(plain, known) === 2 && hasSameLetters(plain, known)),
-  );
-}
-
-function hasSameLetters(a: string, b: string): boolean {
-  return [...a].sort().join("") === [...b].sort().join("");
+  return [...FUNCTIONS_OF_EVERY_TABLE_LIBRARY, ...available].find((known) => isSlipOf(name, known));
 }
 
 function isExtension(name: string): boolean {
@@ -100,7 +92,9 @@ function misspeltIterator(name: string): string | undefined {
   return ["pairs", "ipairs"].find(
     (known) =>
       (plain[0] === "i") === (known[0] === "i") &&
-      (hasSameLetters(plain, known) || (plain.length === known.length - 1 && distance(plain, known) === 1)),
+      plain.length <= known.length &&
+      [...plain].every((letter) => known.includes(letter)) &&
+      isSlipOf(plain, known),
   );
 }
 

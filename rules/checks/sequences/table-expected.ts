@@ -3,15 +3,22 @@ import { definitionsOf } from "../../flow/definitions";
 import { isCertainCallee } from "../../model/calls";
 import { evidenceAt, weakest } from "../../model/evidence";
 import { kindsOfKey } from "../../model/keys";
-import { hasOwnRule, NEEDS_TABLE, type NonTable, nonTableArguments, nonTableAt } from "../../model/non-tables";
+import {
+  givenNonTable,
+  hasOwnRule,
+  NEEDS_TABLE,
+  type NonTable,
+  nonTableArguments,
+  nonTableAt,
+} from "../../model/non-tables";
 import { projectFact } from "../../model/project-facts";
 import { note, trailOf } from "../../model/trail";
 import { mayBe, valueAtNode } from "../../model/values";
 import type { CallNode, Expression, IndexNode, Tree } from "../../syntax/ast";
 import { hasComment, nameOf, outerRange, sourceOf } from "../../syntax/source";
-import { argumentsOf, assignedValue, isAssigned } from "../../syntax/walk";
+import { argumentsOf, assignedValue, isAssigned, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { NUMBER, STRING, TABLE } from "../../values/kinds";
+import { FUNCTION, NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insert, isRepeatable, replace, suggestion, wrap } from "../edits";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
@@ -145,6 +152,19 @@ function checkIndex(node: IndexNode, context: Context): void {
   });
 }
 
+function checkStore(target: IndexNode, context: Context): void {
+  const { analysis } = context;
+  const { base } = target;
+  const given = mayBe(analysis, base, FUNCTION | NUMBER) ? givenNonTable(analysis, base) : undefined;
+  if (!given) return;
+  context.report({
+    range: target.range,
+    evidence: "writes",
+    message: `${code(analysis.tree, base)} is a ${given.type.toLowerCase()} here, not a table, so storing a field in it raises an error. Keep the field in a table.`,
+    related: [note(targetOf(given) ?? given, "It gets its value here.")],
+  });
+}
+
 export const tableExpected: Rule = {
   id: "table-expected",
   level: "error",
@@ -154,6 +174,7 @@ export const tableExpected: Rule = {
     summary: "A string, number or nil where a table is needed.",
     explanation: `\`pairs\`, \`ipairs\`, \`next\`, \`unpack\` and the table library need a table as their first argument, and raise an error for anything
 else. Strings are the exception that hides: \`s[i]\` is always nil, and from Lua 5.3 on \`ipairs(s)\` visits nothing, both in silence.
+A function or a number cannot be given a field.
 
 It is a warning where the type comes from an annotation, or from a function that other code could replace. A value whose type the
 code tests is left alone. Where a function is right to expect a table and one caller passes something else, the finding is on
@@ -165,6 +186,12 @@ print(word[1])`,
     right: `local word = "lua"
 print(word:sub(1, 1))`,
   },
-  nodes: { Brackets: checkIndex, Call: checkArguments },
+  nodes: {
+    Brackets: checkIndex,
+    Call: checkArguments,
+    Assign({ targets }, context) {
+      for (const target of targets) if (target.type === "Index") checkStore(target, context);
+    },
+  },
   calls: Object.fromEntries(NEEDS_TABLE.map((use) => [use, checkCall(use)])),
 };

@@ -1,5 +1,5 @@
-import { distance } from "fastest-levenshtein";
 import { quote } from "../quote";
+import { isSlipOf } from "../slips";
 import { KEYWORDS, spanOf, UNKNOWN_NAME } from "../tokens";
 import { advance, BINARY_OPERATORS, enclosing, expectedKind, reachable, required, type State } from "./grammar";
 import type { Site } from "./site";
@@ -150,15 +150,10 @@ const FOREIGN_KEYWORDS: ReadonlyMap<string, string> = new Map([
 
 function keywordMeant(written: string): string | undefined {
   const word = written.toLowerCase();
-  const letters = (text: string): string => [...text].sort().join("");
-  const isSlip = (keyword: string): boolean =>
-    word.length > 2 &&
-    Math.abs(word.length - keyword.length) < 2 &&
-    (distance(word, keyword) < 2 || letters(word) === letters(keyword));
   return (
     FOREIGN_KEYWORDS.get(word) ??
     STATEMENT_KEYWORDS.find((keyword) => keyword === word) ??
-    STATEMENT_KEYWORDS.find(isSlip)
+    STATEMENT_KEYWORDS.find((keyword) => word.length > 2 && isSlipOf(word, keyword))
   );
 }
 

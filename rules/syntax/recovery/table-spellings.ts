@@ -82,17 +82,27 @@ function squareList(site: Site): Misspelling | undefined {
   return { range: spanOf(open), message, fixes, readAs: braces, damaged };
 }
 
+/** Whether the line where Lua stopped ends in a comma, or has the table's `}` next, as no statement does. */
+function endsLikeField(site: Site): boolean {
+  const next = site.firstOfNextLine(site.at);
+  return (
+    site.previous.indent === site.token.indent &&
+    (site.tokenAt(next - 1).kind === "," || site.tokenAt(next).kind === "}")
+  );
+}
+
 function missingComma(site: Site): Misspelling | undefined {
   const { token, previous, state } = site;
   const table = required(state);
   const afterComma = reachable(state, "moreFields") && advance(state, { ...token, kind: "," });
   if (!afterComma || !advance(afterComma, token)) return undefined;
   const isOwnLine = site.startsLine(site.at);
-  if (isOwnLine && token.indent <= table.origin.indent) return undefined;
+  const isOutdented = isOwnLine && token.indent <= table.origin.indent;
+  if (isOutdented && !endsLikeField(site)) return undefined;
   // Between two other values, an operator such as `..` may be what is missing.
   const isField = site.next.kind === "=" || token.kind === "{" || (isOwnLine && token.kind === "[");
   return {
-    range: spanOf(token),
+    range: spanOf(isOutdented ? previous : token),
     message: `A comma is missing before ${quote(token.text)}: the fields of a table need one between them.`,
     fixes: [(isField ? onlyMeaning : suggestion)("Add the comma", insert(previous.end, ","))],
     damaged: spanOf(previous, token),

@@ -1,9 +1,9 @@
-import { distance } from "fastest-levenshtein";
 import type { Fix } from "../../../finding";
 import { MAX_SCANNED, scannable } from "../../../flow/bounds";
 import { occurrencesOf } from "../../../model/occurrences";
 import { tablesOf } from "../../../model/values";
 import type { FieldNode, TableNode } from "../../../syntax/ast";
+import { editsBetween } from "../../../syntax/slips";
 import { shorten } from "../../../syntax/source";
 import { accessesOf, fieldName, isAssigned } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -33,7 +33,7 @@ export function correctKey(analysis: Analysis, earlier: FieldNode, later: FieldN
   };
   const name = fieldName(later);
   if (name !== undefined) {
-    const apart = (other: string): number => distance(shorten(name), shorten(other));
+    const apart = (other: string): number => editsBetween(name, other);
     const nearest = missedNames(analysis, node).sort((a, b) => apart(a) - apart(b));
     return nearest.slice(0, MAX_NAMES).flatMap((meant) => [...rename(later, meant), ...rename(earlier, meant)]);
   }

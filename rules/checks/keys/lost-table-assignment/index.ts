@@ -47,7 +47,7 @@ caller that passed it, the table that it was read from, or a field that it was s
 
 The rule reports a parameter, a loop's value or a short name that is given \`{}\` and never read again, and a function
 that ends by giving its parameter a table that it has just built. It also reports a variable
-that was stored in a field once, at set-up, and that a function later replaces without storing it again. A default
+that was returned or stored in a field once, at set-up, and that a function later replaces without storing it again. A default
 (\`if not t then t = {} end\`) and starting a new batch after handing the old one on are left alone.
 
 Some hosts hand out a copy each time that a field is read, so that Neovim loses \`vim.g.options.width = 3\`. That is reported too.

@@ -8,7 +8,7 @@ import { usesOfName } from "../../../model/absent";
 import { closuresOf, passingOf } from "../../../model/calls";
 import { isAppendedTo, isWalkedByKey, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
-import type { Expression, NameNode, Node, Variable } from "../../../syntax/ast";
+import type { Expression, FunctionNode, NameNode, Node, Variable } from "../../../syntax/ast";
 import {
   accessOf,
   assignedValue,
@@ -82,6 +82,16 @@ function isKeptByCallee(analysis: Analysis, read: NameNode): boolean {
   return scannable(parameter?.reads ?? [])?.some((inner) => keptIn(analysis, inner)) ?? false;
 }
 
+/** Whether the read is returned before the function can have run, since nothing is called between the two. */
+function isReturnedBefore(analysis: Analysis, read: NameNode, resetter: FunctionNode): boolean {
+  const owner = functionOf(read);
+  if (read.parent?.type !== "Return" || functionOf(resetter.parent as Node) !== owner) return false;
+  const mayRunIt = (call: Node): boolean =>
+    functionOf(call) === owner && mayFollow(analysis, resetter.parent as Node, call);
+  const isStored = targetOf(resetter)?.type === "Index" || resetter.parent === read.parent;
+  return isStored && scannable(nodesWithin(analysis.tree.ofType.Call, owner))?.some(mayRunIt) === false;
+}
+
 /** A table handed out once at set-up, and replaced later by a function that does not hand out the new one. */
 function earlierReceiver(analysis: Analysis, target: NameNode): Holder | undefined {
   const { declaration, writes, reads, owner } = target.variable;
@@ -89,7 +99,12 @@ function earlierReceiver(analysis: Analysis, target: NameNode): Holder | undefin
   const resetter = functionOf(target);
   if (!first || resetter === owner || functionOf(first) !== owner || assignedValue(first)?.type !== "Table")
     return undefined;
-  const handed = reads.filter((read) => keptIn(analysis, read) !== undefined || isKeptByCallee(analysis, read));
+  const handed = reads.filter(
+    (read) =>
+      keptIn(analysis, read) !== undefined ||
+      isKeptByCallee(analysis, read) ||
+      isReturnedBefore(analysis, read, resetter),
+  );
   const isAtSetUp = (read: NameNode): boolean =>
     functionOf(read) === owner && loopsOf(read).length === loopsOf(first).length;
   // A function that takes the old table first, as in `local batch = queue; queue = {}`, swaps on purpose.

@@ -143,3 +143,9 @@ function runsOften(analysis: Analysis, node: Node, depth: number = 0): boolean {
 export function showsSeveralObjects(analysis: Analysis, owner: Table, { objects }: ClassTable): boolean {
   return objects.length > 1 || objects.some((object) => runsOften(analysis, object)) || isClassOfHost(analysis, owner);
 }
+
+/** Whether the function that makes the objects makes this table too. */
+export function isMadeWithObject({ made, objects }: ClassTable): boolean {
+  const maker = functionOf(made);
+  return maker.parent !== undefined && objects.some((object) => functionOf(object) === maker);
+}

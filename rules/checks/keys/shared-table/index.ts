@@ -3,7 +3,7 @@ import { alwaysPrecedes, mayFollow } from "../../../flow/order";
 import { projectFact } from "../../../model/project-facts";
 import { note } from "../../../model/trail";
 import { isForeign } from "../../../summary/facts";
-import type { CallNode, Expression, FunctionNode, TableNode, Tree } from "../../../syntax/ast";
+import type { CallNode, Expression, FunctionNode, NameNode, TableNode, Tree } from "../../../syntax/ast";
 import { hasComment, shorten, skipForward, textOf } from "../../../syntax/source";
 import { contains, descendants, functionOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -14,10 +14,11 @@ import { removeCode } from "../../statement-edits";
 import { code } from "../../wording";
 import { hasClassOfItsOwn, misplacedFieldsOf, returnedClassOf } from "./class-constructors";
 import type { ClassTable } from "./class-tables";
-import { classTableOf, showsSeveralObjects } from "./class-tables";
+import { classTableOf, isMadeWithObject, showsSeveralObjects } from "./class-tables";
 import { checkCreate } from "./created-lists";
 import { type HeldTable, heldTables, type RepeatedStore, repeatedStoreOf } from "./repeated-stores";
 import { reusedTableOf } from "./reused-tables";
+import { variantOf } from "./variants";
 
 /** The constructor's text, where it is one line that means the same anywhere. */
 function portableText(tree: Tree, made: TableNode): string | undefined {
@@ -133,21 +134,43 @@ function checkVariable(held: HeldTable, context: Context): void {
   });
 }
 
+function checkVariant(name: NameNode, context: Context): void {
+  const { tree } = context.analysis;
+  const variant = variantOf(context.analysis, name);
+  if (!variant) return;
+  const original = code(tree, variant.original);
+  context.report({
+    range: variant.change.range,
+    evidence: "writes",
+    message: `${code(tree, name)} is another name for ${original}, not a copy, so this changes ${original} too. Copy the table first.`,
+    related: [
+      note(name, "The table gets its second name here."),
+      note(variant.listed, "The two are listed side by side here."),
+    ],
+  });
+}
+
 function checkClassField(owner: Table, field: Write, context: Context): void {
   const { analysis } = context;
   const shared = classTableOf(analysis, owner, field);
   if (!shared) return;
   const changed = shared.change.baseNode as Expression;
+  const isPrivate =
+    !owner.escaped &&
+    !owner.instances?.objects.some(
+      (object) => object.kind === "table" && object.origin === "constructor" && object.escaped,
+    );
   context.report({
     range: changed.range,
     evidence: "writes",
-    // Many a class has only one object at a time.
-    severity: showsSeveralObjects(analysis, owner, shared) ? undefined : "info",
+    // Many a class has only one object at a time. A table that is made with each object is meant for it all the same.
+    severity: isMadeWithObject(shared) || showsSeveralObjects(analysis, owner, shared) ? undefined : "info",
     message: `${code(analysis.tree, changed)} is one table that belongs to the class, so this changes it for every object. Give each object its own \`${shorten(shared.name)}\` when it is made.`,
     related: [note(field.place, "The class gets the table here.")],
     fixes: [makeInConstructor(analysis, shared)],
     // Another file may give the objects their own. The store in the class must not count as that.
-    unless: field.baseNode && isForeign(analysis, field.baseNode) ? [] : [projectFact.field(shared.name)],
+    unless:
+      isPrivate || (field.baseNode && isForeign(analysis, field.baseNode)) ? [] : [projectFact.field(shared.name)],
   });
 }
 
@@ -171,13 +194,13 @@ a change to one entry shows in all. In the same way, a table in a class is found
 \`self.items\` adds to one list that they all share.
 
 The same goes for a table of defaults that a function gives to each player or object, and for \`self.name = name\` in a
-\`Class:new\` whose \`self\` is the class.
+\`Class:new\` whose \`self\` is the class. A second name is no copy either: a variant that is made by changing one changes the original.
 
 Luau's \`table.create(count, {})\` stores one table too.
 
 Sharing that is never changed is left alone. So is a class's table that the file also reaches by the class's name, that holds the
 objects themselves, or that is named like a cache or a registry. A class's table is \`info\` unless the file
-makes several objects of the class, or a host does.
+makes several objects of the class, a host does, or the constructor makes the table.
 
 The fix makes the table inside the loop, where it is used, or in each object's constructor.`,
     wrong: `local entry, entries = {}, {}
@@ -199,6 +222,10 @@ print(entries[1].id)`,
   file(context) {
     const { analysis } = context;
     for (const held of heldTables(analysis)) checkVariable(held, context);
+    for (const { declaration, writes, reads } of analysis.tree.variables) {
+      const name = declaration ?? writes[0];
+      if (name && reads.length > 1) checkVariant(name, context);
+    }
     const checked = new Set<Write>();
     for (const table of writtenTables(analysis)) {
       for (const write of table.instances ? table.writes : []) {

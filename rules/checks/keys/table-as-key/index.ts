@@ -5,7 +5,7 @@ import { assignedValue, isAssigned } from "../../../syntax/walk";
 import { TABLE } from "../../../values/kinds";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";
-import { type UnstoredKey, unstoredKeyAt } from "./table-keys";
+import { type UnstoredKey, unmergedKeyAt, unstoredKeyAt } from "./table-keys";
 
 const EXPLANATIONS: Readonly<Record<UnstoredKey["reason"], (key: string, table: string) => string>> = {
   fresh: (key, table) => `${key} is a new table, so it is not a key of ${table}, whatever it holds.`,
@@ -39,8 +39,9 @@ print(grid["1,2"])`,
       const { analysis } = context;
       const { key, base } = lookup;
       if (key.type === "String" || !mayBe(analysis, key, TABLE)) return;
-      if (isAssigned(lookup) && assignedValue(lookup)?.type !== "Nil") return;
-      const unstored = unstoredKeyAt(analysis, lookup);
+      const stored = isAssigned(lookup) ? assignedValue(lookup)?.type : "Nil";
+      if (stored !== "Nil" && stored !== "Boolean") return;
+      const unstored = (stored === "Nil" ? unstoredKeyAt : unmergedKeyAt)(analysis, lookup);
       if (!unstored) return;
       const { reason, made, other } = unstored;
       const otherNote = reason === "twins" ? "An equal table is made here." : "Another table is stored as a key here.";

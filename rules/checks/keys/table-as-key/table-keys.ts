@@ -42,11 +42,11 @@ function freshLocal(analysis: Analysis, key: NameNode): Expression | undefined {
 /** The tables that are its keys, if all its keys are known. */
 const storedKeysOf = remembered((analysis: Analysis, table: Table): Map<Table, Write> | undefined => {
   const { keyed, unknown } = shapeOf(analysis, table);
-  if (table.escaped || unknown.length > 0 || keyed.length > MAX_SCANNED) return undefined;
+  if (unknown.length > 0 || keyed.length > MAX_SCANNED) return undefined;
   const stored = new Map<Table, Write>();
   for (const write of keyed) {
     const value = write.keyNode && valueAtNode(analysis, write.keyNode);
-    if (value?.certainty !== "certain") return undefined;
+    if (!value || value.certainty === "partial") return undefined;
     for (const key of value.tables) stored.set(key, write);
   }
   return stored;
@@ -80,17 +80,35 @@ function twinsAt(analysis: Analysis, key: Expression, keys: readonly Table[], st
   return undefined;
 }
 
+function hasEquality(analysis: Analysis, table: Table): boolean {
+  return hasMetamethod(analysis, table, "__eq") === "yes";
+}
+
+/** For `set[key] = true`: an earlier member that `__eq` and its contents make equal to this one. */
+export function unmergedKeyAt(analysis: Analysis, { base, key }: IndexNode): UnstoredKey | undefined {
+  const [made, another] = tablesOf(analysis, key);
+  const fingerprint = made && !another && hasEquality(analysis, made) ? fingerprintOf(analysis, made) : undefined;
+  const [set] = fingerprint === undefined ? [] : tablesOf(analysis, base);
+  if (!made || !set || hasMetamethod(analysis, set, "__newindex") !== "no") return undefined;
+  for (const [other, { keyNode }] of storedKeysOf(analysis, set) ?? []) {
+    const isEqual = other !== made && hasEquality(analysis, other) && fingerprintOf(analysis, other) === fingerprint;
+    if (isEqual && keyNode && alwaysPrecedes(analysis, keyNode, key))
+      return { reason: "twins", made: made.place, other: other.place };
+  }
+  return undefined;
+}
+
 function lookAlikeAt(analysis: Analysis, key: Expression, table: Table): UnstoredKey | undefined {
   const stored = storedKeysOf(analysis, table);
-  const keys = valueAtNode(analysis, key).certainty === "certain" ? tablesOf(analysis, key) : [];
+  const keys = tablesOf(analysis, key);
   const [first] = keys;
   if (!stored || !first) return undefined;
   const store = keys.map((each) => stored.get(each)).find((write) => write !== undefined);
   if (store) return twinsAt(analysis, key, keys, store);
   const fingerprint = fingerprintOf(analysis, first);
-  const hasEquality = (each: Table): boolean => hasMetamethod(analysis, each, "__eq") === "yes";
   for (const [other, { place }] of stored) {
-    if (hasEquality(first) && hasEquality(other)) return { reason: "equal", made: first.place, other: place };
+    if (hasEquality(analysis, first) && hasEquality(analysis, other))
+      return { reason: "equal", made: first.place, other: place };
     if (fingerprint !== undefined && fingerprint === fingerprintOf(analysis, other))
       return { reason: "copy", made: first.place, other: place };
   }

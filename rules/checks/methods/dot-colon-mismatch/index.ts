@@ -170,7 +170,8 @@ argument. Call a plain function with a colon, and it gets the table as its first
 place out, and Lua does not count them.
 
 The rule also reports a library called with a colon (\`table:insert(list, x)\`), a method of a string or a file called with a dot, and a function
-that is defined with a dot, uses \`self\` and is a method: it is called with a colon, or its table is a class.
+that is defined with a dot, uses \`self\` and is a method: it is called with a colon, or its table is a class. An object that is passed in
+need not be known, where the file calls the same method of it with a colon.
 
 Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none of its parameters are left alone. So is a function that moves its arguments along, to take
 either form. Where only a method of the same name elsewhere suggests the mistake, it is \`info\`.

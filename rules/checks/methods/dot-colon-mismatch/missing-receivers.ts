@@ -23,7 +23,16 @@ import {
 } from "../../../model/receivers";
 import { isOnly, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../../syntax/ast";
-import { accessesOf, fieldName, functionOf, lastName, onlyValue, rootOf, targetOf } from "../../../syntax/walk";
+import {
+  accessesOf,
+  fieldName,
+  functionOf,
+  isCallee,
+  lastName,
+  onlyValue,
+  rootOf,
+  targetOf,
+} from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure, Table } from "../../../values/graph/objects";
 import { BOOLEAN, FUNCTION, NUMBER, STRING } from "../../../values/kinds";
@@ -137,14 +146,15 @@ function countUnseenDotCalls(analysis: Analysis): Map<string, number> {
   return counts;
 }
 
+function isMethodStore(analysis: Analysis, store: Node): boolean {
+  const closures = closuresIn(analysis.cellOf(store.type === "Field" ? store.value : store));
+  return closures.length > 0 && closures.every(takesSelf);
+}
+
 /** Where the file shows `self:name()` to be the way to call a function that we cannot see. */
 const unseenMethodNamed = remembered((analysis: Analysis, name: string): ReceiverMismatch | undefined => {
   const { stores, reads } = usesOfName(analysis, name);
-  const isMethodStore = (store: Node): boolean => {
-    const closures = closuresIn(analysis.cellOf(store.type === "Field" ? store.value : store));
-    return closures.length > 0 && closures.every(takesSelf);
-  };
-  if (!stores.every(isMethodStore)) return undefined;
+  if (!stores.every((store) => isMethodStore(analysis, store))) return undefined;
   const colonCalls = reads.filter((read) => read.style === "colon");
   const own = colonCalls.find((read) => isSelf(read.base)) ?? stores[0];
   if (own) return { evidence: "use", place: own };
@@ -157,6 +167,24 @@ const unseenMethodNamed = remembered((analysis: Analysis, name: string): Receive
     : undefined;
 });
 
+/**
+ * For an unseen function of an object that is passed in: a call of it with a colon and as many arguments, on that parameter
+ * or on another of its name. Only one of the two calls can be right, and the dot is the usual slip.
+ */
+function calledAsMethod(analysis: Analysis, call: CallNode, callee: IndexNode): ReceiverMismatch | undefined {
+  const root = rootOf(callee);
+  if (root.type !== "Name" || root.variable.kind !== "parameter") return undefined;
+  const { stores, reads } = usesOfName(analysis, fieldName(callee) ?? "");
+  const [first] = call.args;
+  if (reads.length < 2 || (first && (isSelf(first) || isSame(first, callee.base)))) return undefined;
+  const alike =
+    scannable(reads)?.filter((read) => isCallee(read) && lastName(read.base) === lastName(callee.base)) ?? [];
+  const methods = alike.filter(({ style }) => style === "colon");
+  const place = methods.find(({ parent }) => (parent as CallNode).args.length === call.args.length);
+  const isUsual = methods.length * 2 >= alike.length && stores.every((store) => isMethodStore(analysis, store));
+  return place && isUsual ? { evidence: "use", place } : undefined;
+}
+
 /** For `base.name(...)`: evidence that the function wants `base` first and does not get it. */
 export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: IndexNode): ReceiverMismatch | undefined {
   const first = call.args[0];
@@ -164,7 +192,7 @@ export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: In
   const known = analysis.cellOf(callee).objects[0];
   const parameter = known?.kind === "closure" && firstName(known);
   const mayBeMethod = known ? parameter && isReceiverName(parameter) : classCalledFor(analysis, callee);
-  if (!onSelf && !mayBeMethod) return undefined;
+  if (!onSelf && !mayBeMethod) return known ? undefined : calledAsMethod(analysis, call, callee);
   if (first && (isSelf(first) || isSame(first, callee.base))) return undefined;
   const closures = knownClosures(analysis, callee);
   if (closures.length === 0) {
@@ -177,7 +205,8 @@ export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: In
   if (mismatch.evidence !== "namesake") return mismatch;
   // The plain functions of unseen modules share their names with methods, so the base must be an object.
   if (onSelf) return { ...mismatch, evidence: "use" };
-  return accessesOf(sameExpressions(callee.base) ?? []).some(({ style }) => style === "colon") ? mismatch : undefined;
+  const isObject = accessesOf(sameExpressions(callee.base) ?? []).some(({ style }) => style === "colon");
+  return calledAsMethod(analysis, call, callee) ?? (isObject ? mismatch : undefined);
 }
 
 /** Whether the field belongs to a class, in a file where no host supplies a `self` to other code. */

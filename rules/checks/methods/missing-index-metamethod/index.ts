@@ -2,6 +2,7 @@ import type { Fix } from "../../../finding";
 import { writesNamed } from "../../../model/metatables";
 import { namesOf } from "../../../model/names";
 import { projectFact } from "../../../model/project-facts";
+import { closuresIn } from "../../../model/receivers";
 import { note } from "../../../model/trail";
 import { tablesOf } from "../../../model/values";
 import type { CallNode, Expression, Node } from "../../../syntax/ast";
@@ -11,10 +12,10 @@ import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 import { FUNCTION } from "../../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion, wrap } from "../../edits";
-import type { Problem, Rule } from "../../rule";
+import type { Context, Problem, Rule } from "../../rule";
 import { insertStatementAfter } from "../../statement-edits";
 import { code } from "../../wording";
-import { type UnreachableMember, unreachableMemberAt } from "./unreachable-members";
+import { borrowedFromHost, type UnreachableMember, unreachableMemberAt } from "./unreachable-members";
 
 function newReported(): Set<Table> {
   return new Set();
@@ -30,7 +31,8 @@ function addIndex({ tree }: Analysis, call: CallNode, { metatable, write }: Unre
   const argument = call.args[1] as Expression;
   if (write.constant === "__call") {
     const key = write.node?.type === "Field" && write.node.style === "name" ? write.node.key : undefined;
-    return key && suggestion("Rename `__call` to `__index`", replace(key.range, "__index"));
+    const takesKey = closuresIn(write.value).every(({ node }) => node?.parameters.length === 2);
+    return key && takesKey ? suggestion("Rename `__call` to `__index`", replace(key.range, "__index")) : undefined;
   }
   if (argument.type === "Table") {
     if (argument.fields.some((field) => fieldName(field)?.startsWith("__"))) return undefined;
@@ -51,7 +53,7 @@ function addIndex({ tree }: Analysis, call: CallNode, { metatable, write }: Unre
 
 function describe({ tree }: Analysis, argument: Expression, { write, use }: UnreachableMember): string {
   if (write.constant === "__call" && use)
-    return `This metatable has \`__call\` but no \`__index\`, so ${code(tree, use)} finds no method and raises an error. \`__call\` runs when the table is called; name the function \`__index\`.`;
+    return `This metatable has \`__call\` but no \`__index\`, so ${code(tree, use)} finds no method and raises an error. \`__call\` runs when the table is called; a missing field goes to \`__index(table, key)\`.`;
   const member = `\`${shorten(`${write.constant}`)}\``;
   const effect =
     write.value.kinds & FUNCTION ? `calling ${member} on the table raises an error` : `the table's ${member} is nil`;
@@ -80,6 +82,21 @@ function swappedArguments(analysis: Analysis, call: CallNode, metatable: Table):
   };
 }
 
+function checkHostEntry(call: CallNode, context: Context): void {
+  const { analysis } = context;
+  const [, argument] = call.args;
+  const method = argument && borrowedFromHost(analysis, argument);
+  if (!argument || !method) return;
+  const name = nameOf(analysis.tree, argument);
+  context.report({
+    range: call.range,
+    evidence: "host",
+    message: `\`${name}\` is a definition that the host keeps, with no \`__index\`, so Lua never looks for fields in it. Write \`{ __index = ${name} }\`.`,
+    related: [note(method, "It holds methods, such as this one.")],
+    fixes: [suggestion("Put it under `__index`", ...wrap(argument.range, "{ __index = ", " }"))],
+  });
+}
+
 export const missingIndexMetamethod: Rule = {
   id: "missing-index-metamethod",
   level: "error",
@@ -90,7 +107,8 @@ has none of its class's methods or defaults. \`__index\` is not inherited either
 
 The finding is on the first \`setmetatable\` that uses the class. It is an error where lualint sees a call that must fail, and
 otherwise a warning. A metatable that holds only operators, or functions without \`self\` that nothing looks up through an object,
-is left alone, and so is one that unseen code may complete.
+is left alone, and so is one that unseen code may complete. A definition from a host's registry, such as an entity of Luanti, has
+no \`__index\` either.
 
 The fix adds \`Class.__index = Class\`. It is not safe, since it changes every lookup in the objects, not only the one that fails.`,
     wrong: `local Unit = {}
@@ -108,7 +126,10 @@ print(Unit.new():name())`,
       const { analysis } = context;
       const reported = analysis.once(newReported);
       const found = unreachableMemberAt(analysis, call, reported);
-      if (!found) return;
+      if (!found) {
+        checkHostEntry(call, context);
+        return;
+      }
       reported.add(found.metatable);
       const { write, use } = found;
       const swapped = swappedArguments(analysis, call, found.metatable);

@@ -15,7 +15,7 @@ import { shapeOf } from "../../../model/shapes";
 import { libraryUse } from "../../../model/uses";
 import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode } from "../../../syntax/ast";
-import { accessesOf, contains, fieldName, isAssigned } from "../../../syntax/walk";
+import { accessesOf, contains, fieldName, isAssigned, isCallee } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure, Table, Write } from "../../../values/graph/objects";
 import { FUNCTION, STRING, TABLE } from "../../../values/kinds";
@@ -66,8 +66,10 @@ const offersOf = remembered((analysis: Analysis, metatable: Table): Map<string, 
 /** Whether the `__call` takes a key and returns what some table has under it. */
 function looksUpItsArgument(write: Write): boolean {
   return closuresIn(write).some(({ node }) => {
-    const key = node?.parameters.length === 2 ? node.parameters[1]?.variable : undefined;
-    return key?.reads.some(({ parent }) => parent?.type === "Index" && parent.parent?.type === "Return");
+    const key = node && node.parameters.length <= 2 ? node.parameters.at(-1)?.variable : undefined;
+    return key?.reads.some(
+      ({ parent }) => parent?.type === "Index" && parent.key.type === "Name" && parent.parent?.type === "Return",
+    );
   });
 }
 
@@ -164,4 +166,13 @@ export function unreachableMemberAt(
     };
   }
   return undefined;
+}
+
+/** For `setmetatable(object, entry)`: where the file takes a field from that entry of a host's registry, as from a parent class. */
+export function borrowedFromHost(analysis: Analysis, argument: Expression): IndexNode | undefined {
+  const entry = throughLocals(argument);
+  const [registry] = entry.type === "Index" ? tablesOf(analysis, entry.base) : [];
+  if (!registry?.host || registry.writes[0]?.constant !== undefined) return undefined;
+  const fields = accessesOf(sameExpressions(argument) ?? []);
+  return fields.some((field) => fieldName(field)?.startsWith("__") ?? true) ? undefined : fields.find(isCallee);
 }
