@@ -1,7 +1,7 @@
 import { suggestion } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import { iterationOfIndex } from "../../flow/loops";
-import { isSameTable } from "../../flow/paths";
+import { isSameTable, throughLocals } from "../../flow/paths";
 import { showsAllKeys } from "../../model/absent";
 import { evidenceAt } from "../../model/evidence";
 import { mapDoubts } from "../../model/names";
@@ -26,6 +26,12 @@ function maySet(analysis: Analysis, write: Write, key: Expression): boolean {
   return name === undefined || write.constant === undefined || write.constant === name;
 }
 
+/** Whether it is looked up in a table to which other code can add, and so may be a record of yet another kind. */
+function isInOpenTable(analysis: Analysis, record: Expression): boolean {
+  const lookup = throughLocals(record);
+  return lookup.type === "Index" && evidenceAt(analysis, lookup.base) !== "certain";
+}
+
 function check(target: IndexNode, context: Context): void {
   const { analysis } = context;
   const { tree } = analysis;
@@ -45,7 +51,8 @@ function check(target: IndexNode, context: Context): void {
     (rootOf(base) as NameNode).variable?.kind === "parameter" &&
     mayBe(analysis, base, OPEN);
   const walked = iterationOfIndex(analysis, key)?.table;
-  if (isPassedIn || (walked && isSameTable(walked, base))) return;
+  if (isPassedIn || (tables.length > 1 && isInOpenTable(analysis, base)) || (walked && isSameTable(walked, base)))
+    return;
   const initial =
     (read.parent as BinaryNode).operator === ".."
       ? quoted(tree, "")

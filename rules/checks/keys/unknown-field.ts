@@ -2,12 +2,12 @@ import { suggestion } from "../../finding";
 import { MAX_SCANNED } from "../../flow/bounds";
 import { isTestedForNil, isTestedForType } from "../../flow/conditions";
 import { guardsOf } from "../../flow/guards";
-import { throughLocals } from "../../flow/paths";
+import { sameExpressions, throughLocals } from "../../flow/paths";
 import { isHandedOffBefore, usesOfName } from "../../model/absent";
 import { evidenceAt } from "../../model/evidence";
 import { mapAt } from "../../model/maps/maps";
 import { takesListsAndMaps } from "../../model/maps/parameters";
-import { hasField } from "../../model/metatables";
+import { hasComputedNames, hasField, writesNamed } from "../../model/metatables";
 import { failingUseOf } from "../../model/nil-uses";
 import { metatableDoubts } from "../../model/plain-tables";
 import { indexKey, projectFact } from "../../model/project-facts";
@@ -16,7 +16,7 @@ import { mayBe, tablesOf } from "../../model/values";
 import type { Expression, IndexNode, Node } from "../../syntax/ast";
 import { isSlipOf } from "../../syntax/slips";
 import { shorten } from "../../syntax/source";
-import { isAssigned, isCallee } from "../../syntax/walk";
+import { accessesOf, isAssigned, isCallee } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { MAX_ANCESTORS } from "../../values/bounds";
 import type { Table, Write } from "../../values/graph/objects";
@@ -29,12 +29,16 @@ import { code, examples } from "../wording";
 /** Shorter names are one letter away from too many others. */
 const MIN_COMPARED_LENGTH = 4;
 
+/** A table that other code can reach, and that is read by position more often than this, gets its items there. */
+const MAX_MISTAKEN_READS = 3;
+
 function plain(name: string): string {
   return name.toLowerCase().replaceAll("_", "");
 }
 
-/** `min_x` and `min_y`, or `row1` and `row2`, are two names and no slip. */
+/** `min_x` and `min_y`, or `row1` and `row2`, or `_size` and `size`, are two names and no slip. */
 function isMisspelling(written: string, known: string): boolean {
+  if (written.startsWith("_") !== known.startsWith("_")) return false;
   const [a, b] = [plain(written), plain(known)];
   if (a === b || Math.max(a.length, b.length) < MIN_COMPARED_LENGTH) return a === b;
   if (a.replace(/\d/g, "") === b.replace(/\d/g, "") || (a.length === b.length && a.slice(0, -1) === b.slice(0, -1)))
@@ -60,6 +64,13 @@ function lacksField(analysis: Analysis, table: Table, name: string, use: Node): 
   return (table.writes.length > 0 || table.prototypes !== undefined) && !isHandedOffBefore(analysis, table, use);
 }
 
+/** Whether one of the tables, or a class of theirs, stores the name or computes the names that it stores. */
+function mayStore(analysis: Analysis, tables: readonly Table[], name: string): boolean {
+  return tables
+    .flatMap((table) => [table, ...(table.prototypes ?? [])])
+    .some((table) => writesNamed(table, name).length > 0 || hasComputedNames(analysis, table));
+}
+
 /** A module of another file that exports functions. What such a table lacks is not filled in by a host. */
 function isModule({ place, writes, metatableSets }: Table): boolean {
   return place.file !== undefined && !metatableSets && writes.some(({ value }) => value.kinds & FUNCTION);
@@ -78,7 +89,7 @@ function checkName(node: IndexNode, name: string, context: Context): void {
   const all = analysis.cellOf(base).objects.filter((object) => object.kind === "table");
   const tables = tablesOf(analysis, base);
   const isKnown = tables.length > 0 && tables.every((table) => lacksField(analysis, table, name, base));
-  if (!isKnown && !all.some(({ origin }) => origin === "instance")) return;
+  if (!isKnown && (!all.some(({ origin }) => origin === "instance") || mayStore(analysis, all, name))) return;
   if (!isKnown && analysis.environment.api.hasTrait("engine-classes")) return;
   const nearest = nearestField(isKnown ? tables : all, name);
   const evidence = isKnown ? evidenceAt(analysis, base) : "use";
@@ -115,9 +126,12 @@ function checkPosition(node: IndexNode, context: Context): void {
   const { base } = node;
   const map = failingUseOf(analysis, node) && mapAt(analysis, base, "ipairs");
   if (map?.keys !== "names" || takesListsAndMaps(analysis, base) || guardsOf(analysis, node)?.length !== 0) return;
+  const evidence = evidenceAt(analysis, base);
+  const byPosition = accessesOf(sameExpressions(base) ?? []).filter(({ key }) => key.type === "Number");
+  if (evidence !== "certain" && (byPosition.length > MAX_MISTAKEN_READS || !byPosition.includes(node))) return;
   context.report({
     range: node.range,
-    evidence: evidenceAt(analysis, base),
+    evidence,
     message: `${code(analysis.tree, base)} has its fields by name (${examples(map.examples)}), not by position, so ${code(analysis.tree, node)} is nil, and using it raises an error. Use a field's name.`,
     related: map.causes,
     unless: map.unless,

@@ -1,7 +1,7 @@
 import { scannable } from "../../../flow/bounds";
 import { runTogether } from "../../../flow/order";
 import type { Expression, IndexNode, NameNode, Node } from "../../../syntax/ast";
-import { assignedValue, descendants, lastName, onlyValue, rootOf } from "../../../syntax/walk";
+import { assignedValue, descendants, fieldName, lastName, onlyValue, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 
 /** A second name for a table, or for a part of one, that is changed as if it were a copy. */
@@ -34,9 +34,11 @@ export function variantOf(analysis: Analysis, name: NameNode): Variant | undefin
   if (original?.type !== "Name" && original?.type !== "Index") return undefined;
   const root = rootOf(original);
   const made = root.type === "Name" ? onlyValue(root) : undefined;
-  if (root.type !== "Name" || made?.type !== "Table" || lastName(original) === name.name) return undefined;
+  if (root.type !== "Name" || made?.type !== "Table") return undefined;
   const reads = scannable(name.variable.reads) ?? [];
-  const lists = new Set(reads.flatMap((read) => constructorAround(read) ?? []));
+  // Under the key that it has in the original, it is a shortcut to that part.
+  const hasOwnKey = ({ parent }: NameNode): boolean => fieldName(parent) !== lastName(original);
+  const lists = new Set(reads.filter(hasOwnKey).flatMap((read) => constructorAround(read) ?? []));
   const listed = scannable(root.variable.reads)?.find((read) => lists.has(constructorAround(read) as Node));
   const [table, another] = listed ? analysis.cellOf(original).objects : [];
   if (!listed || another || table?.kind !== "table" || table.node?.type !== "Table" || !table.node.fields[0])
