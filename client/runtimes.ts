@@ -9,6 +9,7 @@ export const RUNTIME_NAMES: Readonly<Record<string, { readonly name: string; rea
   "5.5": { name: "Lua 5.5", use: "" },
   luajit: { name: "LuaJIT", use: "Neovim, OpenResty, LÖVE" },
   redis: { name: "Redis", use: "scripts and functions for Redis or Valkey" },
+  luajit3: { name: "LuaJIT 3 syntax", use: "recent builds of 2.1 have it" },
   luau: { name: "Luau", use: "Roblox" },
   gmod: { name: "Garry's Mod", use: "GLua" },
   fivem: { name: "FiveM", use: "CfxLua, also in RedM" },

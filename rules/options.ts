@@ -9,6 +9,7 @@ export const RUNTIMES = [
   "5.5",
   "luajit",
   "redis",
+  "luajit3",
   "luau",
   "gmod",
   "fivem",

@@ -6,7 +6,7 @@ languages. PATH is the current folder unless given; - is standard input.
 
 Checking
   --runtime RUNTIME      auto (default), 5.1, 5.2, 5.3, 5.4, 5.5, luajit, redis,
-                         luau, gmod, fivem, playdate, pico8
+                         luajit3, luau, gmod, fivem, playdate, pico8
   --only RULE,...        report these rules and no others
   --skip RULE,...        leave these rules out
   --stdin-filename PATH  check standard input as if it were this file

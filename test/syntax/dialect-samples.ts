@@ -37,6 +37,16 @@ class Point extends Shape
 end
 return total
 `,
+  luajit3: `const LIMIT = 1_000
+local double, add, none = x -> x * 2, |a, b| -> do return a + b end, || -> nil
+local flags, config = 1, { size = 2, get = |self, ...| -> self.size ~= 0 ? self.size : nil }
+for i = 1, 3 do
+  if !config || i != 2 && flags ~= 0 then continue end
+  flags ~= i ~>> 1
+  flags += i > 1 or none() ? (config:get()) : i == 0 ? 1 : double(i)
+end
+print(config?.size ?? LIMIT, config?.["size"], config?.:get(), none?.(), add(flags, 1))
+`,
   gmod: `/* Keeps what is said. */
 local entries = {} // all of it
 for _, word in ipairs(words) do

@@ -89,6 +89,8 @@ describe("what the rules see", () => {
       "local c = { list = { 1 }, ages = { ann = 31 } }\nlocal list, ages in c\nprint(#list)\nprint(#ages)",
       ["4 length-of-map"],
     ],
+    ["both branches of `?:`", "luajit3", "local t = a or b ? { x = 1 } : { y = 2 }\nprint(#t)", ["2 length-of-map"]],
+    ["the result of a short function", "luajit3", "local f = x -> { size = x }\nprint(#f(1))", ["2 length-of-map"]],
     ["a set", "fivem", "local s = { .red, .green }\nprint(#s)", ["2 length-of-map"]],
     ["the arguments of `?`", "pico8", `${MAP}if (ages) ?#ages`, ["2 length-of-map"]],
     ["a disable comment as in C", "gmod", `${MAP}print(#ages) // lualint-disable-line length-of-map`, []],

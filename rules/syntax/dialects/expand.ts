@@ -1,15 +1,14 @@
 import { advance, required, type State, startState } from "../recovery/grammar";
 import { madeUp, spanOf, type Token, tokenAt } from "../tokens";
 
-/** An `if` expression that is being read. */
-interface Choice {
+/** An expression that is being read, and that ends with a value and no closer of its own. */
+interface Open {
   /** What is left of the grammar's state once it has ended. */
   readonly after: State | undefined;
-  /** How many of the parentheses that it has opened close at its end. */
-  open: number;
+  readonly closers: string[];
 }
 
-function endsBefore(token: Token, state: State, { after }: Choice): boolean {
+function endsBefore(token: Token, state: State, { after }: Open): boolean {
   let top: State | undefined = state;
   while (top && top !== after && top.part.isOptional && !top.part.choices.has(token.kind)) top = top.below;
   return top === after;
@@ -30,26 +29,28 @@ function textPiece(token: Token): Token[] {
 
 /** The `(` that starts the `and` and the `or` of a choice has this text. */
 export const CHOICE = "if?";
+/** The `or` that stands for the `?` of `c ? a : b` has this text. */
+export const TERNARY = "then?";
 
-/** Writes `if` expressions and interpolated strings as Lua. The tokens must follow the grammar. */
+/** Writes a dialect's expressions as Lua. The tokens must follow the grammar. */
 export function expandExpressions(source: readonly Token[]): Token[] {
   const tokens: Token[] = [];
-  const choices: Choice[] = [];
+  const open: Open[] = [];
   let state = startState("block", tokenAt(source, 0));
   source.forEach((token, at) => {
     const previous = tokenAt(source, at - 1);
-    const close = (): number => tokens.push(madeUp(")", [previous.end, previous.end], previous));
+    const close = (kind = ")"): number => tokens.push(madeUp(kind, [previous.end, previous.end], previous));
     const add = (kind: string, text = kind): number => tokens.push(madeUp(kind, spanOf(token), token, text));
-    for (let last = choices.at(-1); last && endsBefore(token, state, last); last = choices.at(-1)) {
-      for (let count = 0; count < last.open; count++) close();
-      choices.pop();
+    for (let last = open.at(-1); last && endsBefore(token, state, last); last = open.at(-1)) {
+      for (const closer of last.closers) close(closer);
+      open.pop();
     }
     const expected = required(state).part.name;
     state = advance(state, token) as State;
     const isBranch = /^(?:then|else|elseif)$/.test(token.kind) && (expected === "choice" || expected === "otherwise");
     // `if c then a else b` is `((c) and (a) or (b))`, and its marked nodes tell the analysis the difference.
     if (token.kind === "if?" && state.below?.part.name === "choice") {
-      choices.push({ after: state.below.below, open: 2 });
+      open.push({ after: state.below.below, closers: [")", ")"] });
       add("(");
       add("(", CHOICE);
     } else if (isBranch) {
@@ -58,8 +59,21 @@ export function expandExpressions(source: readonly Token[]): Token[] {
       add("(");
       if (token.kind !== "elseif") return;
       add("(", CHOICE);
-      (choices.at(-1) as Choice).open++;
-    } else if (token.kind === "if?") tokens.push({ ...token, kind: "if" });
+      (open.at(-1) as Open).closers.push(")");
+    } else if (token.kind === "then?") {
+      // `c ? a : b` is `c or _(a)(b)`, since `or` takes all before it. The rewriter makes a choice of that.
+      add("or", TERNARY);
+      add("name");
+      add("(");
+    } else if (token.kind === "else?") {
+      close();
+      add("(");
+      open.push({ after: state.below, closers: [")"] });
+    } else if (state.part.name === "result") {
+      tokens.push(token, madeUp("return", [token.end, token.end], token));
+      open.push({ after: state.below, closers: ["end"] });
+    } else if (token.kind === "~=?") tokens.push({ ...token, kind: expected === "afterTarget" ? "op=" : "~=" });
+    else if (token.kind.endsWith("?")) tokens.push({ ...token, kind: token.kind.slice(0, -1) });
     else if (/^(?:`\{|\}[{`])$/.test(token.kind)) tokens.push(...textPiece(token));
     else tokens.push(token);
   });

@@ -20,6 +20,12 @@ type Feature =
   | "const"
   | "ifValue"
   | "digitSeparators"
+  | "??"
+  | "~>>"
+  /** `c ? a : b`. */
+  | "ternary"
+  /** `x -> x + 1` and `|a, b| -> do ... end`. */
+  | "shortFunction"
   /** `local x, y in point`. */
   | "inUnpacking"
   /** `{ .red, .green }`. */
@@ -58,6 +64,23 @@ export const DIALECTS: Readonly<Partial<Record<Runtime, Dialect>>> = {
     "types",
     "const",
     "ifValue",
+    "digitSeparators",
+  ),
+  luajit3: dialect(
+    "LuaJIT",
+    "luajit",
+    ...compound("+ - * / % .. << >> ~>> & | ~"),
+    "!",
+    "!=",
+    "&&",
+    "||",
+    "?.",
+    "??",
+    "~>>",
+    "ternary",
+    "shortFunction",
+    "continue",
+    "const",
     "digitSeparators",
   ),
   gmod: dialect("Garry's Mod", "luajit", "!", "!=", "&&", "||", "//", "/**/", "continue"),

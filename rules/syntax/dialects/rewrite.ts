@@ -3,7 +3,7 @@ import { MAX_NESTING } from "../limits";
 import { blockNode, flatNode, indexNode, literalNode, nameNode } from "../nodes";
 import { type Token, tokenAt, UNKNOWN_NAME } from "../tokens";
 import { isLoop } from "../walk";
-import { CHOICE } from "./expand";
+import { CHOICE, TERNARY } from "./expand";
 import { operatorOf } from "./respell";
 
 /** A second reading of an expression. What would run or be made a second time is an unknown name instead. */
@@ -38,6 +38,20 @@ function unpacking({ targets, values }: Ast.LocalNode | Ast.AssignNode): void {
   });
 }
 
+/** `c or _(a)(b)` becomes the choice `c and a or b`. */
+function ternary(node: Ast.LogicalNode): void {
+  const { callee, args } = node.right as Ast.CallNode;
+  const taken = (callee as Ast.CallNode).args[0] as Ast.Expression;
+  const parts = {
+    operator: "and",
+    left: node.left,
+    right: taken,
+    range: [node.range[0], callee.range[1]],
+    isChoice: true,
+  };
+  Object.assign(node, { left: Object.assign(flatNode("Logical"), parts), right: args[0], isChoice: true });
+}
+
 /** Hears of each node that luaparse makes, with the indexes of its first and last tokens. */
 export type Rewriter = (node: Ast.Node, first: number, last: number) => void;
 
@@ -70,6 +84,7 @@ export function rewriterOf(tokens: readonly Token[]): Rewriter {
       if (sign?.kind === "op=") compound(node as Ast.AssignNode, sign);
       else if (sign?.text === "in") unpacking(node);
     } else if (node.type === "Logical" && tokenAt(tokens, first).text === CHOICE) node.isChoice = true;
+    else if (node.type === "Logical" && tokenAfter(node.left).text === TERNARY) ternary(node);
     else if (node.type === "Index" && tokenAfter(node.base).text[0] === "?") node.isSafe = true;
     else if (node.type === "Break" && tokenAt(tokens, first).text === "continue") continues.push(node);
     else if (isLoop(node)) endPass(node);

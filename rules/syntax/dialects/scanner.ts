@@ -6,6 +6,7 @@ import type { Dialect } from "./features";
 const TEXT_PIECE = /(?:[^`{\\\r\n]+|\\(?:u\{[\da-fA-F]*\}|z\s*|\r\n|[\s\S])){0,9999}/y;
 const BACKTICKS = /`[^`\r\n]*`/y;
 const SHIFT_ASSIGNMENT = /(?:<<|>>)=/y;
+const SIGNED_SHIFT = /~>>=?/y;
 const PICO_SYMBOL = /(?:>>>|<<>|>><|\^\^|\\)=?/y;
 const PICO_NUMERAL =
   /0x(?=\.?[\da-f])[\da-f]*(?:\.(?!\.)[\da-f]*)?|0b[01]*(?:\.(?!\.)[01]*)?|(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:e[+-]?\d+)?/iy;
@@ -78,7 +79,12 @@ export function scannerOf({ features }: Dialect, text: string): Scanner {
         return comment(start);
       case "#":
         return features.has("cartridge") ? matched(INCLUDE, start, "#include") : undefined;
+      case "-":
+        return text[start + 1] === ">" && features.has("shortFunction") ? ["->", start + 2] : undefined;
+      case "~":
+        return features.has("~>>") ? matched(SIGNED_SHIFT, start) : undefined;
       case "?":
+        if (text[start + 1] === "?" && features.has("??")) return ["??", start + 2];
         return features.has("?.") ? undefined : ["?", start + 1];
       case "<":
       case ">":

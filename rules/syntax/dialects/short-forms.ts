@@ -38,6 +38,8 @@ export function expandShortForms(source: readonly Token[]): Token[] {
       open.push(")");
       return;
     }
+    // An `if` whose `then` is missing must not take the `do` of a later loop.
+    if (open.at(-1) === "condition" && (token.kind === "for" || token.kind === "while")) open.pop();
     const endsCondition = open.at(-1) === "condition" && (token.kind === "do" || token.kind === "then");
     tokens.push(endsCondition ? { ...token, kind: "then" } : token);
     if (endsCondition || CLOSERS.has(token.kind)) open.pop();

@@ -4,7 +4,8 @@ export const BINARY_OPERATORS = "+ - * / // % ^ .. == ~= < <= > >= and or & | ~ 
 
 /**
  * Lua 5.3, in a form where the next token picks the choice. It builds no tree: it tells where a text goes wrong and
- * what is open there. Only a dialect has the tokens `if?`, `op=` and the pieces of an interpolated string. An empty choice makes a rule optional, and the first choice is the shortest way to finish it.
+ * what is open there. Only a dialect has `op=`, the pieces of an interpolated string, and the tokens that end
+ * in `?`. An empty choice makes a rule optional, and the first choice is the shortest way to finish it.
  */
 const RULES: Readonly<Record<string, readonly string[]>> = {
   block: ["statement block", "return optionalValues afterReturn", ""],
@@ -35,7 +36,7 @@ const RULES: Readonly<Record<string, readonly string[]>> = {
   moreParameters: [", parameter", ""],
   declaration: ["name names initialValues", "function name ( parameters ) block end"],
   initialValues: ["= values", ""],
-  afterTarget: ["call afterCall", "index afterTarget", "= values", ", target", "op= value"],
+  afterTarget: ["call afterCall", "index afterTarget", "= values", ", target", "op= value", "~=? value"],
   afterCall: ["call afterCall", "index afterTarget", ""],
   afterGroup: ["call afterCall", "index afterTarget"],
   target: ["name afterLaterTarget", "( value ) toIndex"],
@@ -55,16 +56,19 @@ const RULES: Readonly<Record<string, readonly string[]>> = {
     "{ fields } operation",
     "function ( parameters ) block end operation",
     "if? value choice",
+    "function? ( parameters ) result",
     "`{ value pieces operation",
   ],
+  result: ["value"],
+  ternary: ["then? value else? value"],
   choice: ["then value otherwise"],
   otherwise: ["else value", "elseif value choice"],
   pieces: ["}`", "}{ value pieces"],
   literal: ["number", "string", "nil", "true", "false", "..."],
   unary: ["-", "not", "#", "~"],
-  binary: BINARY_OPERATORS,
-  suffixes: ["index suffixes", "call suffixes", "binary value", ""],
-  operation: ["binary value", ""],
+  binary: [...BINARY_OPERATORS, "~=?"],
+  suffixes: ["index suffixes", "call suffixes", "binary value", "ternary", ""],
+  operation: ["binary value", "ternary", ""],
   fields: ["name afterKey moreFields", "[ value ] = value moreFields", "value moreFields", ""],
   afterKey: ["= value", "suffixes", ""],
   moreFields: [", fields", "; fields", ""],
