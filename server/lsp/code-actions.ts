@@ -73,7 +73,7 @@ export class CodeActions {
       for (const fix of finding.fixes)
         fixes.push({ ...this.editing(fix.title, fix.edits), ...about, isPreferred: fix === preferred });
       for (const scope of isSyntaxError(finding) ? [] : (["line", "file"] as const)) {
-        const edit = disableEdit(outcome.text, finding, scope, outcome.host?.language, outcome.file?.parsed.dialect);
+        const edit = disableEdit(outcome.text, finding, scope, outcome.host?.language, outcome.syntax?.dialect);
         // In another language's file the comment is one script's, and covers no other.
         const title = `Disable ${finding.rule} for this ${scope === "file" && outcome.host ? "script" : scope}`;
         if (edit) others.set(`${title} ${edit.range}`, { ...this.editing(title, [edit]), ...about });

@@ -87,7 +87,7 @@ export class Commands {
   private async edit(uri: unknown, editsOf: (document: OpenDocument) => readonly Edit[]): Promise<boolean> {
     if (typeof uri !== "string") refuse("The command needs the URI of an open document.");
     if (!this.capabilities.applyEdit) fail("This command needs a client that takes workspace/applyEdit.");
-    const document = await this.checker.current(pathOf(uri));
+    const document = await this.checker.withTree(pathOf(uri));
     return document !== undefined && sendEdits(this.connection, this.capabilities, document, editsOf(document));
   }
 

@@ -77,16 +77,24 @@ export class OpenDocument {
     this.lastWhole = undefined;
   }
 
+  /** Whether it is Lua that was checked, and the tree is not at hand. */
+  get lacksTree(): boolean {
+    return this.outcome.kind === "checked" && this.outcome.syntax !== undefined && !this.outcome.file;
+  }
+
+  dropTree(): void {
+    if (this.outcome.kind === "checked") this.outcome = { ...this.outcome, file: undefined };
+  }
+
   check(lint: (typing: Typing) => Outcome): void {
     const outcome = lint({ editedAt: this.editedAt });
     const checked = outcome.kind === "checked" ? outcome : undefined;
-    const { problems = [], damaged = [] } = checked?.file?.parsed ?? {};
+    const { isBroken = false, isDamaged = false } = checked?.syntax ?? {};
     this.outcome = outcome;
-    this.unfinished = problems.length > 0 && this.editedAt !== undefined && (this.unfinished || !this.broken);
-    this.broken = problems.length > 0;
+    this.unfinished = isBroken && this.editedAt !== undefined && (this.unfinished || !this.broken);
+    this.broken = isBroken;
     this.findings = checked?.findings ?? [];
-    if (!checked || damaged.length === 0)
-      this.lastWhole = checked && { text: checked.text, findings: checked.findings };
+    if (!checked || !isDamaged) this.lastWhole = checked && { text: checked.text, findings: checked.findings };
     else if (this.lastWhole) this.findings = steadyFindings(this.lastWhole, checked);
   }
 }

@@ -9,6 +9,8 @@ import {
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Finding, Place, Severity, Span } from "../../rules";
 import type { Configuration, Outcome, Workspace } from "../project";
+import { LARGE_LENGTH } from "../project/large-files";
+import { gravest, severityRank } from "../project/outcome";
 import type { ShownFinding } from "./accepted";
 import type { Capabilities } from "./capabilities";
 import type { OpenDocument } from "./documents";
@@ -21,6 +23,9 @@ const SEVERITIES: Readonly<Record<Severity, DiagnosticSeverity>> = {
   info: DiagnosticSeverity.Information,
 };
 
+/** More than this helps nobody, and slows the editor down. */
+const MAX_DIAGNOSTICS = 500;
+
 export function toRange(source: TextDocument, [start, end]: Span): Range {
   return { start: source.positionAt(start), end: source.positionAt(end) };
 }
@@ -30,6 +35,8 @@ export class Publisher {
   /** The files that show diagnostics now, each with the URI that they were sent under. */
   private readonly showing = new Map<string, string>();
   private readonly statuses = new Map<string, string>();
+  /** The large closed file that a finding last pointed into. Finding its lines again would slow each key. */
+  private quoted: TextDocument | undefined;
   private configurations = new Map<string, Configuration>();
 
   constructor(
@@ -43,7 +50,7 @@ export class Publisher {
   locator(home: TextDocument): (place: Place) => Location {
     const others = new Map<string, TextDocument>();
     return ({ file, range }) => {
-      const source = file === undefined ? home : (others.get(file) ?? this.sourceOf(file));
+      const source = file === undefined ? home : (others.get(file) ?? this.quotedSource(file));
       if (file !== undefined) others.set(file, source);
       return { uri: source.uri, range: toRange(source, range) };
     };
@@ -116,15 +123,38 @@ export class Publisher {
     }
   }
 
-  private diagnosticsOf(source: TextDocument, outcome: Outcome, findings: readonly Finding[]): Diagnostic[] {
-    if (outcome.kind !== "refused") return this.diagnostics(source, findings);
+  private diagnosticsOf(source: TextDocument, outcome: Outcome, findings: readonly ShownFinding[]): Diagnostic[] {
+    if (outcome.kind === "ignored") return [];
+    if (outcome.kind === "checked") return this.capped(source, findings, outcome.omitted ?? 0);
     const message = `This file was not checked: ${outcome.reason}.`;
     return [{ range: toRange(source, [0, 0]), severity: DiagnosticSeverity.Warning, source: "lualint", message }];
   }
 
-  private sourceOf(path: string, text?: string): TextDocument {
+  private capped(source: TextDocument, findings: readonly ShownFinding[], omitted: number): Diagnostic[] {
+    const shown = gravest(findings, MAX_DIAGNOSTICS, (each) =>
+      each.isAccepted ? Number.MAX_SAFE_INTEGER : severityRank(each),
+    );
+    const diagnostics = this.diagnostics(source, shown);
+    const rest = findings.length - shown.length + omitted;
+    if (rest === 0) return diagnostics;
+    const more = rest === 1 ? "1 more finding in this file is" : `${rest} more findings in this file are`;
+    const message = `${more} not shown. The lualint command lists them all.`;
+    const { range = toRange(source, [0, 0]) } = diagnostics.at(-1) ?? {};
+    return [...diagnostics, { range, severity: DiagnosticSeverity.Information, source: "lualint", message }];
+  }
+
+  private quotedSource(path: string): TextDocument {
     const open = this.documents.get(path)?.source;
-    return open ?? TextDocument.create(fileUri(path), "", 0, text ?? this.workspace.textOf(path) ?? "");
+    if (open) return open;
+    const text = this.workspace.textOf(path) ?? "";
+    if (text.length < LARGE_LENGTH) return this.sourceOf(path, text);
+    if (this.quoted?.uri !== fileUri(path) || this.quoted.getText() !== text) this.quoted = this.sourceOf(path, text);
+    return this.quoted;
+  }
+
+  private sourceOf(path: string, text: string): TextDocument {
+    const open = this.documents.get(path)?.source;
+    return open ?? TextDocument.create(fileUri(path), "", 0, text);
   }
 
   private send(path: string, uri: string, diagnostics: Diagnostic[], version?: number): void {

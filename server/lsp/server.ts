@@ -12,6 +12,7 @@ import { version } from "../../package.json";
 import { findRule, ruleMarkdown } from "../../rules/reference";
 import { WATCHED_GLOBS, Workspace } from "../project";
 import { defaultCacheFolder } from "../project/cache/store";
+import { WORKER_SCRIPT } from "../project/threads";
 import type { Capabilities } from "./capabilities";
 import { Checker } from "./checker";
 import { CodeActions, FIX_ALL } from "./code-actions";
@@ -47,7 +48,6 @@ export class Server {
   private readonly publisher: Publisher;
   private readonly checker: Checker;
   private readonly watcher: Watcher;
-  private clientWatches: boolean;
   private lastError = "";
 
   constructor(
@@ -61,6 +61,8 @@ export class Server {
     const workspace = new Workspace({
       folders: settings.folders,
       background: true,
+      workerScript: WORKER_SCRIPT,
+      onFolder: (folder) => this.watcher.add(folder),
       cacheFolder: defaultCacheFolder(),
       defaults: (path) => ({ runtime: settings.of(path).runtime, levels: settings.of(path).rules }),
       onError: (path, error, rule) =>
@@ -68,18 +70,15 @@ export class Server {
     });
     this.settings = settings;
     this.workspace = workspace;
-    this.clientWatches = capabilities.watching;
     this.publisher = new Publisher(connection, capabilities, workspace, documents);
-    this.watcher = new Watcher(
-      (paths) => this.guard("A change on disk was missed", () => this.checker.changedOnDisk(paths)),
-      (path) => workspace.settings.isBaseline(path),
+    this.watcher = new Watcher(workspace, settings, capabilities.watching, (paths) =>
+      this.guard("A change on disk was missed", () => this.checker.changedOnDisk(paths)),
     );
     this.checker = new Checker({
       workspace,
       documents,
       settings,
       publisher: this.publisher,
-      onRead: () => this.watcher.update(workspace.foldersRead(), settings.folders, this.clientWatches),
       onIndexed: (milliseconds) => connection.console.info(`Indexed the project in ${Math.round(milliseconds)} ms.`),
       onError: (error) => this.logError("A check failed", error),
     });
@@ -112,9 +111,9 @@ export class Server {
     if (capabilities.watching) {
       // The last pattern is for folders, of which a client reports only the outermost.
       const watchers = [...WATCHED_GLOBS, "**/*"].map((globPattern) => ({ globPattern }));
-      connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(() => {
-        this.clientWatches = false;
-      });
+      connection.client
+        .register(DidChangeWatchedFilesNotification.type, { watchers })
+        .catch(() => this.watcher.takeOver());
     }
     if (capabilities.folders) {
       connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
@@ -122,6 +121,7 @@ export class Server {
           added.map(({ uri }) => uri),
           removed.map(({ uri }) => uri),
         );
+        this.watcher.update();
         reload();
       });
     }
@@ -168,8 +168,9 @@ export class Server {
       return this.guard(`No code actions for ${document.path}`, () => actions.answer(params)) ?? [];
     });
     connection.onHover(async ({ textDocument, position }) => {
-      const document = await checker.current(pathOf(textDocument.uri));
-      if (!document || !settings.of(document.path).hover) return null;
+      const path = pathOf(textDocument.uri);
+      const document = settings.of(path).hover ? await checker.withTree(path) : undefined;
+      if (!document) return null;
       const description = this.guard(`No hover for ${document.path}`, () => describe(document, position));
       return description
         ? renderHover(description, document.source, publisher.locator(document.source), capabilities.markdown)

@@ -2,10 +2,12 @@ import { RULES, RUNTIMES, type Runtime, type Severity } from "../../rules";
 
 const LEVELS = ["off", "info", "warning", "error"] as const;
 const BASELINE_FINDINGS = ["hint", "hide", "show"] as const;
+const SCOPES = ["openFiles", "workspace"] as const;
 
 /** The editor's `lualint` section. */
 export interface Settings {
   readonly enable: boolean;
+  readonly scope: (typeof SCOPES)[number];
   readonly runtime: Runtime;
   readonly rules: Readonly<Record<string, Severity | "off">>;
   readonly baselineFindings: (typeof BASELINE_FINDINGS)[number];
@@ -16,6 +18,7 @@ export interface Settings {
 
 export const DEFAULT_SETTINGS: Settings = {
   enable: true,
+  scope: "openFiles",
   runtime: "auto",
   rules: {},
   baselineFindings: "hint",
@@ -48,6 +51,7 @@ export function readSettings(section: unknown, complain: (message: string) => vo
   }
   return {
     enable: flag("enable"),
+    scope: choose("scope", values.get("scope"), SCOPES) ?? "openFiles",
     runtime: choose("runtime", values.get("runtime"), RUNTIMES) ?? "auto",
     rules,
     baselineFindings: choose("baselineFindings", values.get("baselineFindings"), BASELINE_FINDINGS) ?? "hint",

@@ -3,6 +3,7 @@ import { digestOf } from "./cache/digest";
 import { restoreSummary, type StoredSummary, storedKeys, storeSummary } from "./cache/stored-summary";
 import { cached, type Disk } from "./disk";
 import { causeOf, Refusal } from "./errors";
+import type { LargeFiles } from "./large-files";
 import { Lines } from "./lines";
 import type { FileSettings } from "./settings";
 
@@ -16,6 +17,8 @@ export interface Analysed {
   readonly runtimeReason: string;
 }
 
+export type Surroundings = Required<Pick<LintOptions, "whyScript" | "nearbyHosts">>;
+
 /** Analyses files, and remembers the plain data that other files need of them. It keeps no tree. */
 export class Analyser {
   /** Offered each file that was analysed only for its summary, which saves a second parse if it is checked now. */
@@ -25,6 +28,7 @@ export class Analyser {
   private readonly summaries = new Map<string, Summary | undefined>();
   private readonly troubles = new Map<string, string | undefined>();
   private readonly digests = new Map<string, string>();
+  private readonly asked = new Map<string, Map<keyof Surroundings, { ask: () => unknown; answer: string }>>();
   /** The files on which lualint itself failed. */
   private readonly faulty = new Set<string>();
   /** From the cache. Each holds only while its file's digest is the same. */
@@ -35,12 +39,34 @@ export class Analyser {
     private readonly settingsOf: (path: string) => FileSettings,
     private readonly onError: ErrorHandler,
     private readonly whyScript: (path: string) => string | undefined,
+    private readonly large?: LargeFiles,
   ) {}
 
   /** With the runtime left to detection. */
   optionsOf(path: string, { globals, hosts, levels, tableFunctions } = this.settingsOf(path)): LintOptions {
     const onRuleError = (rule: string, error: unknown): void => this.onError(path, error, rule);
     return { path, runtime: "auto", globals, hosts, levels, tableFunctions, onRuleError };
+  }
+
+  /** What an analysis may ask about the files around its own. The answers are kept for `isMisplaced`. */
+  surroundingsOf(path: string): Surroundings {
+    const asked = cached(this.asked, path, () => new Map());
+    const noting =
+      <Answer>(name: keyof Surroundings, ask: () => Answer) =>
+      (): Answer => {
+        const answer = ask();
+        if (!asked.has(name)) asked.set(name, { ask, answer: JSON.stringify(answer) });
+        return answer;
+      };
+    return {
+      whyScript: noting("whyScript", () => this.whyScript(path)),
+      nearbyHosts: noting("nearbyHosts", () => this.settingsOf(path).nearbyHosts()),
+    };
+  }
+
+  /** Whether a file's surroundings now say something else than they did for its analysis. */
+  isMisplaced(path: string): boolean {
+    return [...(this.asked.get(path)?.values() ?? [])].some(({ ask, answer }) => JSON.stringify(ask()) !== answer);
   }
 
   /** Throws `LimitError` for a text past a limit. Remembers nothing. */
@@ -50,12 +76,11 @@ export class Analyser {
     const file = analyse(text, {
       ...this.optionsOf(path, settings),
       ...typing,
-      whyScript: () => this.whyScript(path),
+      ...this.surroundingsOf(path),
       runtime: choice?.runtime ?? "auto",
       isProjectRuntime: choice?.isProjectRuntime,
       isBorrowedRuntime: choice?.isBorrowed,
       symbols: settings.symbols,
-      nearbyHosts: settings.nearbyHosts,
     });
     return {
       text,
@@ -71,7 +96,10 @@ export class Analyser {
     const line = problem && new Lines(analysed.text).range(problem.range).start.line;
     this.troubles.set(path, problem && `it has a syntax error on line ${line}`);
     this.texts.set(path, analysed.text);
-    if (!this.summaries.get(path)) this.summaries.set(path, analysed.file.summary);
+    if (!this.summaries.get(path)) {
+      this.summaries.set(path, analysed.file.summary);
+      this.large?.learn(path, { summary: analysed.file.summary });
+    }
     return analysed;
   }
 
@@ -82,6 +110,7 @@ export class Analyser {
   /** Nothing for a file that cannot be analysed. It stays the same object until the file changes. */
   summary(path: string): Summary | undefined {
     if (this.summaries.has(path)) return this.summaries.get(path);
+    if (this.isAwaited(path)) return this.large?.standIn(path);
     const recalled = this.recall(path);
     this.summaries.set(path, recalled && restoreSummary(recalled));
     if (recalled) return this.summaries.get(path);
@@ -104,6 +133,7 @@ export class Analyser {
 
   /** Of all that a file's summary depends on. */
   digestOf(path: string): string {
+    if (this.isAwaited(path)) return "awaited";
     return cached(this.digests, path, () => {
       const text = this.textOf(path);
       if (text === undefined) return "";
@@ -118,6 +148,7 @@ export class Analyser {
 
   /** A file's summary as the cache keeps it. */
   stored(path: string): StoredSummary {
+    if (this.isAwaited(path)) return this.offered.get(path) ?? storeSummary("none", undefined, false);
     const recalled = this.recall(path);
     if (recalled) return recalled;
     const summary = this.summary(path);
@@ -129,6 +160,28 @@ export class Analyser {
     return stored;
   }
 
+  /** Whether a file's summary is for another thread to make. */
+  isAwaited(path: string): boolean {
+    return this.large !== undefined && !this.summaries.has(path) && this.large.has(path);
+  }
+
+  /** What may save that thread the parse. */
+  candidateFor(path: string): StoredSummary | undefined {
+    return this.large?.latest.get(path)?.stored ?? this.offered.get(path);
+  }
+
+  /** Takes what that thread has made. A summary that has not changed stays the same object. */
+  receive(path: string, stored: StoredSummary, trouble: string | undefined): void {
+    const latest = this.large?.latest.get(path);
+    const isSame = stored.digest !== "none" && stored.digest === latest?.stored?.digest;
+    const summary = isSame ? latest.summary : restoreSummary(stored);
+    this.large?.learn(path, { summary, stored });
+    this.summaries.set(path, summary);
+    this.troubles.set(path, trouble);
+    if (stored.digest !== "none") this.digests.set(path, stored.digest);
+    this.offer(path, stored);
+  }
+
   private recall(path: string): StoredSummary | undefined {
     const stored = this.offered.get(path);
     return stored && stored.digest === this.digestOf(path) ? stored : undefined;
@@ -136,6 +189,7 @@ export class Analyser {
 
   /** Why a file cannot be read in full, as a phrase for users. */
   troubleOf(path: string): string | undefined {
+    if (this.isAwaited(path)) return undefined;
     return cached(this.troubles, path, () => {
       if (this.recall(path)?.isWhole) return undefined;
       try {
@@ -161,8 +215,10 @@ export class Analyser {
     this.texts.delete(path);
     this.troubles.delete(path);
     this.digests.delete(path);
+    this.asked.delete(path);
     this.faulty.delete(path);
     this.summaries.delete(path);
+    this.large?.forget(path);
   }
 
   paths(): string[] {

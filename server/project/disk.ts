@@ -8,7 +8,7 @@ const MAX_FILE_BYTES = 64 * 2 ** 20;
 
 export type EntryKind = "file" | "folder" | "link" | "other";
 
-interface Listing {
+export interface Listing {
   readonly entries: ReadonlyMap<string, EntryKind>;
   /** Why the folder could not be read. */
   readonly error?: unknown;
@@ -107,10 +107,6 @@ export class Disk {
     return cached(this.listings, folder, () => list(folder));
   }
 
-  foldersRead(): Iterable<string> {
-    return this.listings.keys();
-  }
-
   has(folder: string, name: string): boolean {
     return this.list(folder).entries.has(name);
   }
@@ -127,9 +123,13 @@ export class Disk {
     return kind === "folder" ? undefined : path;
   }
 
+  unsaved(path: string): string | undefined {
+    return this.overlays.get(path);
+  }
+
   /** Throws a `Refusal` that names the cause. */
   read(path: string): string {
-    return this.overlays.get(path) ?? decode(readBytes(path)).text;
+    return this.unsaved(path) ?? decode(readBytes(path)).text;
   }
 
   tryRead(path: string): string | undefined {

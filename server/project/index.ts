@@ -7,7 +7,8 @@ export { CONFIGURATION_NAME, type Configuration, type Preferences } from "./conf
 export { isWithin } from "./disk";
 export { isGitState } from "./git-repository";
 export { Lines } from "./lines";
-export { type Checked, type Document, type Outcome, Workspace } from "./workspace";
+export type { Checked, Outcome } from "./outcome";
+export { type Document, Workspace } from "./workspace";
 
 /** The files whose changes `Workspace.changedOnDisk` needs to hear of. Folders count too. */
 export const WATCHED_GLOBS: readonly string[] = [

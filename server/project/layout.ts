@@ -30,12 +30,17 @@ function isMarker(name: string): boolean {
 }
 
 function isReadWhole(name: string): boolean {
-  return isMarker(name) || name === ".gitignore" || placesModules(name);
+  return isMarker(name) || onlyIgnores(name) || placesModules(name);
 }
 
 /** Whether a change to a file of this name can change settings, roots or what is ignored. */
 export function shapesLayout(name: string): boolean {
   return isReadWhole(name) || mayBeManifest(name);
+}
+
+/** Such a file changes which files there are, and the settings of none. */
+export function onlyIgnores(name: string): boolean {
+  return name === ".gitignore";
 }
 
 /** What the layout takes from a file. A manifest can be Lua that someone is typing in, and only its host counts. */

@@ -19,6 +19,7 @@ import { causeOf, Refusal } from "./errors";
 import { type Fixed, fixText } from "./fix";
 import type { Exchange } from "./freshness";
 import { Answers } from "./freshness";
+import { LARGE_LENGTH, type LargeFiles } from "./large-files";
 import { Layout, type Root } from "./layout";
 import { Modules } from "./modules";
 import { Project } from "./project";
@@ -54,6 +55,15 @@ export function factsAskedBy(report: Report): Set<string> {
   return asked;
 }
 
+/** Until the project is indexed, only those that stand whichever way its facts turn out. */
+export function standingFindings(report: Report, holds: Holds, isIndexed: boolean): Finding[] {
+  const findings = conclude(report, holds);
+  if (isIndexed) return findings;
+  const key = ({ rule, range }: Finding): string => `${rule} ${range}`;
+  const certain = new Set(conclude(report, () => true).map(key));
+  return findings.filter((finding) => certain.has(key(finding)));
+}
+
 /** Links files to their projects and checks them. The command and the editor both lint through this. */
 export class Linter {
   readonly analyser: Analyser;
@@ -68,6 +78,7 @@ export class Linter {
   constructor(
     readonly disk: Disk,
     private readonly options: LinterOptions,
+    private readonly large?: LargeFiles,
   ) {
     this.store = options.cacheFolder === undefined ? undefined : new Store(options.cacheFolder);
     this.layout = new Layout(disk, options.folders, options);
@@ -77,12 +88,19 @@ export class Linter {
       (path) => this.layout.settings.of(path),
       options.onError,
       (path) => this.whyScript(path),
+      large,
     );
   }
 
   private whyScript(path: string): string | undefined {
-    this.scriptContext ??= new ScriptContext(this.disk, this.layout, (file) => this.analyser.textOf(file));
+    this.scriptContext ??= new ScriptContext(this.disk, this.layout, (file) => this.smallTextOf(file));
     return this.scriptContext.whyScript(path);
+  }
+
+  /** A large file is no script, and is not worth a search on each key in a file beside it. */
+  private smallTextOf(path: string): string | undefined {
+    const text = this.large?.has(path) ? undefined : this.analyser.textOf(path);
+    return text !== undefined && text.length < LARGE_LENGTH ? text : undefined;
   }
 
   private newModules(): Modules {
@@ -102,6 +120,11 @@ export class Linter {
   forget(path: string): void {
     this.analyser.forget(path);
     this.modules.forget(path);
+    this.indexAgain(path);
+  }
+
+  /** After a file's summary has changed. */
+  indexAgain(path: string): void {
     this.scriptContext?.forget(path);
     for (const project of this.projects.values()) project.changed(path);
     for (const cache of this.caches.values()) cache.reset();
@@ -121,8 +144,13 @@ export class Linter {
 
   /** The files to check in a folder: Lua, and other languages that may hold Redis scripts. */
   search(folder: string): Found {
+    return finish(this.searching(folder));
+  }
+
+  /** The same, with a pause after each folder. */
+  *searching(folder: string): Generator<void, Found> {
     const wants = (name: string): boolean => isLuaFile(name) || hostLanguageOf(name) !== undefined;
-    const { files, obstacles, skipped, complete } = finish(this.layout.search(folder, { wants }));
+    const { files, obstacles, skipped, complete } = yield* this.layout.search(folder, { wants });
     const { settings } = this.layout;
     return {
       files: files.filter((path) => !settings.ignores(path)),
@@ -181,18 +209,13 @@ export class Linter {
   }
 
   /** Right once the file's project is indexed. */
-  holdsFor({ path, summary }: Draft): Holds {
+  holdsFor({ path, summary }: Pick<Draft, "path" | "summary">): Holds {
     return (fact) => summary.index.has(fact) || this.projectOf(path)?.holds(fact, path) === true;
   }
 
   /** The findings of one file on its own. */
   findingsOf(draft: Draft): Finding[] {
-    const findings = conclude(draft.report, this.holdsFor(draft));
-    if (this.isReady(draft.path)) return findings;
-    // Only what stands whichever way the facts turn out.
-    const key = ({ rule, range }: Finding): string => `${rule} ${range}`;
-    const certain = new Set(conclude(draft.report, () => true).map(key));
-    return findings.filter((finding) => certain.has(key(finding)));
+    return standingFindings(draft.report, this.holdsFor(draft), this.isReady(draft.path));
   }
 
   /** Lints a text in place of a file's own, and remembers nothing of it. */

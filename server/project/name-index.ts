@@ -4,8 +4,11 @@ export class NameIndex {
   readonly pending = new Set<string>();
   private readonly namesByFile = new Map<string, readonly string[]>();
   private readonly filesByName = new Map<string, Set<string>>();
-  /** Kept only once somebody has asked. */
-  private changed: Set<string> | undefined;
+  /** The names that a pending file had. */
+  private readonly expired = new Map<string, readonly string[]>();
+  /** The version in which each name last gained or lost a file. Kept only once somebody has asked for a version. */
+  private changedAt: Map<string, number> | undefined;
+  private versions = 0;
   private readonly sorted = new Map<string, readonly string[]>();
 
   /** No name may stand twice. */
@@ -16,21 +19,28 @@ export class NameIndex {
       const files = this.filesByName.get(name);
       if (files) files.add(path);
       else this.filesByName.set(name, new Set([path]));
-      this.changed?.add(name);
       this.sorted.delete(name);
     }
+    if (this.changedAt) {
+      const lost = new Set(this.expired.get(path));
+      const gained = names.filter((name) => !lost.delete(name));
+      if (gained.length + lost.size > 0) this.versions++;
+      for (const name of [...gained, ...lost]) this.changedAt.set(name, this.versions);
+    }
+    this.expired.delete(path);
   }
 
   /** Takes a file's names out until they are added again. */
   expire(path: string): void {
     if (this.pending.has(path)) return;
-    for (const name of this.namesByFile.get(path) ?? []) {
+    const names = this.namesByFile.get(path);
+    for (const name of names ?? []) {
       const files = this.filesByName.get(name);
       files?.delete(path);
-      this.changed?.add(name);
       if (files?.size === 0) this.filesByName.delete(name);
       this.sorted.delete(name);
     }
+    if (names) this.expired.set(path, names);
     this.namesByFile.delete(path);
     this.pending.add(path);
   }
@@ -41,11 +51,11 @@ export class NameIndex {
     this.namesByFile.delete(path);
   }
 
-  /** The names of the files that came, went or changed since the last call; undefined on the first. */
-  takeChanges(): ReadonlySet<string> | undefined {
-    const { changed } = this;
-    this.changed = new Set();
-    return changed;
+  /** Tells from now on whether a name has gained or lost a file. */
+  changesFromNow(): { has(name: string): boolean } {
+    this.changedAt ??= new Map();
+    const { changedAt, versions } = this;
+    return { has: (name) => this.versions > versions && (changedAt.get(name) ?? 0) > versions };
   }
 
   hasBesides(name: string, path: string): boolean {

@@ -51,10 +51,9 @@ export class Project {
     if (this.members?.has(path)) this.index.expire(path);
   }
 
-  /** The keys whose entries may have changed since the last call; undefined if any may. Only for a project that is indexed. */
-  takeChanges(): ReadonlySet<string> | undefined {
-    this.complete();
-    return this.index.takeChanges();
+  /** Tells from now on whether some file has gained or lost a key. */
+  changesFromNow(): { has(key: string): boolean } {
+    return this.index.changesFromNow();
   }
 
   /** Lists one folder or indexes one file. False when nothing was left to do. */

@@ -4,6 +4,8 @@ import type { Batch, Piece } from "./batch";
 import type { Preferences } from "./configuration";
 import { causeOf, type Fault } from "./errors";
 
+export const WORKER_SCRIPT = join(__dirname, "worker.js");
+
 export interface Assignment {
   readonly batch: Batch;
   readonly thread: number;
@@ -20,7 +22,7 @@ export function runWorker(assignment: Assignment, receive: (message: Message) =>
   return new Promise((resolve) => {
     let cause: string | undefined;
     try {
-      new Worker(join(__dirname, "worker.js"), { workerData: assignment })
+      new Worker(WORKER_SCRIPT, { workerData: assignment })
         .on("message", receive)
         .on("error", (error) => {
           cause = causeOf(error);

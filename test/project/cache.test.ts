@@ -3,6 +3,7 @@ import { expect, test, vi } from "vitest";
 import { Workspace } from "../../server/project";
 import { Analyser } from "../../server/project/analyser";
 import { Run } from "../../server/project/run";
+import { finish } from "../../server/project/walk";
 import { layOut, put } from "../cli/command";
 import { changeProject, PROJECTS } from "../support/histories";
 import { pick, seededRandom } from "../syntax/damage";
@@ -83,7 +84,7 @@ test("the editor starts from the command's summaries, and from its own", async (
       });
       workspace.lint(join(folder, "count.lua"));
       while (workspace.index(5));
-      workspace.saveCache();
+      finish(workspace.saveCache());
       expect(workspace.lint(join(folder, "count.lua"))).toMatchObject({ findings: [{ rule: "length-of-map" }] });
     };
     await (isFirstTheCommand ? check(folder, cacheFolder) : open());

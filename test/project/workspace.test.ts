@@ -1,5 +1,5 @@
 import { renameSync, rmSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { Workspace } from "../../server/project";
 import { BROKEN, EXTENDS_TABLE, layOut, put, type Tree, USES_EXTENSION } from "../cli/command";
@@ -12,18 +12,20 @@ function open(files: Tree) {
     onError: (_path, error) => expect.unreachable(String(error)),
   });
   const at = (name: string) => join(folder, name);
+  const linted = new Set<string>();
   return {
     folder,
     workspace,
     at,
     rules(name: string) {
+      linted.add(name);
       const outcome = workspace.lint(at(name));
       return outcome.kind === "checked" ? outcome.findings.map(({ rule }) => rule) : outcome.kind;
     },
     /** Once indexing has ended. */
     stale() {
       while (workspace.index(5));
-      return workspace.stale().map((path) => relative(folder, path));
+      return [...linted].filter((name) => workspace.isStale(at(name)));
     },
   };
 }
@@ -32,6 +34,7 @@ const COUNTS_COLOURS = 'print(#require("colours"))';
 
 test("a check never waits for the index, and withholds only what needs it", () => {
   const { rules, stale, workspace, at } = open({ "a.lua": BROKEN + USES_EXTENSION });
+  rules("a.lua");
   expect(workspace.lint(at("a.lua"))).toMatchObject({
     complete: false,
     findings: [{ rule: "colon-call-on-plain-table" }],

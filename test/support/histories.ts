@@ -1,8 +1,9 @@
-import { readdirSync, readFileSync, renameSync, rmSync } from "node:fs";
-import { basename, join } from "node:path";
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, symlinkSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
 import { put } from "../cli/command";
 import { pick, type Random } from "../syntax/damage";
 import { parseCases } from "./case-format";
+import { git } from "./git";
 import type { Files } from "./lua";
 
 const CASES = join(__dirname, "../cases");
@@ -24,10 +25,10 @@ const CONFIGURATIONS = [
   { hosts: ["luanti"] },
 ];
 
-function luaFilesIn(folder: string): string[] {
-  return readdirSync(folder, { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile() && entry.name.endsWith(".lua"))
-    .map((entry) => join(entry.parentPath, entry.name).slice(folder.length + 1))
+/** Through links too, where they lead to a file. */
+export function luaFilesIn(folder: string): string[] {
+  return readdirSync(folder, { recursive: true, encoding: "utf8" })
+    .filter((name) => name.endsWith(".lua") && existsSync(join(folder, name)))
     .sort();
 }
 
@@ -56,6 +57,44 @@ export function changeProject(folder: string, original: Files, random: Random): 
     "add another project, beside": () => put(folder, pick(PROJECTS, random)),
   };
   const kind = name === undefined ? "restore all, beside" : pick(Object.keys(changes), random);
+  changes[kind]?.();
+  return `${kind} ${name}`;
+}
+
+/** Makes one change of links, folders or branches in a git repository, and says which. Links may lead to `outside`. */
+export function rearrangeProject(folder: string, outside: string, random: Random): string {
+  const name = pick(luaFilesIn(folder), random);
+  if (name === undefined) return "nothing";
+  // A file at the top, or the folder there that holds it.
+  const top = join(folder, name.split("/")[0]);
+  const unused = (parent: string) => {
+    const place = join(parent, `place${readdirSync(outside).length}`, basename(top));
+    mkdirSync(join(outside, basename(dirname(place))));
+    mkdirSync(dirname(place), { recursive: true });
+    return place;
+  };
+  const linkTo = (parent: string) => {
+    const target = unused(parent);
+    cpSync(top, target, { recursive: true, dereference: true, filter: existsSync });
+    rmSync(top, { recursive: true });
+    symlinkSync(target, top);
+  };
+  const changes: Record<string, () => void> = {
+    "link from outside to": () => linkTo(outside),
+    "link from inside to": () => linkTo(folder),
+    "move away and make again": () => {
+      const away = unused(outside);
+      renameSync(top, away);
+      cpSync(away, top, { recursive: true, dereference: true, filter: existsSync });
+    },
+    "switch branches, beside": () => {
+      const branch = `branch${random(3)}`;
+      git(folder, "add", "--all");
+      git(folder, "commit", "--allow-empty", "--message", "work");
+      git(folder, "checkout", ...(git(folder, "branch", "--list", branch) ? [] : ["-b"]), branch);
+    },
+  };
+  const kind = pick([...Object.keys(changes), "switch branches, beside"], random);
   changes[kind]?.();
   return `${kind} ${name}`;
 }

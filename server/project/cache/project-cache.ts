@@ -1,12 +1,9 @@
-import { type Finding, outlineOf, type Summary } from "../../../rules";
-import type { Answers, Resolution } from "../freshness";
+import type { Finding } from "../../../rules";
+import { type Answers, isAlike, type Resolution, resolveAlike, type Sources, sourcesOf, stands } from "../freshness";
 import type { Linter } from "../linter";
 import type { Project } from "../project";
 import type { Store } from "./store";
 import { restoreSummary, type StoredSummary, storedKeys } from "./stored-summary";
-
-/** What a check looked at, besides its own file. */
-type Sources = readonly [keys: string[], files: string[], quotedFiles: string[]];
 
 interface StoredCheck {
   /** The levels of the rules, as JSON. */
@@ -28,18 +25,7 @@ interface StoredFile {
 export type Snapshot = ReadonlyMap<string, StoredFile>;
 
 /** How the project differs from its snapshot. */
-interface Changes {
-  /** The keys of the index that some file has gained or lost. */
-  readonly keys: Set<string>;
-  /** The files whose summaries have another outline. */
-  readonly files: Set<string>;
-  /** The files whose text or settings differ at all. */
-  readonly edited: Set<string>;
-}
-
-function isAlike(one: Summary | undefined, other: Summary | undefined): boolean {
-  return (one && outlineOf(one)) === (other && outlineOf(other));
-}
+type Changes = Readonly<Record<"keys" | "files" | "edited", Set<string>>>;
 
 /** The findings and summaries of one project's last run, and which of them still hold. */
 export class ProjectCache {
@@ -70,11 +56,7 @@ export class ProjectCache {
   hasCheck(path: string): boolean {
     const { summary, check } = this.snapshot.get(path) ?? {};
     if (!check || summary?.digest !== this.linter.analyser.digestOf(path)) return false;
-    const { modules } = this.linter;
-    return (
-      check.levels === this.levelsOf(path) &&
-      check.resolutions.every(([name, from, found]) => modules.resolve(name, from) === found)
-    );
+    return check.levels === this.levelsOf(path) && resolveAlike(check.resolutions, this.linter.modules);
   }
 
   /** For a file that `hasCheck`. Nothing if something that its check looked at has changed. */
@@ -85,12 +67,10 @@ export class ProjectCache {
 
   /** `answers` must come from the whole project. */
   record(path: string, findings: readonly Finding[], answers: Answers | undefined, facts: Iterable<string>): void {
-    const files = [...(answers?.seen ?? [])];
-    const quoted = new Set(findings.flatMap(({ related }) => related.flatMap(({ file }) => file ?? [])));
-    const sources: Sources = [[...(answers?.consulted ?? []), ...facts], files, [...quoted]];
+    const sources = sourcesOf(findings, answers, facts);
     const resolutions = answers?.resolutions() ?? [];
     this.checks.set(path, { levels: this.levelsOf(path), findings, resolutions, sources: JSON.stringify(sources) });
-    for (const file of [path, ...files]) this.seen.add(file);
+    for (const file of [path, ...sources[1]]) this.seen.add(file);
   }
 
   /** Writes a new snapshot if the old one is out of date, and says whether it was. */
@@ -110,13 +90,7 @@ export class ProjectCache {
 
   private stands({ sources }: StoredCheck): boolean {
     const changes = this.changed();
-    if (changes.edited.size === 0) return true;
-    const [keys, files, quoted] = JSON.parse(sources) as Sources;
-    return !(
-      keys.some((key) => changes.keys.has(key)) ||
-      files.some((file) => changes.files.has(file)) ||
-      quoted.some((file) => changes.edited.has(file))
-    );
+    return changes.edited.size === 0 || stands(JSON.parse(sources) as Sources, changes);
   }
 
   private changed(): Changes {
