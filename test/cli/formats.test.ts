@@ -69,6 +69,7 @@ test("json has the documented shape", () => {
         file: "src/a.lua",
         rule: "length-of-map",
         severity: "error",
+        evidence: "certain",
         message: expect.stringContaining("`ages`"),
         range: range(2, 7, 12),
         related: expect.arrayContaining([{ file: "src/a.lua", range: expect.anything(), message: expect.any(String) }]),
