@@ -1,5 +1,6 @@
 import { scannable } from "../../../flow/bounds";
 import { runTogether } from "../../../flow/order";
+import { valueAtNode } from "../../../model/values";
 import type { Expression, IndexNode, NameNode, Node } from "../../../syntax/ast";
 import { assignedValue, descendants, fieldName, lastName, onlyValue, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
@@ -40,9 +41,8 @@ export function variantOf(analysis: Analysis, name: NameNode): Variant | undefin
   const hasOwnKey = ({ parent }: NameNode): boolean => fieldName(parent) !== lastName(original);
   const lists = new Set(reads.filter(hasOwnKey).flatMap((read) => constructorAround(read) ?? []));
   const listed = scannable(root.variable.reads)?.find((read) => lists.has(constructorAround(read) as Node));
-  const [table, another] = listed ? analysis.cellOf(original).objects : [];
-  if (!listed || another || table?.kind !== "table" || table.node?.type !== "Table" || !table.node.fields[0])
-    return undefined;
+  const [table, another] = listed ? valueAtNode(analysis, original).tables : [];
+  if (!listed || another || table?.node?.type !== "Table" || !table.node.fields[0]) return undefined;
   const isConstant = (value: Expression): boolean =>
     descendants(analysis.tree, value).every(({ type }) => type !== "Name" && type !== "Function");
   const change = reads

@@ -1,6 +1,7 @@
 import type { Place } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
+import { mayFollow } from "../../../flow/order";
 import { isSame, sameExpressions } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
@@ -169,7 +170,7 @@ const unseenMethodNamed = remembered((analysis: Analysis, name: string): Receive
 
 /**
  * For an unseen function of an object that is passed in: a call of it with a colon and as many arguments, on that parameter
- * or on another of its name. Only one of the two calls can be right, and the dot is the usual slip.
+ * or, less surely, on another of its name. Only one of the two calls can be right, and the dot is the usual slip.
  */
 function calledAsMethod(analysis: Analysis, call: CallNode, callee: IndexNode): ReceiverMismatch | undefined {
   const root = rootOf(callee);
@@ -180,9 +181,19 @@ function calledAsMethod(analysis: Analysis, call: CallNode, callee: IndexNode): 
   const alike =
     scannable(reads)?.filter((read) => isCallee(read) && lastName(read.base) === lastName(callee.base)) ?? [];
   const methods = alike.filter(({ style }) => style === "colon");
-  const place = methods.find(({ parent }) => (parent as CallNode).args.length === call.args.length);
   const isUsual = methods.length * 2 >= alike.length && stores.every((store) => isMethodStore(analysis, store));
-  return place && isUsual ? { evidence: "use", place } : undefined;
+  const witnesses = isUsual
+    ? methods.filter(({ parent }) => (parent as CallNode).args.length === call.args.length)
+    : [];
+  const sure = witnesses.find(
+    (other) =>
+      isSame(other.base, callee.base) && (mayFollow(analysis, other, callee) || mayFollow(analysis, callee, other)),
+  );
+  if (sure) return { evidence: "use", place: sure };
+  // Two branches, or two definitions of one function, may be for two versions of a library.
+  const isAlternative = (other: IndexNode): boolean =>
+    functionName(functionOf(other)) === functionName(functionOf(call));
+  return witnesses[0] && !witnesses.some(isAlternative) ? { evidence: "name", place: witnesses[0] } : undefined;
 }
 
 /** For `base.name(...)`: evidence that the function wants `base` first and does not get it. */
