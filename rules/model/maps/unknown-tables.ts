@@ -192,9 +192,9 @@ export function mapByLoopKey(analysis: Analysis, call: CallNode): MapEvidence | 
   if (!table || !first?.variable.reads.length || mayBeListOrString(analysis, table)) return undefined;
   const others = sameExpressions(table)?.filter((other) => other !== table);
   if (!others || others.some((other) => isReadAsList(analysis, other))) return undefined;
-  // A function that was asked about the table may have found it to be a list.
+  // A function that was asked about the table alone may have found it to be a list.
   const asksAboutIt = ({ subject }: Fact): boolean =>
-    subject.type === "Call" && subject.args.some((passed) => others.includes(passed));
+    subject.type === "Call" && subject.args.length === 1 && subject.args.some((passed) => others.includes(passed));
   if (guardFactsOf(analysis, call)?.some(asksAboutIt) ?? true) return undefined;
   const choice = choiceByType(first);
   if (choice)
