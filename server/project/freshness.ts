@@ -12,6 +12,7 @@ import { indexKey } from "../../rules/model/project-facts";
 import type { Analyser } from "./analyser";
 import { cached } from "./disk";
 import type { Modules } from "./modules";
+import { GLOBALS_OF } from "./modules";
 import type { Project } from "./project";
 
 /** A question, and what tells its answer from another while no file changes. Plain data. */
@@ -150,9 +151,17 @@ export class Answers {
       definers(key) {
         consulted.add(key);
         const definers = project?.definers(key, own.path) ?? [];
+        // Kept as a resolution, so that a stored check is dropped when a manifest says otherwise.
+        const isVisible = (path: string): boolean => {
+          if (!modules.globals.mayBeApart(own.path, path)) return true;
+          const name = GLOBALS_OF + path;
+          const found = modules.resolve(name, own.path);
+          resolved.set(name, [name, own.path, found]);
+          return found !== undefined;
+        };
         // A type is for the editor, and holds wherever it is declared.
         const isType = key.startsWith(indexKey.definition("@"));
-        return summariesOf(isType ? definers : definers.filter((path) => modules.globals.sees(own.path, path)));
+        return summariesOf(isType ? definers : definers.filter(isVisible));
       },
     };
   }

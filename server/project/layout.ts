@@ -8,6 +8,7 @@ import { hostsOfManifests, mayBeManifest } from "./manifests";
 import { OTHER_TOOLS } from "./other-tools";
 import { placesModules } from "./rojo";
 import { type Outside, Settings } from "./settings";
+import { scriptListsAt } from "./shared-globals";
 import { type Found, finish, isLuaFile, type Search, walk } from "./walk";
 
 /** A root that is only a guess is never a folder with more entries below it than this. */
@@ -43,11 +44,13 @@ export function onlyIgnores(name: string): boolean {
   return name === ".gitignore";
 }
 
-/** What the layout takes from a file. A manifest can be Lua that someone is typing in, and only its host counts. */
+/** What the layout takes from a file. A manifest can be Lua that someone is typing in, and only its host and its scripts count. */
 export function layoutInput(disk: Disk, path: string): string | undefined {
   const name = basename(path);
   if (isReadWhole(name)) return disk.tryRead(path);
-  return mayBeManifest(name) ? JSON.stringify(hostsOfManifests(disk, dirname(path))) : undefined;
+  return mayBeManifest(name)
+    ? JSON.stringify(hostsOfManifests(disk, dirname(path))) + scriptListsAt(disk, path)
+    : undefined;
 }
 
 /** The folders that hold many unrelated things, and so are never a project. */

@@ -9,6 +9,9 @@ import { SharedGlobals } from "./shared-globals";
 /** Loaded before any file is searched for. */
 const BUILT_IN = new Set("_G bit bit32 coroutine debug ffi io jit math os package string table utf8".split(" "));
 
+/** Before a path, it resolves to that file if its globals can be seen. */
+export const GLOBALS_OF = "globals of:";
+
 const LUAU_PATH = /^(?:@|\.\.?\/)/;
 
 /** The names that a text seems to require, without a parse. */
@@ -56,6 +59,10 @@ export class Modules {
   /** The file that `require(name)` loads in the file at `path`. */
   resolve(name: string, path: string): string | undefined {
     if (!isAbsolute(path) || BUILT_IN.has(name)) return undefined;
+    if (name.startsWith(GLOBALS_OF)) {
+      const definer = name.slice(GLOBALS_OF.length);
+      return this.globals.sees(path, definer) ? definer : undefined;
+    }
     if (name.startsWith(FILE)) return this.runFile(name.slice(FILE.length), path);
     if (name.startsWith(INSTANCE) || LUAU_PATH.test(name)) {
       const root = this.layout.rootOf(path)?.folder ?? dirname(path);

@@ -19,8 +19,19 @@ interface Resource {
   readonly scripts: readonly Script[];
 }
 
+/** The part of a resource's manifest that says which scripts share their globals; nothing for another file. */
+export function scriptListsAt(disk: Disk, path: string): string {
+  return MANIFESTS.includes(basename(path))
+    ? (withoutComments(disk.tryRead(path) ?? "").match(SCRIPT_LIST) ?? []).join()
+    : "";
+}
+
+function withoutComments(manifest: string): string {
+  return manifest.replace(/--\[\[[^\]]*\]\]|--.*/g, "");
+}
+
 function scriptsIn(manifest: string): Script[] {
-  const lists = manifest.replace(/--\[\[[^\]]*\]\]|--.*/g, "").matchAll(SCRIPT_LIST);
+  const lists = withoutComments(manifest).matchAll(SCRIPT_LIST);
   return [...lists].flatMap(([, side = "", list = ""]) =>
     Array.from(list.matchAll(/["'](?:@([^/"']+)\/)?(?:\.?\/)?([^"'\n]{1,200})["']/g), ([, resource, glob = ""]) => ({
       side,
@@ -42,6 +53,11 @@ export class SharedGlobals {
   private readonly included = new Map<string, string[]>();
 
   constructor(private readonly disk: Disk) {}
+
+  /** Whether the two files are of a host that may keep their globals apart. */
+  mayBeApart(path: string, definer: string): boolean {
+    return path.endsWith(".p8") || definer.endsWith(".p8") || this.resourceAt(dirname(path)) !== undefined;
+  }
 
   /** Whether the code at `path` can see what `definer` assigns. */
   sees(path: string, definer: string): boolean {

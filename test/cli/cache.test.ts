@@ -38,6 +38,15 @@ test("a file becomes a Redis script when another file starts to load it", () => 
   expect(run().stdout).toContain("redis-dropped-keys");
 });
 
+test("a FiveM script loses sight of a global when the manifest moves its file to the other side", () => {
+  const { folder, run } = setUp();
+  const manifest = (side: string) => ({ "fxmanifest.lua": `${side}_script "config.lua"\nclient_script "menu.lua"` });
+  put(folder, { ...manifest("shared"), "config.lua": "Cars = { adder = 1 }", "menu.lua": "print(#Cars)" });
+  expect(run().stdout).toContain("`Cars`");
+  put(folder, manifest("server"));
+  expect(run().stdout).not.toContain("`Cars`");
+});
+
 test.each<[string, (bytes: Buffer) => Buffer]>([
   ["empty", () => Buffer.alloc(0)],
   ["cut short", (bytes) => bytes.subarray(0, bytes.length >> 1)],
