@@ -7,7 +7,7 @@ export interface Problem {
   readonly range: Span;
   readonly message: string;
   /** With the rule, it sets the level: see `levels.ts`. */
-  readonly evidence?: Evidence;
+  readonly evidence: Evidence;
   /** Lowers that level, where the claim is as sure but the harm is less: `info` for what is true and often harmless. */
   readonly severity?: Severity;
   /** The code is certain to raise whenever it runs, or not to parse. Without this, an `onlyMeaning` fix is a suggestion. */

@@ -4,6 +4,7 @@ import { provokedErrors } from "../model/expectations";
 import { tableMembers } from "../model/feature-tests";
 import type { LintOptions } from "../options";
 import type { CallNode, ListedType, Node } from "../syntax/ast";
+import { isMinified } from "../syntax/minified";
 import { overlapTest } from "../syntax/spans";
 import type { Analysis } from "../values/analysis";
 import { RULES } from ".";
@@ -50,9 +51,10 @@ class Runner implements Context {
 
   report(problem: Problem): void {
     const rule = this.rule as Rule;
-    const { range, message, related = [], unless = [] } = problem;
-    const evidence = problem.evidence ?? ((problem.severity ?? rule.level) === "error" ? "certain" : "writes");
-    const severity = levelOf(rule, { evidence, severity: problem.severity });
+    const { range, message, evidence, related = [], unless = [] } = problem;
+    // Nobody edits minified code, and its source has the finding too.
+    const isRemote = rule !== syntaxError && isMinified(this.analysis.tree);
+    const severity = isRemote ? "info" : levelOf(rule, problem);
     const stopsProgram = problem.raises === true && (rule === syntaxError || isFatalAt(this.analysis, range));
     const fixes = (problem.fixes ?? []).flatMap((fix) => (fix ? judged(fix, stopsProgram) : []));
     this.candidates.push({ finding: { rule: rule.id, severity, evidence, message, range, related, fixes }, unless });

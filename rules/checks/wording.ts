@@ -1,4 +1,3 @@
-import type { Severity } from "../finding";
 import type { Expression, Tree } from "../syntax/ast";
 import { nameOf, shorten } from "../syntax/source";
 
@@ -13,9 +12,4 @@ export function examples(values: readonly (string | number)[], most: number = 3)
     .slice(0, most)
     .map((value) => `\`${shorten(/^[A-Za-z_]\w*$/.test(`${value}`) ? `${value}` : JSON.stringify(value))}\``);
   return shown.join(", ") + (values.length > shown.length ? ", ..." : "");
-}
-
-/** For a rule of level `error`. */
-export function errorIf(certain: boolean): Severity {
-  return certain ? "error" : "warning";
 }

@@ -8,6 +8,7 @@ import { assignmentsTo, pathOf, sameExpressions, throughLocals } from "../flow/p
 import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../syntax/ast";
 import { argumentsOf, assignedValue, functionOf, isCondition, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
+import type { CallSite } from "../values/graph/objects";
 import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
 import { libraryUse } from "./uses";
@@ -71,6 +72,14 @@ function showsItsType(analysis: Analysis, node: Expression): boolean {
   return passed !== analysis.cellOf(declaration) || (!isReady && isAlwaysReached(analysis, node, declaration.parent));
 }
 
+/** A call that may be of several functions passes what suits the one that it is of. */
+function mayBeMeantForAnother(analysis: Analysis, node: Expression): boolean {
+  const value = throughLocals(node);
+  if (value.type !== "Name" || value.variable.kind !== "parameter") return false;
+  const isShared = ({ node: call }: CallSite): boolean => !!call && closuresOf(analysis, call.callee).length > 1;
+  return analysis.closureOf(value.variable.owner).callers.some(isShared);
+}
+
 /** What the expression is, where it is certainly or likely no table. */
 export function nonTableAt(analysis: Analysis, node: Expression): NonTable | undefined {
   if (mayBe(analysis, node, TABLE | analysis.unknown)) return undefined;
@@ -85,6 +94,7 @@ export function nonTableAt(analysis: Analysis, node: Expression): NonTable | und
     : (TYPES_BY_KINDS.find(([, each]) => isOnly(value, each)) ?? []);
   if (!type || !kinds || (!certain && (kinds & (BOOLEAN | FUNCTION) || !showsItsType(analysis, node))))
     return undefined;
+  if (mayBeMeantForAnother(analysis, node)) return undefined;
   return isQuestioned(analysis, node, (kinds & (NIL | BOOLEAN)) !== 0) ? undefined : { type, kinds, certain };
 }
 

@@ -29,8 +29,8 @@ export class Analyser {
   private readonly troubles = new Map<string, string | undefined>();
   private readonly digests = new Map<string, string>();
   private readonly asked = new Map<string, Map<keyof Surroundings, { ask: () => unknown; answer: string }>>();
-  /** The files on which lualint itself failed. */
-  private readonly faulty = new Set<string>();
+  /** The files whose summaries a digest cannot vouch for: lualint failed on them, or their neighbours gave their dialect. */
+  private readonly unfit = new Set<string>();
   /** From the cache. Each holds only while its file's digest is the same. */
   private readonly offered = new Map<string, StoredSummary>();
 
@@ -96,6 +96,7 @@ export class Analyser {
     const line = problem && new Lines(analysed.text).range(problem.range).start.line;
     this.troubles.set(path, problem && `it has a syntax error on line ${line}`);
     this.texts.set(path, analysed.text);
+    if (this.asked.get(path)?.has("nearbyHosts")) this.unfit.add(path);
     if (!this.summaries.get(path)) {
       this.summaries.set(path, analysed.file.summary);
       this.large?.learn(path, { summary: analysed.file.summary });
@@ -119,7 +120,7 @@ export class Analyser {
       this.spare?.(path, analysed);
     } catch (error) {
       if (error instanceof Refusal || error instanceof LimitError) return undefined;
-      this.faulty.add(path);
+      this.unfit.add(path);
       this.onError(path, error);
     }
     return this.summaries.get(path);
@@ -154,7 +155,7 @@ export class Analyser {
     const summary = this.summary(path);
     const isWhole = this.troubles.has(path) && this.troubles.get(path) === undefined;
     // Broken text is read in another way while someone types in it.
-    const isDoubtful = this.faulty.has(path) || (!isWhole && this.disk.overlays.has(path));
+    const isDoubtful = this.unfit.has(path) || (!isWhole && this.disk.overlays.has(path));
     const stored = storeSummary(isDoubtful ? "none" : this.digestOf(path), summary, isWhole);
     this.offer(path, stored);
     return stored;
@@ -206,8 +207,14 @@ export class Analyser {
     return cached(this.texts, path, () => this.disk.tryRead(path));
   }
 
+  /** Whether a file's summary may not be cached. */
+  isUnfit(path: string): boolean {
+    return this.unfit.has(path);
+  }
+
   /** Takes a summary that another thread has made. */
-  learn(summary: Summary): void {
+  learn(summary: Summary, isUnfit: boolean): void {
+    if (isUnfit) this.unfit.add(summary.path);
     if (!this.summaries.get(summary.path)) this.summaries.set(summary.path, summary);
   }
 
@@ -216,7 +223,7 @@ export class Analyser {
     this.troubles.delete(path);
     this.digests.delete(path);
     this.asked.delete(path);
-    this.faulty.delete(path);
+    this.unfit.delete(path);
     this.summaries.delete(path);
     this.large?.forget(path);
   }

@@ -42,6 +42,8 @@ export interface Draft {
   readonly path: string;
   readonly report: Report;
   readonly summary: Summary;
+  /** For the cache. */
+  readonly isUnfit: boolean;
   /** What the check asked of other files. */
   readonly exchanges: readonly Exchange[];
 }
@@ -205,7 +207,9 @@ export class Linter {
 
   draft({ file }: Analysed, answers = this.answersFor(file.summary)): Draft {
     const report = check(file, answers.ask);
-    return { path: file.summary.path, report, summary: file.summary, exchanges: answers.exchanges() };
+    const { summary } = file;
+    const isUnfit = this.analyser.isUnfit(summary.path);
+    return { path: summary.path, report, summary, isUnfit, exchanges: answers.exchanges() };
   }
 
   /** Right once the file's project is indexed. */

@@ -100,7 +100,8 @@ export class Run {
     if (luaFiles.length >= MIN_FILES_TO_TUNE) tuneEngine();
     for (const project of new Set(luaFiles.map((path) => linter.projectOf(path)))) project?.learnKnown();
     const pieces = await this.gather(paths);
-    for (const piece of pieces) if (piece.kind === "lua") linter.analyser.learn(piece.draft.summary);
+    for (const piece of pieces)
+      if (piece.kind === "lua") linter.analyser.learn(piece.draft.summary, piece.draft.isUnfit);
     return pieces.map((piece) => this.settle(paths[piece.index] as string, piece));
   }
 

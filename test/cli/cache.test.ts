@@ -118,3 +118,14 @@ test("standard input is checked with the cache, and never kept in it", () => {
   expect(lualint(folder, ["--cache-dir", cache, "--stdin-filename", "count.lua"], { input }).status).toBe(0);
   expect(run()).toEqual(expected);
 });
+
+test.each(["1", "2"])("a dialect that comes from a neighbour goes with it, on %s threads", (threads) => {
+  const { folder, run } = setUp();
+  put(folder, {
+    "guard.lua": "if 1 != 2 && true then print(1) end",
+    "spawn.lua": 'AddCSLuaFile()\nhook.Add("Think", "a", print)',
+  });
+  expect(run("--threads", threads).stdout).not.toContain("syntax-error");
+  put(folder, { "spawn.lua": "print(1)" });
+  expect(run().stdout).toContain("syntax-error");
+});

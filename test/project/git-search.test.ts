@@ -2,6 +2,7 @@ import { join, relative } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Workspace } from "../../server/project";
+import { finish } from "../../server/project/walk";
 import { put } from "../cli/command";
 import { inFolder } from "../support/folder";
 import { git } from "../support/git";
@@ -81,7 +82,7 @@ test("a search finds the Lua files that git lists", { timeout: 0 }, () => {
       add("intend", "--intent-to-add");
       const expected = listed(root, "--cached", "--others", "--exclude-standard");
       const workspace = new Workspace({ folders: [root], onError: (_path, error) => expect.fail(String(error)) });
-      expect(workspace.filesIn(root).map((path) => relative(root, path))).toEqual(expected);
+      expect(finish(workspace.search(root)).files.map((path) => relative(root, path))).toEqual(expected);
 
       const withoutExclude = listed(root, "--cached", "--others", "--exclude-per-directory=.gitignore");
       reached.ignored += Number(paths.some(({ path }) => !expected.includes(path)));
@@ -114,9 +115,9 @@ test("the editor follows what git starts to track or to ignore", () => {
     expect(workspace.lint(main)).toMatchObject({ findings: [] });
     git(root, "rm", "--cached", "main.lua");
     change("index");
-    expect(workspace.filesIn(root)).toContain(main);
+    expect(finish(workspace.search(root)).files).toContain(main);
     put(root, { ".git/info/exclude": "main.lua" });
     change("info/exclude");
-    expect(workspace.filesIn(root)).toEqual([join(root, "gen/more.lua")]);
+    expect(finish(workspace.search(root)).files).toEqual([join(root, "gen/more.lua")]);
   });
 });

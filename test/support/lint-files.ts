@@ -1,6 +1,7 @@
 import { relative, sep } from "node:path";
 import { type Finding, lint, type Runtime } from "../../rules";
 import { Lines, Workspace } from "../../server/project";
+import { finish } from "../../server/project/walk";
 import { inFolder } from "./folder";
 import type { Files } from "./lua";
 
@@ -24,7 +25,7 @@ function lintProject(folder: string, runtime: Runtime): FileFinding[] {
     onError: (_path, error) => errors.push(error),
   });
   const nameOf = (path: string): string => relative(folder, path).replaceAll(sep, "/");
-  return workspace.filesIn(folder).flatMap((path) => {
+  return finish(workspace.search(folder)).files.flatMap((path) => {
     const outcome = workspace.lint(path);
     if (errors.length > 0) throw errors[0];
     if (outcome.kind === "refused") throw new Error(`${nameOf(path)} was refused: ${outcome.reason}`);

@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { type Files, type Outcome, outcomeOf } from "./lua";
@@ -14,6 +15,8 @@ interface Thread {
 let thread: Thread | undefined;
 
 function start(): Thread {
+  // A thread that cannot load it could not say so while this one waits.
+  createRequire(__filename).resolve("luau-web");
   const { port1, port2 } = new MessageChannel();
   const done = new Int32Array(new SharedArrayBuffer(4));
   const options = { workerData: { port: port2, done }, transferList: [port2], execArgv: [] };

@@ -91,6 +91,8 @@ export class Trial {
   private swapped = false;
   /** Counts the reads of what can differ between trials. */
   private varyingReads = 0;
+  /** Whether the items' values have been subtracted. What a function makes of the result, as `math.abs` does, is not known. */
+  private hasDifference = false;
 
   constructor(
     private readonly setting: Setting,
@@ -164,6 +166,7 @@ export class Trial {
   }
 
   private joined(label: string, parts: readonly Value[], operands: readonly Expression[] = []): Term {
+    if (this.hasDifference && parts.some((part) => typeof part === "number")) throw new Stop("unknown");
     const texts = parts.map((part) => (typeof part === "object" ? part.text : part));
     const text = `${label}(${texts.join()})`;
     if (text.length > MAX_TERM_LENGTH) throw new Stop("unknown");
@@ -262,6 +265,7 @@ export class Trial {
     if (a === false || b === false) throw new Stop("raises");
     if (typeof left === "object") this.ordered.push(left.text);
     if (typeof right === "object") this.ordered.push(right.text);
+    this.hasDifference ||= !order;
     return order ? truth(order(a, b)) : a - b;
   }
 }

@@ -4,16 +4,16 @@ import { isTestedForNil } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
 import { definitionsOf } from "../../flow/definitions";
 import { mayFollow } from "../../flow/order";
-import { assignmentsTo, pathOf } from "../../flow/paths";
+import { assignmentsTo, pathOf, sameExpressions } from "../../flow/paths";
 import type { CallNode, Constant, Expression, Node } from "../../syntax/ast";
-import { assignedValue, fieldName, functionOf, isAssigned, targetOf } from "../../syntax/walk";
+import { accessesOf, assignedValue, fieldName, functionOf, isAssigned, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
 import type { Table, Write } from "../../values/graph/objects";
 import { FUNCTION, NUMBER, OPEN, PRESENT, STRING, TABLE, TRUE } from "../../values/kinds";
 import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
-import { evidenceAt, weakest } from "../evidence";
+import { evidenceAt, evidenceOfTable, weakest } from "../evidence";
 import { kindsOfKey, kindsOfWriteKey } from "../keys";
 import { hasMetamethod, writesNamed } from "../metatables";
 import { mapDoubts } from "../names";
@@ -210,6 +210,9 @@ export function mapAt(analysis: Analysis, node: Expression, use: ListUse): MapEv
   const table = value.tables[first];
   const shape = shapes[first] as MapShape | undefined;
   if (!table || !shape || isReplacedLater(analysis, node, value.tables)) return undefined;
+  // The author's own use of a position outweighs what an annotation says.
+  const isDeclared = value.tables.some((each) => evidenceOfTable(each) === "annotation");
+  if (isDeclared && accessesOf(sameExpressions(node) ?? []).some(({ key }) => key.type === "Number")) return undefined;
   const metamethods =
     libraryUse(analysis, node) === "rawlen" ? [] : use === "ipairs" ? ["__len", "__ipairs"] : ["__len"];
   for (const [position, other] of value.tables.entries()) {

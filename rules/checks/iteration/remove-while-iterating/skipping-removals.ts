@@ -7,7 +7,7 @@ import { guardFactsOf } from "../../../flow/guards";
 import { dependsOn, iterationOf, iterationOfIndex, nodesWithin, variesIn, walkOfItem } from "../../../flow/loops";
 import { goesOn } from "../../../flow/passes";
 import { isSame, isSameTable, pathOf, throughLocals } from "../../../flow/paths";
-import { offsetOf } from "../../../flow/positions";
+import { offsetFromEnd, offsetOf } from "../../../flow/positions";
 import {
   actionsIn,
   type Change,
@@ -174,6 +174,16 @@ function isLockedOut(analysis: Analysis, { change: { inside } }: SkippingRemoval
   return guardFactsOf(analysis, inside as Node)?.some(({ subject }) => flags.includes(lastName(subject) ?? "")) ?? true;
 }
 
+/** Whether it only runs at the last position, after which there is nothing to skip. */
+function isAtEnd(analysis: Analysis, { change, list }: SkippingRemoval, loop: Loop): boolean {
+  const index = iterationOf(analysis, loop)?.index;
+  const meet = (one: Expression, other: Expression): boolean =>
+    index !== undefined && isSame(one, index) && offsetFromEnd(analysis, other, list) === 0;
+  const saysSo = (fact: Fact): boolean =>
+    fact.relation === "==" && (meet(fact.subject, fact.other) || meet(fact.other, fact.subject));
+  return guardFactsOf(analysis, change.node, loop)?.some(saysSo) ?? false;
+}
+
 export function skippingRemovals(analysis: Analysis, loop: Loop): SkippingRemoval[] {
   return candidates(analysis, loop)
     .concat(removalsAtSavedPositions(analysis, loop))
@@ -181,6 +191,7 @@ export function skippingRemovals(analysis: Analysis, loop: Loop): SkippingRemova
       (found) =>
         goesOn(analysis, found.change.node, loop) &&
         !isRetried(found, loop) &&
+        !isAtEnd(analysis, found, loop) &&
         !isPutBack(analysis, found, loop) &&
         !isLockedOut(analysis, found, loop),
     );

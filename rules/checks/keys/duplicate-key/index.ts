@@ -47,7 +47,9 @@ function removal(
 }
 
 function haveSameValue(tree: Tree, a: FieldNode, b: FieldNode): boolean {
-  return textOf(tree, a.value.range) === textOf(tree, b.value.range);
+  const spelling = ({ value }: FieldNode): string =>
+    value.type === "Function" ? textOf(tree, value.range).replace(/\s+/g, " ") : textOf(tree, value.range);
+  return spelling(a) === spelling(b);
 }
 
 function luacheckExcuses({ comments, text }: Tree): Comment[] {

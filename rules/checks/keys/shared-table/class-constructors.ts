@@ -1,6 +1,6 @@
 import { scannable } from "../../../flow/bounds";
 import { alwaysRunsIn, runTogether } from "../../../flow/order";
-import { isSame } from "../../../flow/paths";
+import { isSame, pathOf } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { suggests } from "../../../model/guesses";
 import { functionName } from "../../../model/names";
@@ -55,7 +55,9 @@ export function returnedClassOf(analysis: Analysis, node: FunctionNode): Express
     .callers.flatMap(({ node: call, argNodes: [receiver] }) =>
       call && receiver && isSame(receiver, target.base) && call.parent?.type !== "CallStatement" ? call : [],
     );
-  return calls.length > 1 || calls.some((call) => loopsOf(call).length > 0) ? result : undefined;
+  // Calls that all fill one variable make one object.
+  const holders = new Set(calls.map((call) => pathOf(targetOf(call) ?? call) ?? call));
+  return holders.size > 1 || calls.some((call) => loopsOf(call).length > 0) ? result : undefined;
 }
 
 /** Whether the constructor is defined anew for each call of it, so that every object has a class to itself. */

@@ -1,7 +1,7 @@
 import type { Fix } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { iterationOfIndex, walkOf, walkOfItem } from "../../../flow/loops";
-import { isSameTable } from "../../../flow/paths";
+import { isSameTable, throughLocals } from "../../../flow/paths";
 import { evidenceAt, evidenceOfType, weakest } from "../../../model/evidence";
 import { writesNamed } from "../../../model/metatables";
 import { possibleNil } from "../../../model/nils";
@@ -198,6 +198,9 @@ function checkNil(subject: TableCall, list: Expression, position: Expression): P
   const { analysis, tree } = subject;
   // A function that passes its own optional position on means to remove the last item without one.
   if (position.type === "Name" ? position.variable.kind === "parameter" : position.type !== "Call") return undefined;
+  // So does one that spells the nil out, as in `count and #list - count or nil`.
+  const chosen = throughLocals(position);
+  if (chosen.type === "Logical" && chosen.right.type === "Nil") return undefined;
   const nil = possibleNil(analysis, position);
   if (!nil || nil.always || isBestSoFar(analysis, nil.cause) || isSureToBeFound(analysis, position, list))
     return undefined;

@@ -97,7 +97,9 @@ function onKnownTables(analysis: Analysis, callee: IndexNode, name: string, valu
     !LIST_ONLY_NAMES.has(name) &&
     tables.every((table) => shapeOf(analysis, table).named.length === 0);
   const elsewhere = isList ? [] : [projectFact.method(name), projectFact.field(name)];
-  const isPlaceholder = field !== undefined && !isList && tables.every((table) => table.writes.length === 0);
+  // A field or another file's table that nothing fills only holds the place of an object, such as a host's.
+  const isPlaceholder =
+    !isList && tables.every(({ writes, place }) => writes.length === 0 && (field ?? place.file) !== undefined);
   if (!isDirect || isPlaceholder) return undefined;
   return { evidence: "writes", tables, causes, unless: [...metatableDoubts(analysis, tables), ...elsewhere] };
 }
