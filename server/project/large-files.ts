@@ -26,7 +26,7 @@ export class LargeFiles {
 
   has(path: string): boolean {
     return cached(this.sizes, path, () => {
-      const isLarge = (this.disk.unsaved(path)?.length ?? sizeOf(path)) >= LARGE_LENGTH;
+      const isLarge = isLargeFile(this.disk, path);
       if (!isLarge) this.latest.delete(path);
       return isLarge;
     });
@@ -53,10 +53,11 @@ export class LargeFiles {
   }
 }
 
-function sizeOf(path: string): number {
+/** Without reading it. */
+export function isLargeFile(disk: Disk, path: string): boolean {
   try {
-    return statSync(path).size;
+    return (disk.unsaved(path)?.length ?? statSync(path).size) >= LARGE_LENGTH;
   } catch {
-    return 0;
+    return false;
   }
 }

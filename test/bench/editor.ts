@@ -12,7 +12,7 @@ const FILES = 4;
 const READING_TIME = 1500;
 /** Milliseconds from one result to the next key, in one more run for each file. */
 const KEY_PAUSE = 100;
-const MISTAKE = "do local ages = { ann = 31 } print(#ages) end\n";
+export const MISTAKE = "do local ages = { ann = 31 } print(#ages) end\n";
 /** Most of its beginnings are syntax errors. */
 const TYPED = 'table.insert(results, { name = item.name, size = #item.parts, kind = "file" })';
 
@@ -55,6 +55,10 @@ async function typeLine(
   return waits;
 }
 
+export function peakKibibytes(client: Client): number {
+  return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${client.process.pid}/status`, "utf8"))?.[1]);
+}
+
 async function session(corpus: string, path: string, pause: number) {
   const uri = uriOf(path);
   const text = MISTAKE + readText(path);
@@ -73,8 +77,7 @@ async function session(corpus: string, path: string, pause: number) {
       typed.push(...(await typeLine(client, uri, share, TYPED, pause)));
       quoted.push(...(await typeLine(client, uri, share, QUOTED, pause, ['print("', '")'])));
     }
-    const kibibytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${client.process.pid}/status`, "utf8"))?.[1]);
-    return { squiggle, indexed, typed, quoted, kibibytes };
+    return { squiggle, indexed, typed, quoted, kibibytes: peakKibibytes(client) };
   } finally {
     await client.stop();
   }

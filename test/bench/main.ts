@@ -7,6 +7,7 @@ import { COMMAND, countLines, DEFAULT_CORPUS, luaFiles, packagesOf } from "../co
 import { inFolder } from "../support/folder";
 import { markdownTable, type Row } from "../support/table";
 import { editorSection } from "./editor";
+import { editorDataSection } from "./editor-data";
 import { type Cost, type Job, measure } from "./measure";
 import { SHAPES } from "./shapes";
 
@@ -94,6 +95,7 @@ const SECTIONS = new Map<string, () => string | Promise<string>>([
   ["corpus", corpusSection],
   ["start-up", startUpSection],
   ["editor", () => editorSection(corpus, runs)],
+  ["editor-data", () => editorDataSection(runs)],
   ["copies", copiesSection],
   ["growth", growthSection],
 ]);

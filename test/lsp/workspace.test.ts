@@ -1,4 +1,4 @@
-import { renameSync, rmSync } from "node:fs";
+import { renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { CancellationTokenSource } from "vscode-languageserver/node";
 import {
@@ -69,6 +69,45 @@ describe.each([
     renameSync(path("store"), path("shop"));
     changed("shop", "store");
     await client.rules(main, MAP);
+  });
+
+  test("a folder that was moved away and made again is still followed", async () => {
+    const files = { "lib/shop/init.lua": MAP_MODULE, "main.lua": MODULE_USER };
+    const { client, main, path, write, changed } = await start(files);
+    renameSync(path("lib"), path("old"));
+    write("lib/shop/init.lua", LIST_MODULE);
+    changed("lib", "old");
+    await client.rules(main);
+    write("lib/shop/init.lua", MAP_MODULE);
+    changed("lib/shop/init.lua");
+    await client.rules(main, MAP);
+  });
+
+  test.each([
+    ["shop.lua", "shared/init.lua"],
+    ["shop", "shared"],
+  ])("a module behind the link %s updates its users, saved or not, inside or outside", async (link, target) => {
+    const outside = makeFolder({ "shared/init.lua": MAP_MODULE });
+    const project = await startProject({ "shared/init.lua": MAP_MODULE, "main.lua": MODULE_USER }, options);
+    const { client, open, path, write } = project;
+    const changed = "capabilities" in options ? () => {} : project.changed;
+    symlinkSync(path(target), path(link));
+    const main = open("main.lua");
+    await client.rules(main, MAP);
+    const shared = open("shared/init.lua");
+    client.replace(shared, MAP_MODULE, LIST_MODULE);
+    await client.rules(main);
+    client.close(shared);
+    await client.rules(main, MAP);
+    write("shared/init.lua", LIST_MODULE);
+    changed("shared/init.lua");
+    await client.rules(main);
+    rmSync(path(link));
+    symlinkSync(outside.path(target), path(link));
+    changed(link);
+    await client.rules(main, MAP);
+    writeFileSync(outside.path("shared/init.lua"), LIST_MODULE);
+    expect(await client.rules(main)).toEqual([]);
   });
 
   test("a new configuration takes effect", async () => {
@@ -179,6 +218,18 @@ describe("linting the workspace", () => {
     await client.rules(uri("main.lua"), MAP);
     rmSync(path("main.lua"));
     changed("main.lua");
+    expect(await client.rules(uri("main.lua"))).toEqual([]);
+  });
+
+  test("a setting does so from the start, until it is taken back", async () => {
+    let scope = "workspace";
+    const { client, uri, write, changed } = await startProject(FILES, { settings: () => ({ scope }) });
+    await client.rules(uri("main.lua"), MAP);
+    write("new.lua", MAP_LENGTH);
+    changed("new.lua");
+    await client.rules(uri("new.lua"), MAP);
+    scope = "openFiles";
+    client.notify("workspace/didChangeConfiguration", { settings: null });
     expect(await client.rules(uri("main.lua"))).toEqual([]);
   });
 
