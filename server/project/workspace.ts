@@ -104,7 +104,12 @@ export class Workspace {
     const named = new Set(paths);
     const isNamed = (path: string): boolean => [...upwards(path)].some((outer) => named.has(outer));
     const names = paths.map((path) => basename(path)).filter(shapesLayout);
-    const known = new Set([...this.linter.analyser.paths(), ...this.linted.keys(), ...(this.large?.paths() ?? [])]);
+    const known = new Set([
+      ...paths,
+      ...this.linter.analyser.paths(),
+      ...this.linted.keys(),
+      ...(this.large?.paths() ?? []),
+    ]);
     // An open file keeps its text, but a new folder around it may bring other settings.
     for (const path of known) if (isNamed(this.disk.overlays.has(path) ? dirname(path) : path)) this.forget(path);
     if (!names.every(onlyIgnores) || [...this.disk.baselines].some(isNamed)) this.reconfigure();
