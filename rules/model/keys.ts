@@ -11,6 +11,8 @@ import { libraryMember } from "../values/library/members";
 import { libraryFunction, onlyClosureOf, type Passing, passingOf } from "./calls";
 import { suggests } from "./guesses";
 
+const ANYTHING = NUMBER | STRING | TABLE;
+
 const isRecord = remembered(
   (_analysis: Analysis, { metatableSets, writes }: Table): boolean =>
     !metatableSets &&
@@ -107,6 +109,8 @@ export function kindsOfKey(analysis: Analysis, node: Expression, depth: number =
   const seen = kinds & PRESENT & ~FALSE;
   if (seen && !(kinds & analysis.unknown)) return seen;
   const guessed = guessKinds(analysis, node, depth);
+  // A merge under computed keys can make a value seem anything at all, which says as little as nothing.
+  if ((seen & ANYTHING) === ANYTHING && guessed) return guessed;
   // In `name or key`, the one side says nothing of the other.
   return node.type === "Logical" && !guessed && !(seen & NUMBER) ? 0 : seen | guessed;
 }

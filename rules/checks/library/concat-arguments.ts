@@ -1,17 +1,22 @@
 import type { Edit, Fix } from "../../finding";
 import type { Guard } from "../../flow/conditions";
-import { guardsOf } from "../../flow/guards";
+import { isComparison, isTestedForType, showsAbsent, testsOf } from "../../flow/conditions";
+import { guardFactsOf, guardsOf } from "../../flow/guards";
+import { mayFollow } from "../../flow/order";
+import { assignmentsTo, pathOf, sameExpressions } from "../../flow/paths";
 import { evidenceAt, weakest } from "../../model/evidence";
 import { itemsAt } from "../../model/items";
 import { hasMetamethod } from "../../model/metatables";
+import type { Origin } from "../../model/origins";
+import { originsOf } from "../../model/origins";
 import { note, trailOfTable } from "../../model/trail";
-import { isOnly, tablesOf, type Value, valueOfCell } from "../../model/values";
+import { isOnly, mayBe, tablesOf, type Value, valueOfCell } from "../../model/values";
 import type { Expression, Node } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf } from "../../syntax/source";
-import { statementOf } from "../../syntax/walk";
+import { functionOf, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Write } from "../../values/graph/objects";
-import { BOOLEAN, FUNCTION, OPEN, TABLE, TRUE } from "../../values/kinds";
+import { BOOLEAN, FALSE, FUNCTION, OPEN, TABLE, TRUE } from "../../values/kinds";
 import {
   asOperand,
   freshName,
@@ -108,6 +113,57 @@ function checkItems(subject: TableCall, list: Expression): Problem | undefined {
   };
 }
 
+/** The `test` of an item `test and text`, where it gives false, and not nil, when it fails. */
+function falseSwitchOf(analysis: Analysis, item: Expression): Expression | undefined {
+  if (item.type !== "Logical" || item.operator !== "and" || !mayBe(analysis, item.left, FALSE)) return undefined;
+  const hasDefault = (node: Expression): boolean => node.type === "Logical" && node.operator === "or";
+  const givesFalse = ({ node }: Origin): boolean =>
+    isComparison(node) || (node.type === "Unary" && node.operator === "not");
+  return originsOf(analysis, item.left, hasDefault).some(givesFalse) ? item.left : undefined;
+}
+
+/** The function's later test of whether the item is a table, which a table would never get to. */
+function laterTableTest(analysis: Analysis, item: Expression, call: Node): Expression | undefined {
+  const value = item.type === "Logical" && item.operator === "or" ? item.left : item;
+  if ((value.type !== "Name" && value.type !== "Index") || assignmentsTo(pathOf(value)).length > 0) return undefined;
+  const tests = sameExpressions(value)?.filter(isTestedForType) ?? [];
+  const isLater = (test: Expression): boolean =>
+    functionOf(test) === functionOf(call) && mayFollow(analysis, call, test) && !mayFollow(analysis, test, value);
+  const asksForTable = (test: Expression): boolean =>
+    testsOf(test).some((fact) => "type" in fact && fact.type === "table");
+  return tests.every(isLater) ? tests.find(asksForTable) : undefined;
+}
+
+/** An item that is text in some runs only. */
+function checkMixedItems({ analysis, tree, call }: TableCall, list: Expression): Problem | undefined {
+  const effect = `${code(tree, call.callee)} joins only strings and numbers, so it then raises "invalid value"`;
+  for (const { valueNode: item, node } of itemsAt(analysis, list, FALSE | OPEN).writes.flat()) {
+    if (!item) continue;
+    const test = falseSwitchOf(analysis, item);
+    const typeTest = test ? undefined : laterTableTest(analysis, item, call);
+    if ((!test && !typeTest) || mayExclude(analysis, node, call)) continue;
+    if (test)
+      return {
+        range: list.range,
+        evidence: weakest("writes", evidenceAt(analysis, list)),
+        message: `This list holds \`false\` when ${code(tree, test)} fails, and ${effect}. Append the item only when the test holds.`,
+        related: [note(item, "This item is false when its test fails.")],
+      };
+    return {
+      range: list.range,
+      evidence: weakest("test", evidenceAt(analysis, list)),
+      // A test on the way here may be what keeps the table out, unless it only finds something else missing.
+      severity: guardFactsOf(analysis, item)?.every(showsAbsent) ? undefined : "info",
+      message: `The function is ready for ${code(tree, typeTest as Expression)} to be a table, but it is an item of this list too, and ${effect}. Take the text out of it first.`,
+      related: [
+        note(item, "It becomes an item here."),
+        note(typeTest as Expression, "It is tested for being a table here."),
+      ],
+    };
+  }
+  return undefined;
+}
+
 function check(subject: TableCall): Problem | undefined {
   const { analysis, tree, call, args } = subject;
   const [list, separator, ...bounds] = args;
@@ -135,7 +191,7 @@ function check(subject: TableCall): Problem | undefined {
       message: `After the separator, ${name} takes the first and last position. ${code(tree, bound)} is ${wrong.is}, so it raises "number expected". Put all the text in the list.`,
     };
   }
-  return bounds.length === 0 ? checkItems(subject, list) : undefined;
+  return bounds.length === 0 ? (checkItems(subject, list) ?? checkMixedItems(subject, list)) : undefined;
 }
 
 export const concatArguments: Rule = {
@@ -144,7 +200,9 @@ export const concatArguments: Rule = {
   docs: {
     summary: "`table.concat` with a table as the separator, or over items that are not strings or numbers.",
     explanation: `\`table.concat(list, separator, first, last)\` makes one string from a list of strings and numbers. It does not join two lists, and
-it does not convert booleans, tables or functions, not even those with \`__tostring\`: each of these raises an error.
+it does not convert booleans, tables or functions, not even those with \`__tostring\`: each of these raises an error. So does an
+optional part written as \`count > 0 and text\`, which is \`false\` when its test fails, and an item that the function goes on to
+test for being a table.
 
 A list whose items may be replaced or removed before the call is left alone. So are a call that names its positions, and an item
 that is added under one test and joined under another.

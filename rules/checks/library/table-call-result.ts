@@ -1,20 +1,22 @@
 import type { Fix, Related } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { testsOf } from "../../flow/conditions";
+import { iterationOfIndex } from "../../flow/loops";
 import { mayFollow } from "../../flow/order";
-import { isSame, sameExpressions } from "../../flow/paths";
+import { isSame, isSameTable, sameExpressions } from "../../flow/paths";
+import { offsetOf } from "../../flow/positions";
 import { argumentIn, signatureIn } from "../../hosts/api";
 import { insertGivesPosition } from "../../hosts/standard-library";
 import { effectOn, libraryCalls, libraryFunction } from "../../model/calls";
 import { hasItems } from "../../model/shapes";
 import { note } from "../../model/trail";
 import { listUseOf } from "../../model/uses";
-import { isOnly, valueAtNode } from "../../model/values";
-import type { Expression, Node, ReturnNode } from "../../syntax/ast";
+import { isOnly, mayBe, valueAtNode } from "../../model/values";
+import type { CallNode, Expression, Node, ReturnNode } from "../../syntax/ast";
 import { hasComment, outerRange, sourceOf, textOf } from "../../syntax/source";
 import { functionOf, loopsOf, onlyValue, statementOf, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { NUMBER, STRING } from "../../values/kinds";
+import { NUMBER, STRING, TABLE } from "../../values/kinds";
 import { insertStatementBefore, isRepeatable, replace, suggestion } from "../edits";
 import type { Context, Problem, Rule } from "../rule";
 import { code } from "../wording";
@@ -121,13 +123,26 @@ function isTakenForList(analysis: Analysis, target: Expression): boolean {
   return (scannable(target.variable.reads) ?? []).some((node) => (listUseOf(analysis, node) ?? "length") !== "length");
 }
 
+/** `rows[i] = table.remove(rows[i - 1])`, where the rows hold plain values: the next pass takes that value for a row. */
+function isStoredAsNextRow(analysis: Analysis, call: CallNode, list: Expression, target: Expression): boolean {
+  if (list.type !== "Index" || target.type !== "Index" || !isSameTable(list.base, target.base)) return false;
+  return (
+    iterationOfIndex(analysis, target.key) !== undefined &&
+    isSame(offsetOf(list.key).base, target.key) &&
+    mayBe(analysis, call, STRING | NUMBER) &&
+    !mayBe(analysis, call, TABLE)
+  );
+}
+
 function checkRemove(subject: TableCall): Problem | undefined {
   const { analysis, tree, call, args } = subject;
   const [list] = args;
   const target = targetOf(call);
   if (!list || !target) return undefined;
   const isScalar = isOnly(valueAtNode(analysis, call), STRING | NUMBER);
-  const isWrong = isAssignedBack(subject) ? wantsListBack(subject, list) : isScalar && isTakenForList(analysis, target);
+  const isWrong = isAssignedBack(subject)
+    ? wantsListBack(subject, list)
+    : (isScalar && isTakenForList(analysis, target)) || isStoredAsNextRow(analysis, call, list, target);
   if (!isWrong) return undefined;
   return {
     range: call.range,

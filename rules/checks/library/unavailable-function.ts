@@ -3,9 +3,10 @@ import { isLikeLua51, isStandardTableFunction, RUNTIMES_WITH, runtimeName } from
 import { weakest } from "../../model/evidence";
 import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
 import { factsDefining, factsSupplying, projectFact } from "../../model/project-facts";
+import { note } from "../../model/trail";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
 import { hasComment, sourceOf } from "../../syntax/source";
-import { fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
+import { contains, fieldName, functionOf, isCondition, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { freshName, isRepeatable, isStandardName, onlyMeaning, prepend, quoted, replace, suggestion } from "../edits";
 import type { Context, Rule } from "../rule";
@@ -110,19 +111,40 @@ function evidenceOfRuntime({ environment: { runtime, api } }: Analysis): Evidenc
   return runtime !== "redis" && api.hosts.some((host) => host.runtime === runtime) ? "host" : "certain";
 }
 
+/** The `table.unpack or unpack`, in either order, of a file that is meant for old and new versions. */
+function unpackShim(analysis: Analysis): Expression | undefined {
+  const isUnpack = (side: Expression): boolean => analysis.libraryName(side) === "unpack";
+  return analysis.tree.globals
+    .get("unpack")
+    ?.reads.flatMap(({ parent }) => (parent?.type === "Logical" && parent.operator === "or" ? parent : []))
+    .find(({ left, right }) => isUnpack(left) && isUnpack(right));
+}
+
 function check(node: Expression, name: string, context: Context): void {
   const { analysis } = context;
   const { runtime } = analysis.environment;
   const replacement = runtime === "pico8" ? cartridgeReplacement(name) : REPLACEMENTS[name];
   const member = name.startsWith("table.") ? name.slice("table.".length) : undefined;
-  const isMissing = runtime === "auto" ? LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
+  const shim = runtime === "auto" && replacement?.counterpart ? analysis.once(unpackShim) : undefined;
+  const isMissing = runtime === "auto" ? shim || LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
   if (!replacement || !isMissing || isSupplied(analysis, name) || !isCalledUntested(node)) return;
+  if (shim && contains(shim.range, node.range)) return;
   if (
     isAskedFor(analysis, name) ||
     isAskedFor(analysis, replacement.counterpart ?? "") ||
     mayDependOnVersion(analysis, node)
   )
     return;
+  if (shim) {
+    context.report({
+      range: node.range,
+      evidence: "test",
+      message: `This file is written for Lua with or without \`${name}\`, but calls it directly here, which raises an error where it is missing. Call the file's own shim.`,
+      related: [note(shim, "The file allows for both versions here.")],
+      unless: member ? factsDefining(member) : [projectFact.global(name), ...factsSupplying(name)],
+    });
+    return;
+  }
   // LuaJIT has these when it is built for 5.2.
   const dependsOnBuild = runtime === "luajit" && /pack$|^rawlen$/.test(name);
   const evidence = evidenceOfRuntime(analysis);
@@ -174,13 +196,12 @@ function checkHiddenArg(reads: readonly NameNode[], context: Context): void {
 
 function checkGlobals(context: Context): void {
   const { tree, environment } = context.analysis;
-  if (environment.runtime === "auto") return;
   for (const name of ["unpack", "rawlen"]) {
     const variable = tree.globals.get(name);
     if (variable?.writes.length === 0) for (const read of variable.reads) check(read, name, context);
   }
   const arg = tree.globals.get("arg");
-  if (arg?.writes.length === 0 && environment.runtime !== "5.1" && environment.runtime !== "redis")
+  if (arg?.writes.length === 0 && !["auto", "5.1", "redis"].includes(environment.runtime))
     checkHiddenArg(arg.reads, context);
 }
 
@@ -204,7 +225,8 @@ PICO-8 has no \`table\` at all.
 
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function, or whose host does, are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
-So is a function that LuaJIT has in some builds, unless the host's build is known to lack it.
+So is a function that LuaJIT has in some builds, unless the host's build is known to lack it. With the runtime
+unknown, it is a warning to call either \`unpack\` directly in a file that has a shim for the two.
 
 The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` on a runtime that lacks it, and for \`table.unpack\`
 and \`rawlen\` in a Redis script. Elsewhere a host may supply the function, or the file may run on another Lua too.`,

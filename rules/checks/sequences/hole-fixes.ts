@@ -127,7 +127,7 @@ export function fixesForHoles(analysis: Analysis, holes: readonly Hole[], use?: 
   return [
     appends.includes(undefined) ? undefined : suggestion("Append the item", ...appends.flatMap((edits) => edits ?? [])),
     keepPlaces(tree, values, use),
-    dropItems(tree, values),
+    holes.some(({ write }) => write?.operation === "insert") ? undefined : dropItems(tree, values),
   ];
 }
 

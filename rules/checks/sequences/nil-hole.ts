@@ -11,7 +11,7 @@ import { hasItems } from "../../model/shapes";
 import { note, trailOf } from "../../model/trail";
 import { valueAtNode } from "../../model/values";
 import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
-import { functionOf, isCondition } from "../../syntax/walk";
+import { assignedValue, functionOf, isCondition } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
@@ -135,6 +135,25 @@ function checkVarargsLoop(owner: FunctionNode, context: Context): void {
   }
 }
 
+/** Whoever calls `print` may pass nil, whichever function has taken its place. */
+function checkPrint(context: Context): void {
+  const { analysis } = context;
+  const { tree } = analysis;
+  for (const target of tree.globals.get("print")?.writes ?? []) {
+    const owner = assignedValue(target);
+    if (owner?.type !== "Function") continue;
+    const read = readsOfVarargs(analysis, owner).find(
+      ({ list, use }) => use === "table.concat" && list.type === "Table",
+    );
+    if (!read) continue;
+    context.report({
+      range: read.reader.range,
+      evidence: "use",
+      message: `This takes the place of \`print\`, whose callers may pass nil, and a nil leaves a hole in ${code(tree, read.list)}. ${effectOfHole(read.use)}. Count the arguments with \`select("#", ...)\`, and convert each with \`tostring\`.`,
+    });
+  }
+}
+
 export const nilHole: Rule = {
   id: "nil-hole",
   level: "warning",
@@ -143,7 +162,7 @@ export const nilHole: Rule = {
     summary: "A list with a nil before its last item reaches `#`, `ipairs`, `unpack` or the table library.",
     explanation: `A list has the keys 1, 2, 3 with none missing. Where one is missing, \`ipairs\` stops, and \`#\` may give the position before
 any hole: \`#{ 1, nil, 3 }\` is 3 on Lua 5.4 and 1 on LuaJIT. \`unpack\` and the table library go by \`#\`, and \`cjson.encode\` writes
-\`null\`.
+\`null\`, in the lists inside its argument too.
 
 | A hole comes from | Example | Fix |
 |---|---|---|
@@ -151,17 +170,20 @@ any hole: \`#{ 1, nil, 3 }\` is 3 on Lua 5.4 and 1 on LuaJIT. \`unpack\` and the
 | a gap in the positions | \`{ [1] = "a", [3] = "c" }\` | append; \`pairs\` |
 | deleting by assignment | \`list[i] = nil\` | \`table.remove\` |
 | filtering under the old index | \`if keep then kept[i] = item end\` | append |
+| a callback that stores only on success, and a loop that tests for nil | \`if reply then replies[i] = reply end\` | append; \`pairs\` |
+| inserting nil at a position | \`table.insert(list, 1, nil)\` | \`false\` |
 | a value that may be nil, under a counter | \`found[i] = find(name)\` | \`or false\` |
 | a nil among the arguments in \`{...}\`, or a loop over them that tests for nil | \`join("a", nil, "c")\` | \`select("#", ...)\` |
 
 A value "may be nil" when the program itself says so, with \`nil\`, a missing \`return\`, a missing argument or an optional type in an
-annotation, or by testing it as in \`options.quiet and "-q"\`. A lookup that may miss, or a failure such as \`return nil, message\`, is
+annotation, or by testing it as in \`options.quiet and "-q"\` or in an \`if entry then\` beside the store. A function that replaces
+\`print\` may be passed nil too. A lookup that may miss, or a failure such as \`return nil, message\`, is
 not enough.
 
 Each hole is reported once, at the read that shows it best. It is \`info\` where a test passes the list on, and where another
 function makes the hole in only one of several lists that reach the read.
 
- Popping the last item, clearing or compacting a list, optional items at
+Popping the last item, clearing or compacting a list, optional items at
 the end, explicit bounds as in \`unpack(t, 1, t.n)\`, and tables that are only walked with \`pairs\` are left alone.`,
     wrong: `local queue = { "ann", "bo", "cy" }
 queue[2] = nil
@@ -172,5 +194,8 @@ for _, name in ipairs(queue) do print(name) end`,
   },
   nodes: { Call: checkArguments, Function: checkVarargsLoop },
   calls: { ipairs: checkItemsLoop },
-  file: checkLists,
+  file(context) {
+    checkLists(context);
+    checkPrint(context);
+  },
 };

@@ -89,14 +89,25 @@ class Search {
 /**
  * A field that is only tested and never ordered is a flag, or one of a few named values: it has no two unnamed ones.
  * If it is asked of one parameter only, it is a setting that all items share, such as the direction.
+ * Where the items are only held against each other, nothing but their being unlike has decided.
  */
 function isFarFetched(world: World, { ordered, tested, askedOf }: Trial): boolean {
+  if (ordered.length === 0 && tested.length === 0) return false;
   return [...world].some(([term, sample]) => {
     const text = term.slice(1);
     const other = world.get(partner(term)) ?? sample;
     if (sample === other || ordered.includes(text)) return false;
     return askedOf.get(text) !== BOTH || (!tested.includes(text + sample) && !tested.includes(text + other));
   });
+}
+
+/** A comparator that never reads one of its items needs no trial: whatever makes it true does so for two equal items. */
+export function oneSidedResult({ parameters, returns }: FunctionNode): Contradiction | undefined {
+  const [first, second] = [0, 1].map((position) => (parameters[position]?.variable.reads.length ?? 0) > 0);
+  const mayBeTrue = ({ values: [value] }: ReturnNode): boolean =>
+    value !== undefined && value.type !== "Nil" && (value.type !== "Boolean" || value.value);
+  const by = first === second ? undefined : returns.find(mayBeTrue);
+  return by && { returns: [by, by], isEqual: true, looksAt: first ? 1 : 2 };
 }
 
 /** Tries a comparator on all pairs of items that it can tell apart, optionally with some of its operators changed. */

@@ -1,14 +1,15 @@
 import type { Place } from "../../finding";
 import { scannable } from "../../flow/bounds";
 import { remembered } from "../../flow/context";
-import { nodesWithin, variesIn } from "../../flow/loops";
+import { guardFactsOf } from "../../flow/guards";
+import { iterationOfIndex, nodesWithin, variesIn } from "../../flow/loops";
 import type { AccessPath, Operand } from "../../flow/paths";
-import { assignmentsTo, operandOf, tablePathOf, withoutDefault } from "../../flow/paths";
+import { assignmentsTo, operandOf, tablePathOf, throughLocals, withoutDefault } from "../../flow/paths";
 import { isNextPosition } from "../../flow/positions";
 import type { ArgumentEffect } from "../../hosts/standard-library";
 import { hostParameterIs, libraryEffect } from "../../hosts/standard-library";
-import type { CallNode, Expression, FunctionNode, IndexNode, Loop, Node } from "../../syntax/ast";
-import { argumentsOf, assignedValue, contains, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
+import type { CallNode, Expression, FunctionNode, IndexNode, Loop, Node, Variable } from "../../syntax/ast";
+import { argumentsOf, assignedValue, contains, fieldName, functionOf, isAssigned, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ParameterChange } from "../../values/foreign";
 import type { Closure, HeapObject, Table } from "../../values/graph/objects";
@@ -193,6 +194,30 @@ export function removalsByIdentity(analysis: Analysis, list: Expression, loop: L
       return base && functionOf(call) === closure.node && analysis.cellOf(base).objects.length === 1;
     });
     return inside ? [{ kind: "remove", path: undefined, node, inside }] : [];
+  });
+}
+
+/** Whether the removal takes out the item that a loop over the same list has found equal to a parameter. */
+function removesParameter(analysis: Analysis, place: Place): boolean {
+  const call = "type" in place ? (place as Node) : undefined;
+  const key = call?.type === "Call" ? argumentsOf(call)[1] : undefined;
+  const search = key && iterationOfIndex(analysis, key);
+  const isParameter = (node: Expression): boolean => node.type === "Name" && node.variable.kind === "parameter";
+  const facts = call && search && guardFactsOf(analysis, call, search.loop);
+  return facts?.some((fact) => fact.relation === "==" && isParameter(fact.subject)) ?? false;
+}
+
+/**
+ * Calls in the loop by which an item takes itself out of its owner's list, as `item:destroy()` does with
+ * `self.world:remove(self)`. The list that is walked must be one that this very removal is seen to reach.
+ */
+export function removalsThroughOwner(analysis: Analysis, list: Expression, loop: Loop, item: Variable): Change[] {
+  const name = fieldName(throughLocals(list));
+  return changesIn(analysis, loop).filter(({ kind, path, inside }) => {
+    if (kind !== "remove" || !inside || path?.root !== item || !path.base?.base || path.operand !== name) return false;
+    const isReached = (object: HeapObject): boolean =>
+      object.kind === "table" && removalsFrom(analysis, object).includes(inside);
+    return analysis.cellOf(list).objects.some(isReached) && removesParameter(analysis, inside);
   });
 }
 

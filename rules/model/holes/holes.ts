@@ -11,7 +11,7 @@ import { handOffsOf } from "../effects/hand-offs";
 import { holesByDeletion } from "./deletions";
 import type { Hole } from "./hole";
 import { holeFromLoop } from "./loops";
-import { holeAmongPositions, holeInContents } from "./positions";
+import { holeAmongPositions, holeByInsertion, holeInContents } from "./positions";
 
 /** Each read is held against each hole of its table. */
 const MAX_HOLES = 12;
@@ -23,6 +23,7 @@ function mayMakeHole(
   analysis: Analysis,
   { operation, constant, value, keyNode, node, baseNode, valueNode }: Write,
 ): boolean {
+  if (operation === "insert") return (value.kinds & NIL_SEEN) !== 0;
   if (typeof constant === "string" || (operation !== "field" && operation !== "assign")) return false;
   if (keyNode && baseNode && isNextPosition(analysis, keyNode, baseNode)) return false;
   return (
@@ -41,7 +42,9 @@ function holesFromItsFile({ sequence, place: { file } }: Table): Hole[] {
 export const holesOf = remembered((analysis: Analysis, table: Table): readonly Hole[] => {
   if (table.untracked) return [];
   if (!table.writes.some((write) => mayMakeHole(analysis, write))) return holesFromItsFile(table);
-  const filled = table.node && (holeAmongPositions(analysis, table) ?? holeFromLoop(analysis, table));
+  const filled =
+    table.node &&
+    (holeByInsertion(analysis, table) ?? holeAmongPositions(analysis, table) ?? holeFromLoop(analysis, table));
   return [...(filled ? [filled] : []), ...holesByDeletion(analysis, table).slice(0, MAX_HOLES)];
 });
 
@@ -57,7 +60,7 @@ function mayComeBefore(analysis: Analysis, write: Node, at: Node, made: Node | u
   return mayFollow(analysis, closure, at);
 }
 
-function reaches(analysis: Analysis, table: Table, { write, kind }: Hole, at: Node): boolean {
+export function reaches(analysis: Analysis, table: Table, { write, kind }: Hole, at: Node): boolean {
   const node = write?.node;
   if (node && node.type !== "Field" && !mayComeBefore(analysis, node, at, table.node)) return false;
   // Code that we cannot see may be what fills the list in or compacts it.

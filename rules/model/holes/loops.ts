@@ -1,9 +1,10 @@
 import { MAX_STEPS, scannable } from "../../flow/bounds";
 import type { Fact, Guard } from "../../flow/conditions";
-import { asksPresence, mentionedFacts } from "../../flow/conditions";
+import { asksPresence, mentionedFacts, showsPresent } from "../../flow/conditions";
+import { remembered } from "../../flow/context";
 import { definitionsOf } from "../../flow/definitions";
 import { graphOf } from "../../flow/graph";
-import { guardsOf } from "../../flow/guards";
+import { factsAt, guardsOf } from "../../flow/guards";
 import type { Iteration } from "../../flow/loops";
 import { iterationOf, iterationOfIndex, nodesWithin } from "../../flow/loops";
 import { startOf } from "../../flow/order";
@@ -14,11 +15,12 @@ import { assignedValue, contains, descendants, functionOf, loopsOf } from "../..
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { FALSE, NIL_SEEN } from "../../values/kinds";
+import { originsOf } from "../origins";
 import { hasItems, shapeOf } from "../shapes";
 import { isAppend } from "../uses";
 import { mayBe, tablesOf } from "../values";
 import type { Hole } from "./hole";
-import { nilItemAt } from "./nil-items";
+import { nilItemAt, testedNilAt } from "./nil-items";
 import { canSkip } from "./skips";
 
 function visitsEveryPosition(analysis: Analysis, { by, table, step }: Iteration): boolean {
@@ -137,7 +139,7 @@ function filtered(analysis: Analysis, writes: readonly Write[], write: Write, ke
 
 function nilUnderCounter(analysis: Analysis, write: Write): Hole | undefined {
   const { valueNode, place } = write;
-  const nil = valueNode && nilItemAt(analysis, valueNode);
+  const nil = valueNode && (nilItemAt(analysis, valueNode) ?? testedNilAt(analysis, valueNode));
   if (!nil || nil.always || !passOf(analysis, write)) return undefined;
   return { kind: "counted", place, write, always: false, nilCause: nil.cause };
 }
@@ -158,10 +160,35 @@ function striding(analysis: Analysis, write: Write): Hole | undefined {
   return isWide && isOnlyLoop ? { kind: "gap", place: write.place, write, always: true } : undefined;
 }
 
-/** A hole that a loop leaves as it fills the table by position. */
-export function holeFromLoop(analysis: Analysis, table: Table): Hole | undefined {
+/**
+ * A store that another function makes for one pass of a loop, as a callback does, and only when it has a value. It may be
+ * that a failure ends the whole job, so this is a hole only for a reader that expects one.
+ */
+export const holeFromCallback = remembered((analysis: Analysis, table: Table): Hole | undefined => {
+  const { writes, node: made } = table;
+  const isElsewhere = ({ operation, node }: Write): boolean =>
+    operation === "assign" && !!node && !!made && functionOf(node) !== functionOf(made);
+  if (writes.length > MAX_STEPS || !writes.every(isElsewhere)) return undefined;
+  const isOptional = ({ valueNode }: Write): boolean =>
+    valueNode !== undefined && factsAt(analysis, valueNode, valueNode).some(showsPresent);
+  const isForPass = ({ keyNode }: Write): boolean =>
+    keyNode !== undefined &&
+    originsOf(analysis, keyNode).some(({ node }) => {
+      const iteration = iterationOfIndex(analysis, node);
+      return iteration !== undefined && visitsEveryPosition(analysis, iteration);
+    });
+  const write = writes.every(isOptional) ? writes.find(isForPass) : undefined;
+  return write && { kind: "filtered", place: write.place, write, always: false };
+});
+
+/** A hole that a loop leaves as it fills the table by position. `isOwn` picks one list of those that a helper makes. */
+export function holeFromLoop(
+  analysis: Analysis,
+  table: Table,
+  isOwn: (write: Write) => boolean = () => true,
+): Hole | undefined {
   const { counted, numbered, unknown } = shapeOf(analysis, table);
-  const writes = [...counted, ...unknown].filter(({ operation }) => operation !== "declare");
+  const writes = [...counted, ...unknown].filter((write) => write.operation !== "declare" && isOwn(write));
   const assigned = writes.filter(({ operation }) => operation === "assign");
   const [first, second] = assigned;
   if (!first?.keyNode) return undefined;

@@ -1,14 +1,16 @@
 import type { Place } from "../../finding";
+import { scannable } from "../../flow/bounds";
 import type { Fact } from "../../flow/conditions";
+import { asksPresence, showsPresent } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
-import { guardFactsOf, guardsOf } from "../../flow/guards";
-import { alwaysRunsIn, mayFollow } from "../../flow/order";
+import { factsAt, guardFactsOf, guardsOf, hasSurvivedUse } from "../../flow/guards";
+import { alwaysRunsIn, mayFollow, runTogether } from "../../flow/order";
 import { isSame, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
 import { textOf } from "../../syntax/source";
-import { contains, functionOf, loopsOf, statementOf } from "../../syntax/walk";
+import { accessOf, contains, functionOf, loopsOf, onlyValue, statementOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { FALSE, NIL, OPEN } from "../../values/kinds";
+import { FALSE, NIL, OPEN, TRUE } from "../../values/kinds";
 import { closuresOf, libraryFunction, onlyClosureOf } from "../calls";
 import { suggests } from "../guesses";
 import { type PossibleNil, possibleNil, suspectedChecksIn } from "../nils";
@@ -71,6 +73,34 @@ export function switchOf(node: Expression | undefined): Expression | undefined {
 export function nilItemAt(analysis: Analysis, node: Expression): PossibleNil | undefined {
   const nil = possibleNil(analysis, node) ?? missingOption(analysis, node);
   return nil && (nil.always || isEveryday(analysis, node, nil.cause)) ? nil : undefined;
+}
+
+/** A test of a value that may be a boolean need not be about nil. */
+export function mayBeFlag(analysis: Analysis, value: Expression): boolean {
+  const origin = throughLocals(value);
+  return (
+    mayBe(analysis, value, TRUE) ||
+    (mayBe(analysis, value, FALSE) && !mayBe(analysis, value, OPEN)) ||
+    (origin.type === "Logical" && origin.operator === "or")
+  );
+}
+
+/** The author's own word that a local may be nil here: `if entry then ... end` stands beside this use, and not round it. */
+export function testedNilAt(analysis: Analysis, node: Expression): PossibleNil | undefined {
+  if (node.type !== "Name" || !onlyValue(node) || !mayBe(analysis, node, NIL | OPEN)) return undefined;
+  const reads = scannable(node.variable.reads) ?? [];
+  const isObject = reads.some(accessOf) && !mayBeFlag(analysis, node);
+  const test = reads.find((read) => {
+    const choice = read === node ? undefined : statementOf(read);
+    const clauses = choice?.type === "If" ? choice.clauses : [];
+    const condition = clauses[0]?.condition;
+    // A branch for the missing value may well deal with it.
+    const [first, another] = clauses.flatMap(({ body }) => body[0] ?? []);
+    if (!condition || !first || another || !runTogether(analysis, condition, node)) return false;
+    const isTest = (fact: Fact): boolean => fact.subject === read && asksPresence(fact) && showsPresent(fact);
+    return factsAt(analysis, first, read).some((fact) => isTest(fact) && (isObject || "type" in fact));
+  });
+  return test && hasSurvivedUse(analysis, node) === false ? { cause: test, always: false } : undefined;
 }
 
 /** Whether the function ends with a loop that returns what is equal to something. Other loops are mostly sure to return. */

@@ -6,11 +6,12 @@ import { isSameTable, throughLocals } from "../../flow/paths";
 import type { Expression } from "../../syntax/ast";
 import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
-import { FALSE, NIL, NIL_SEEN, OPEN, TRUE } from "../../values/kinds";
+import { NIL, NIL_SEEN, OPEN } from "../../values/kinds";
 import { assertedTruth } from "../expectations";
 import { type ListRead, listReadOf } from "../list-reads";
 import { mayBe } from "../values";
 import { holesAt } from "./holes";
+import { mayBeFlag } from "./nil-items";
 
 /** The test for nil that the loop which this read drives makes of its item. */
 export function nilTestInLoop(analysis: Analysis, { list, use, reader }: ListRead): Fact | undefined {
@@ -27,16 +28,6 @@ export function nilTestInLoop(analysis: Analysis, { list, use, reader }: ListRea
     .filter((value) => assertedTruth(analysis, value) !== true)
     .flatMap(testsOf)
     .find(asksPresence);
-}
-
-/** A test of a value that may be a boolean need not be about nil. */
-function mayBeFlag(analysis: Analysis, value: Expression): boolean {
-  const origin = throughLocals(value);
-  return (
-    mayBe(analysis, value, TRUE) ||
-    (mayBe(analysis, value, FALSE) && !mayBe(analysis, value, OPEN)) ||
-    (origin.type === "Logical" && origin.operator === "or")
-  );
 }
 
 /** For `ipairs({ a, b })` whose loop starts by testing the item: the test, and the values before the last that may be nil. */

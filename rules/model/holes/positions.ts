@@ -4,13 +4,13 @@ import { factsOf, implies } from "../../flow/conditions";
 import { graphOf } from "../../flow/graph";
 import { guardsOf } from "../../flow/guards";
 import { alwaysPrecedes, mayFollow } from "../../flow/order";
-import { offsetFromEnd } from "../../flow/positions";
+import { isNextPosition, offsetFromEnd } from "../../flow/positions";
 import type { Node } from "../../syntax/ast";
 import { firstAtOrAfter } from "../../syntax/spans";
 import { functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
-import { NIL, OPEN, TYPES } from "../../values/kinds";
+import { NIL, NIL_SEEN, OPEN, TYPES } from "../../values/kinds";
 import type { Contents } from "../contents";
 import { shapeOf } from "../shapes";
 import { isAppend } from "../uses";
@@ -116,6 +116,24 @@ function jumpPastEnd(analysis: Analysis, counted: readonly Write[]): Hole | unde
   const owner = write?.node && functionOf(write.node);
   const isAlone = counted.every((other) => other === write || !other.node || functionOf(other.node) !== owner);
   return write && isAlone ? { kind: "gap", place: write.place, write, always: true } : undefined;
+}
+
+/** `table.insert(t, 1, nil)` moves the other items up, behind the nil. */
+export function holeByInsertion(analysis: Analysis, { writes }: Table): Hole | undefined {
+  const write = writes.find(
+    ({ operation, value, keyNode, baseNode }) =>
+      operation === "insert" &&
+      value.kinds & NIL_SEEN &&
+      keyNode &&
+      baseNode &&
+      !isNextPosition(analysis, keyNode, baseNode),
+  );
+  const position = write?.keyNode && analysis.constantOf(write.keyNode);
+  // A later store may be what fills the place that was made.
+  const isFilled = writes.some((other) => other.operation === "assign" && !isAppend(analysis, other));
+  return write && typeof position === "number" && writes.length > 1 && !isFilled
+    ? nilItem(analysis, write, position)
+    : undefined;
 }
 
 /** The first hole among constant positions that no write, wherever and whenever it runs, is there to fill. */

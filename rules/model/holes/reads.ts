@@ -6,7 +6,7 @@ import { factsAt } from "../../flow/guards";
 import { iterationOf, iterationOfIndex } from "../../flow/loops";
 import { alwaysPrecedes, mayFollow } from "../../flow/order";
 import type { AccessPath } from "../../flow/paths";
-import { pathOf, sameExpressions, throughLocals } from "../../flow/paths";
+import { assignmentsTo, isSameTable, pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import type { CallNode, Expression, IndexNode, Node } from "../../syntax/ast";
 import { argumentsOf, assignedValue, contains, functionOf, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
@@ -15,13 +15,16 @@ import type { Table } from "../../values/graph/objects";
 import { TABLE } from "../../values/kinds";
 import { callsPassingTables, libraryFunction, onlyClosureOf } from "../calls";
 import { parameterOf } from "../effects/parameters";
-import { isEmptinessTest, isForAppending, type ListRead, listReads } from "../list-reads";
+import { isEmptinessTest, isForAppending, type ListRead, listReadOf, listReads } from "../list-reads";
 import { takesListsAndMaps } from "../maps/parameters";
 import { hasMetamethod, writesNamed } from "../metatables";
 import { isAppendedTo, isStoredIn, isWalkedByKey } from "../uses";
-import { mayBe } from "../values";
+import { mayBe, tablesOf } from "../values";
 import { deletionAt, deletionFrom } from "./deletions";
 import { type Hole, holesAt, holesOf } from "./holes";
+import { holeFromCallback } from "./loops";
+import { nestedHolesAt } from "./nested";
+import { nilTestInLoop } from "./nil-loops";
 import { widenedPathOf } from "./widened-paths";
 
 /** A list with a hole, where it is read as if it had none. */
@@ -72,6 +75,19 @@ function readsOfTables(analysis: Analysis, read: ListRead): HoleRead[] {
         isHarmed(read, hole) && !hidesHoles(analysis, table) && !isCallersFault(analysis, list, hole),
     )
     .map(({ table, hole }) => ({ hole, table, list, use, read }));
+}
+
+/** An encoder reads the lists inside its argument too, and asks no metamethod. */
+function readsOfInnerLists(analysis: Analysis, read: ListRead): HoleRead[] {
+  return nestedHolesAt(analysis, read.list).map((found) => ({ ...found, use: read.use, read }));
+}
+
+/** A loop that tests its item for nil, over a list that callbacks fill only when they succeed. */
+function readsExpectingHoles(analysis: Analysis, read: ListRead): HoleRead[] {
+  const { list, use } = read;
+  const [table, another] = tablesOf(analysis, list);
+  const hole = table && !another && !table.metatableSets ? holeFromCallback(analysis, table) : undefined;
+  return hole && nilTestInLoop(analysis, read) ? [{ hole, table, list, use, read }] : [];
 }
 
 function readsByHelper(analysis: Analysis, call: CallNode): HoleRead[] {
@@ -164,6 +180,26 @@ function readAfterHandOff(analysis: Analysis, target: IndexNode): HoleRead | und
   };
 }
 
+/** A helper deletes some of the items that it walks, and its caller goes on to read that argument as a list. */
+function readsInCallers(analysis: Analysis, target: IndexNode): HoleRead[] {
+  const { base, key } = target;
+  if (base.type !== "Name" || base.variable.kind !== "parameter" || base.variable.writes.length > 0) return [];
+  const walked = iterationOfIndex(analysis, key)?.table;
+  if (!walked || !isSameTable(walked, base) || !deletionAt(analysis, target)) return [];
+  const { owner } = base.variable;
+  const position = owner.parameters.findIndex(({ variable }) => variable === base.variable);
+  const hole: Hole = { kind: "deleted", place: target, always: false };
+  return (scannable(analysis.closureOf(owner).callers) ?? []).flatMap(({ node: call, argNodes }) => {
+    const passed = argNodes[position];
+    if (!call || !passed || assignmentsTo(pathOf(passed)).length > 0) return [];
+    return (sameExpressions(passed) ?? []).flatMap((list) => {
+      const read = functionOf(list) === functionOf(call) ? listReadOf(analysis, list) : undefined;
+      const isHarmful = read && HARM.includes(read.use) && alwaysPrecedes(analysis, call, read.reader);
+      return isHarmful ? { hole, table: undefined, list, use: read.use, read } : [];
+    });
+  });
+}
+
 /** A deletion from another file's list, which that file reads. */
 function readsInItsFile(analysis: Analysis, target: IndexNode): HoleRead[] {
   return analysis.cellOf(target.base).objects.flatMap((table) => {
@@ -218,7 +254,11 @@ export function holeReads(analysis: Analysis): HoleRead[] {
       other && (rankOf(analysis, found) - rankOf(analysis, other) || found.list.range[0] - other.list.range[0]);
     if (order === undefined || order < 0) best.set(found.hole.place, found);
   };
-  for (const read of analysis.once(listReads)) readsOfTables(analysis, read).forEach(offer);
+  for (const read of analysis.once(listReads)) {
+    readsOfTables(analysis, read).forEach(offer);
+    if (read.use === "ipairs") readsExpectingHoles(analysis, read).forEach(offer);
+    else if (read.use === "cjson.encode") readsOfInnerLists(analysis, read).forEach(offer);
+  }
   for (const call of analysis.once(callsPassingTables)) readsByHelper(analysis, call).forEach(offer);
   const deletions = analysis.tree.ofType.Nil.flatMap((nil) => slotGiven(nil) ?? []);
   const unknown =
@@ -227,6 +267,7 @@ export function holeReads(analysis: Analysis): HoleRead[] {
   readsByPath(analysis, unknown).forEach(offer);
   for (const target of deletions) if (!best.has(target)) readsInItsFile(analysis, target).forEach(offer);
   for (const target of unknown) {
+    if (!best.has(target)) readsInCallers(analysis, target).forEach(offer);
     const found = readAfterHandOff(analysis, target);
     if (found && best.has(target)) readAgain.add(target);
     else if (found) offer(found);

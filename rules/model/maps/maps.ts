@@ -5,7 +5,7 @@ import { remembered } from "../../flow/context";
 import { definitionsOf } from "../../flow/definitions";
 import { mayFollow } from "../../flow/order";
 import { assignmentsTo, pathOf, sameExpressions } from "../../flow/paths";
-import type { CallNode, Constant, Expression, Node } from "../../syntax/ast";
+import type { CallNode, Constant, Expression, NameNode, Node } from "../../syntax/ast";
 import { accessesOf, assignedValue, fieldName, functionOf, isAssigned, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { ListUse } from "../../values/foreign";
@@ -47,12 +47,22 @@ interface MapShape {
 const MAX_EXAMPLES = 4;
 const NO_POSITIONS: ReadonlySet<MapKeys | undefined> = new Set(["names", "strings", "objects"]);
 
+/** The local that holds the value may get another after the test, as in `if not group then group = {} end`. */
+function isFirstTestedForNil(analysis: Analysis, node: Expression): boolean {
+  if (isTestedForNil(node)) return true;
+  const target = targetOf(node);
+  const reads = target?.type === "Name" ? scannable(target.variable.reads) : undefined;
+  const seesOnlyIt = (read: NameNode): boolean =>
+    definitionsOf(analysis, read)?.every((name) => name === target) === true;
+  return reads?.some((read) => isTestedForNil(read) && seesOnlyIt(read)) ?? false;
+}
+
 /** Whether the expression is the table of `if t[key] then` or `t[key] or default`, with a key that is no position. */
 export function isTestedByKey(analysis: Analysis, node: Expression): boolean {
   const lookup = node.parent;
   if (lookup?.type !== "Index" || lookup.base !== node || lookup.key.type === "String" || isAssigned(lookup))
     return false;
-  return isTestedForNil(lookup) && !(kindsOfKey(analysis, lookup.key) & NUMBER);
+  return isFirstTestedForNil(analysis, lookup) && !(kindsOfKey(analysis, lookup.key) & NUMBER);
 }
 
 /** `copy[k] = v` under `for k, v in pairs(t)` gives the copy whatever keys `t` has. */

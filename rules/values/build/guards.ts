@@ -21,6 +21,7 @@ import {
   OPEN,
   PRESENT,
   TABLE,
+  TRUE,
   TRUTHY,
   TYPES,
   UNKNOWN,
@@ -76,7 +77,10 @@ function kindsLeftBy(fact: Fact): number {
   if (!("other" in fact)) return fact.relation === "truthy" ? TRUTHY : FALSY | NIL_SEEN;
   const { relation, other } = fact;
   if (relation !== "==" && relation !== "~=") return NOT_NIL;
-  if (other.type === "Boolean" && !other.value) return relation === "==" ? FALSE : ALL & ~FALSE;
+  if (other.type === "Boolean") {
+    const kind = other.value ? TRUE : FALSE;
+    return relation === "==" ? kind : ALL & ~kind;
+  }
   const isLiteral = other.type === "String" || other.type === "Number";
   return (relation === "==" && isLiteral && KINDS_OF_TYPE_NAME.get(typeof other.value)) || ALL;
 }

@@ -19,7 +19,7 @@ function leadsToChange(start: Cell): boolean {
 }
 
 /** Which sorts of key a table has, and whether it has a metatable. */
-function layoutOf({ writes, metatableSets }: Table): number {
+function layoutOf({ writes, metatableSets }: Pick<Table, "writes" | "metatableSets">): number {
   const sortOf = ({ constant, key }: Write): number =>
     typeof constant === "string" ? 1 : constant === 0 ? 2 : constant !== undefined || key.numeric ? 4 : 8;
   return writes.length > MAX_SCANNED
@@ -27,11 +27,19 @@ function layoutOf({ writes, metatableSets }: Table): number {
     : writes.reduce((layout, write) => layout | sortOf(write), metatableSets ? 16 : 0);
 }
 
+/** Its layout now, and as its constructor has it: the writes through a full cell do not reach the tables left out of it. */
+function layoutsOf(object: HeapObject): number[] {
+  if (object.kind !== "table" || object.load || layoutOf(object) < 0) return [];
+  const { writes, metatableSets } = object;
+  const made = layoutOf({ writes: writes.filter(({ operation }) => operation === "field"), metatableSets });
+  return made > 0 ? [layoutOf(object), made] : [layoutOf(object)];
+}
+
 function watchOverflow(graph: Graph, cell: Cell, tables: Table[]): void {
   cell.overflow = tables;
   graph.lastSteps.push(() => {
     cell.overflow = undefined;
-    const layouts = cell.objects.map((object) => (object.kind === "table" && !object.load ? layoutOf(object) : -1));
+    const layouts = cell.objects.flatMap(layoutsOf);
     const isAlike = (table: Table): boolean =>
       !table.load && !table.untracked && layoutOf(table) >= 0 && layouts.includes(layoutOf(table));
     if (!tables.every(isAlike)) graph.add(cell, UNKNOWN);

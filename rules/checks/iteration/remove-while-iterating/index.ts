@@ -120,7 +120,8 @@ never looked at, so two neighbours that should both go leave one behind. \`for i
 and reads nil at the end. Assigning to the loop's variable changes nothing, and nor does saving the positions and removing them
 afterwards, lowest first.
 
-The removal may be in a function that the loop calls. A loop that ends after the removal, walks backwards, walks a copy, removes
+The removal may be in a function that the loop calls, such as a method by which the item leaves its owner's list.
+A loop that ends after the removal, walks backwards, walks a copy, removes
 only later items or puts an item back is left alone. A walk that does nothing but look for one item, as with \`item.id == id\`, is \`info\` unless the list is seen to hold a
 value twice: it only goes wrong when two neighbours match.
 

@@ -15,6 +15,7 @@ import {
   changesTo,
   isSteadyIn,
   removalsByIdentity,
+  removalsThroughOwner,
   removesAnything,
 } from "../../../model/effects/changes";
 import { handOffsOf } from "../../../model/effects/hand-offs";
@@ -74,7 +75,10 @@ function judge(
 function removalsFrom(analysis: Analysis, list: Expression, loop: Loop): Change[] {
   const changes = analysis.once(removesAnything) ? changesTo(analysis, list, loop) : [];
   const direct = changes.filter(({ kind }) => kind === "remove");
-  return direct.length > 0 ? direct : removalsByIdentity(analysis, list, loop);
+  if (direct.length > 0) return direct;
+  const item = analysis.once(removesAnything) ? iterationOf(analysis, loop)?.item : undefined;
+  const byOwner = item ? removalsThroughOwner(analysis, list, loop, item.variable) : [];
+  return byOwner.length > 0 ? byOwner : removalsByIdentity(analysis, list, loop);
 }
 
 /** The list of a removal that the loop makes itself. */

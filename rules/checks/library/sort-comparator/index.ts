@@ -4,7 +4,7 @@ import { isTypeTestedAnywhere } from "../../../flow/conditions";
 import { guardFactsOf, guardsOf } from "../../../flow/guards";
 import { isSame } from "../../../flow/paths";
 import { closuresOf, onlyClosureOf } from "../../../model/calls";
-import { type Contradiction, judgeComparator, tieOf } from "../../../model/comparators/contradictions";
+import { type Contradiction, judgeComparator, oneSidedResult, tieOf } from "../../../model/comparators/contradictions";
 import { BOTH } from "../../../model/comparators/trial";
 import { parameterOf } from "../../../model/effects/parameters";
 import { countOfResults } from "../../../model/effects/results";
@@ -186,7 +186,9 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
       fixes: [dropNegation(tree, comparator, negated)],
     };
   }
-  const verdict = comparator.isVararg || comparator.isMethod ? "unknown" : judgeComparator(analysis, comparator);
+  if (comparator.isVararg || comparator.isMethod) return undefined;
+  const tried = judgeComparator(analysis, comparator);
+  const verdict = tried === "unknown" ? oneSidedResult(comparator) : tried;
   if (typeof verdict === "object") return describe(analysis, comparator, verdict);
   if (verdict !== "never") return undefined;
   const message = `The comparator is never true, so \`table.sort\` takes all items for equal and does not order them. ${REMEDY}`;
@@ -294,7 +296,7 @@ export const sortComparator: Rule = {
 for sorting", call the function with nil or leave the list unsorted, often only once the list is long enough.
 
 lualint follows the function's branches for the kinds of pairs that it can tell apart. That finds \`<=\` and \`not (a < b)\`, keys
-joined by a bare \`or\`, \`descending and a > b or a < b\`, a path that looks at one item or at neither, a number as the result and no
+joined by a bare \`or\`, \`descending and a > b or a < b\`, a path that looks at one item or at neither, true for any two that differ, a number as the result and no
 result at all. It is a warning where only some items take the faulty path. It is an \`info\` where one name is put before all others and only a second
 item of that name would. A field that is asked of one item only, such as a direction, is taken to be the same for all.
 \`<=\` is right once equal items are ruled out. A list

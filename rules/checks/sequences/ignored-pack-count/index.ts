@@ -2,7 +2,7 @@ import { isForAppending, listReads } from "../../../model/list-reads";
 import { trailOfTable } from "../../../model/trail";
 import { shorten, sourceOf } from "../../../syntax/source";
 import type { ReadUse } from "../../../values/foreign";
-import { isRepeatable, suggestion } from "../../edits";
+import { asOperand, isRepeatable, suggestion } from "../../edits";
 import type { Rule } from "../../rule";
 import { code } from "../../wording";
 import { readByCount } from "../counted-reads";
@@ -21,7 +21,8 @@ export const ignoredPackCount: Rule = {
   docs: {
     summary: "The result of `table.pack` read by `#`, `ipairs` or `unpack`, without its count `n`.",
     explanation: `\`table.pack\` exists to keep values that may be nil: it stores how many there were in the field \`n\`. \`#\`, \`ipairs\` and \`unpack\`
-do not look at that field, so they lose values as soon as one is nil. The same goes for \`{ n = select("#", ...), ... }\`.
+do not look at that field, so they lose values as soon as one is nil. The same goes for \`{ n = select("#", ...), ... }\`, whatever the field is called, and for
+a count that is kept beside the values, as in \`{ count = select("#", ...), args = { ... } }\`.
 
 Values that cannot be nil, and a packed table that is changed afterwards, are left alone. It is a warning where a nil is
 seen to be packed, where the loop tests for one, or where a wrapper returns another function's results. Otherwise it is \`info\`.
@@ -44,13 +45,15 @@ relay("ann", nil)`,
     for (const read of analysis.once(listReads)) {
       const { list, use, reader } = read;
       const effect = EFFECTS[use];
-      const table = effect && packAt(analysis, list);
-      if (!table || isForAppending(read)) continue;
+      const found = effect && packAt(analysis, list);
+      if (!found || isForAppending(read)) continue;
+      const { pack, holder } = found;
       const source = sourceOf(tree, list);
-      const count = `${shorten(source)}.n`;
+      const owner = asOperand(tree, holder);
+      const count = `${shorten(owner)}.${pack.count}`;
       const edits =
         use === "length" || isRepeatable(tree, list)
-          ? readByCount(tree, read, `${source}.n`, (index) => `${source}[${index}]`)
+          ? readByCount(tree, read, `${owner}.${pack.count}`, (index) => `${source}[${index}]`)
           : undefined;
       const remedy =
         use === "length"
@@ -60,9 +63,9 @@ relay("ann", nil)`,
             : `Give it the end, \`${count}\`, as its third argument.`;
       context.report({
         range: reader.range,
-        evidence: expectsNil(analysis, table, read) ? "writes" : "use",
-        message: `${code(tree, list)} holds packed values, which may be nil, and their count in \`n\`. ${effect}. ${remedy}`,
-        related: trailOfTable(analysis, list, table),
+        evidence: expectsNil(analysis, pack, read) ? "writes" : "use",
+        message: `${code(tree, list)} holds packed values, which may be nil, and their count ${pack.isBeside ? "is " : ""}in \`${pack.count}\`. ${effect}. ${remedy}`,
+        related: trailOfTable(analysis, list, pack.table),
         fixes: [edits && suggestion(`Use \`${count}\``, ...edits)],
       });
     }

@@ -20,6 +20,7 @@ import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
 import {
   countsLikeC,
+  hasDefaultAtZero,
   isGuardedLookup,
   isTakenForFirst,
   listsFromOne,
@@ -71,7 +72,12 @@ function checkLookup(node: IndexNode, context: Context): void {
         ? picksLikeC(analysis, node)
         : zero.kind === "constant" && isTakenForFirst(analysis, node);
   if (!table && !isShownByUse) return;
-  if (isGuardedLookup(analysis, node) || ("loop" in zero && analysis.once(reportedLoops).has(zero.loop))) return;
+  const hasDefault = table !== undefined && hasDefaultAtZero(analysis, table);
+  if (
+    (!hasDefault && isGuardedLookup(analysis, node)) ||
+    ("loop" in zero && analysis.once(reportedLoops).has(zero.loop))
+  )
+    return;
   if (assertedTruth(analysis, node) === false) return;
   const isSeen = valueAtNode(analysis, base).tables.length > 0;
   const evidence = weakest(evidenceAt(analysis, base), isSeen ? "certain" : "use");
@@ -109,7 +115,7 @@ function checkLookup(node: IndexNode, context: Context): void {
     range: node.range,
     evidence,
     message: isConstant
-      ? `${start}, and ${code(tree, node)} is nil. The first item is at 1.`
+      ? `${start}, and ${code(tree, node)} is ${hasDefault ? "nil until it gets its default" : "nil"}. The first item is at 1.`
       : `${start}, and ${code(tree, node)} is nil when ${code(tree, key)} is 0. Add 1 to the position.`,
     related: zero.kind === "counter" ? [note(zero.start, "The count starts here."), ...trail] : trail,
     fixes: [suggestion(key.type === "Number" ? "Read the item at 1" : "Add 1 to the position", ...plusOne(tree, key))],
@@ -190,7 +196,7 @@ well-known one of the host, such as the lines of a Neovim buffer.
 Storing at 0 works, but \`#\`, \`ipairs\`, \`unpack\` and the table library leave that item out. This is reported at the read.
 
 A table that is zero-based throughout, one whose item at 0 is read apart from the rest, and a lookup that is ready to miss are
-left alone. Of a value that lualint knows nothing about, only \`for i = 0, #t - 1\` with \`t[i]\`, \`t[0]\` behind
+left alone, unless a default stands in for item 0 while the list's last item is never read. Of a value that lualint knows nothing about, only \`for i = 0, #t - 1\` with \`t[i]\`, \`t[0]\` behind
 \`#t > 0\`, and \`t[math.random(0, #t - 1)]\` are reported, as \`info\`, and so is a list that only an annotation declares. Neither
 is reported in a project where three files or more have such loops: its host's vectors start at 0.
 

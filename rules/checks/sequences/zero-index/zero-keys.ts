@@ -1,8 +1,8 @@
 import { MAX_STEPS } from "../../../flow/bounds";
 import type { Fact } from "../../../flow/conditions";
-import { isTestedForNil, testsOf } from "../../../flow/conditions";
+import { isTestedForNil, showsAbsent, testsOf } from "../../../flow/conditions";
 import { remembered } from "../../../flow/context";
-import { guardFactsOf, guardsOf } from "../../../flow/guards";
+import { factsAt, guardFactsOf, guardsOf } from "../../../flow/guards";
 import type { Iteration } from "../../../flow/loops";
 import { iterationOf, iterationOfIndex } from "../../../flow/loops";
 import { alwaysFollows, alwaysPrecedes, alwaysRunsIn } from "../../../flow/order";
@@ -17,7 +17,7 @@ import { hasMetamethod } from "../../../model/metatables";
 import { occurrencesOf } from "../../../model/occurrences";
 import { hasItems, shapeOf } from "../../../model/shapes";
 import { isAppend, isFoundEmpty, isLengthOf } from "../../../model/uses";
-import { mayBe, tablesOf, valueAtNode } from "../../../model/values";
+import { isOnly, mayBe, valueAtNode } from "../../../model/values";
 import type {
   CallNode,
   Constant,
@@ -29,10 +29,18 @@ import type {
   Node,
   NumericForNode,
 } from "../../../syntax/ast";
-import { assignedValue, contains, descendants, functionOf, isAssigned, loopsOf } from "../../../syntax/walk";
+import {
+  accessesOf,
+  assignedValue,
+  contains,
+  descendants,
+  functionOf,
+  isAssigned,
+  loopsOf,
+} from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table, Write } from "../../../values/graph/objects";
-import { NUMBER, STRING, TABLE } from "../../../values/kinds";
+import { BOOLEAN, NUMBER, STRING, TABLE } from "../../../values/kinds";
 
 /** Why a key takes the value 0. */
 export type ZeroKey =
@@ -155,12 +163,37 @@ function isNeverZero(analysis: Analysis, write: Write): boolean {
   return typeof first === "number" && first + offset > 0;
 }
 
+/** Whether the function takes the list apart at 0, 1 and so on, and stops just short of its last item. */
+function isReadOneShort(analysis: Analysis, list: Expression, table: Table): boolean {
+  const { numbered, counted } = shapeOf(analysis, table);
+  const keys = accessesOf(sameExpressions(list) ?? []).map(({ key }) => analysis.constantOf(key));
+  const last = numbered.findLast(({ operation }) => operation === "field")?.constant;
+  if (counted.length > 0 || typeof last !== "number" || !keys.includes(1)) return false;
+  return keys.every((key) => typeof key === "number" && key < last);
+}
+
+/** `if t[0] == nil then t[0] = "none" end`, for lists that are read one position too low: the default is always taken. */
+function isDefaultAtZero(analysis: Analysis, { node, constant, valueNode }: Write): boolean {
+  if (constant !== 0 || node?.type !== "Index" || valueNode?.type !== "String") return false;
+  return (
+    factsAt(analysis, node, node).some(showsAbsent) &&
+    valueAtNode(analysis, node.base).tables.some((table) => isReadOneShort(analysis, node.base, table))
+  );
+}
+
+/** Whether all that the table has at 0 is such a default. */
+export function hasDefaultAtZero(analysis: Analysis, { writes }: Table): boolean {
+  const stores = writes.filter(({ constant }) => constant === 0);
+  return stores.length > 0 && stores.every((write) => isDefaultAtZero(analysis, write));
+}
+
 /** Whether every visible write keeps to the positions from 1 up. */
 const startsAtOne = remembered((analysis: Analysis, table: Table): boolean => {
   const { numbered, counted, unknown, cleared } = shapeOf(analysis, table);
   if (table.untracked || !hasItems(analysis, table) || unknown.length > 0) return false;
   if (table.metatableSets && hasMetamethod(analysis, table, "__index") !== "no") return false;
-  if ([...numbered, ...cleared].some(({ constant }) => constant === 0)) return false;
+  if ([...numbered, ...cleared].some(({ constant }) => constant === 0) && !hasDefaultAtZero(analysis, table))
+    return false;
   return counted.every((write) => isNeverZero(analysis, write)) && handOffsOf(analysis, table).length === 0;
 });
 
@@ -168,7 +201,10 @@ const startsAtOne = remembered((analysis: Analysis, table: Table): boolean => {
 export function listsFromOne(analysis: Analysis, node: Expression): readonly Table[] {
   // The interpreter's `arg` has the script's name at 0, whatever else the project does to it.
   if (node.type === "Name" && node.name === "arg" && node.variable.kind === "global") return [];
-  const tables = tablesOf(analysis, node);
+  if (!mayBe(analysis, node, TABLE)) return [];
+  // A lookup in a boolean raises, so only the tables matter.
+  const value = valueAtNode(analysis, node);
+  const tables = isOnly(value, TABLE | BOOLEAN) ? value.tables : [];
   return tables.every((table) => startsAtOne(analysis, table)) ? tables : [];
 }
 
