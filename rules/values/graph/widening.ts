@@ -1,6 +1,6 @@
 import { MAX_SCANNED } from "../../flow/bounds";
 import { MAX_OBJECTS } from "../bounds";
-import { OPEN, UNKNOWN } from "../kinds";
+import { OPEN, TABLE, UNKNOWN } from "../kinds";
 import type { Cell } from "./cell";
 import { escapeObject } from "./escape";
 import type { Graph } from "./graph";
@@ -18,10 +18,16 @@ function leadsToChange(start: Cell): boolean {
   return false;
 }
 
-/** Which sorts of key a table has, and whether it has a metatable. */
+/** Which sorts of key a table has, whether its items are tables, and whether it has a metatable. */
 function layoutOf({ writes, metatableSets }: Pick<Table, "writes" | "metatableSets">): number {
-  const sortOf = ({ constant, key }: Write): number =>
-    typeof constant === "string" ? 1 : constant === 0 ? 2 : constant !== undefined || key.numeric ? 4 : 8;
+  const sortOf = ({ constant, key, value }: Write): number =>
+    typeof constant === "string"
+      ? 1
+      : constant === 0
+        ? 2
+        : constant !== undefined || key.numeric
+          ? 4 | (value.kinds & TABLE ? 32 : 0)
+          : 8;
   return writes.length > MAX_SCANNED
     ? -1
     : writes.reduce((layout, write) => layout | sortOf(write), metatableSets ? 16 : 0);
