@@ -4,10 +4,13 @@ import { homedir } from "node:os";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { BROKEN, layOut, lualint, MENDED, textOf } from "../cli/command";
+import { BROKEN, layOut, lualint, MAP_LENGTH, MENDED, put, type Tree, textOf } from "../cli/command";
+import { git } from "../support/git";
+import { tool } from "./tools";
 
 const ROOT = join(__dirname, "../..");
 const NODES = process.env.LUALINT_NODES ?? join(homedir(), ".cache/lualint/nodes");
+const AUTHOR = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"];
 
 function run(cwd: string, command: string, ...args: string[]): string {
   // What `npm test` puts in the environment would point these installs at the checkout.
@@ -24,18 +27,7 @@ function freshCheckout(): string {
   for (const name of names) if (name && existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(folder, name));
   run(folder, "git", "init", "--quiet");
   run(folder, "git", "add", "--all");
-  run(
-    folder,
-    "git",
-    "-c",
-    "user.name=test",
-    "-c",
-    "user.email=test@example.invalid",
-    "commit",
-    "--quiet",
-    "--message",
-    "Test",
-  );
+  run(folder, "git", ...AUTHOR, "commit", "--quiet", "--message", "Test");
   return folder;
 }
 
@@ -71,7 +63,6 @@ function expectMainJob(command: string, env: Record<string, string> = {}): void 
 test("the tarball holds only the bundles, and works when installed globally, on other releases of Node too", () => {
   const nodes = otherNodes();
   const checkout = freshCheckout();
-  // The steps by which pre-commit installs a Node hook.
   run(checkout, "npm", "install", "--include=dev", "--include=prod", "--no-audit", "--no-fund");
   const [{ filename, files }] = JSON.parse(run(checkout, "npm", "pack", "--json"));
   const paths: string[] = files.map(({ path }: { path: string }) => path);
@@ -96,12 +87,34 @@ test("the tarball holds only the bundles, and works when installed globally, on 
     expect(stdout.trim(), folder).not.toBe(process.version);
     expectMainJob(join(prefix, "bin/lualint"), env);
   }
+});
 
-  const [, ...hookArguments] = /entry: (.*)/.exec(textOf(checkout, ".pre-commit-hooks.yaml"))?.[1]?.split(" ") ?? [];
-  const project = layOut({ "a.lua": BROKEN, "vendor/b.lua": BROKEN, ".lualint.json": '{ "ignore": "vendor" }' });
-  const hook = (file: string) =>
-    lualint(project, [...hookArguments, file], { program: [join(prefix, "bin/lualint")] }).status;
-  expect([hook("a.lua"), hook("vendor/b.lua")]).toEqual([1, 0]);
+test("under the real pre-commit, a commit fails on a new finding only", () => {
+  const checkout = freshCheckout();
+  const [, recipe] = /```yaml\n(repos:.*?)```/s.exec(textOf(checkout, "docs/ci.md"));
+  const hooks = recipe.replace("REPOSITORY", checkout).replace("COMMIT", git(checkout, "rev-parse", "HEAD").trim());
+  const project = layOut({
+    // Otherwise pre-commit may download a Node of its own.
+    ".pre-commit-config.yaml": `default_language_version: { node: system }\n${hooks}`,
+    ".lualint.json": '{ "baseline": "known.json", "ignore": "vendor" }',
+    "old.lua": MAP_LENGTH,
+  });
+  lualint(project, ["--write-baseline", "known.json"]);
+  git(project, "init");
+  const home = `PRE_COMMIT_HOME=${layOut({})}`;
+  run(project, "env", home, tool("pre-commit"), "install");
+  const commit = (files: Tree) => {
+    put(project, files);
+    git(project, "add", "--all");
+    run(project, "env", home, "git", ...AUTHOR, "commit", "--message", "Test");
+  };
+  commit({});
+  commit({ "old.lua": `-- a comment\n${MAP_LENGTH}` });
+  commit({ "vendor/a.lua": MAP_LENGTH });
+  expect(() => commit({ "old.lua": `${MAP_LENGTH}print(#ages + 1)\n` })).toThrow(/old.lua:3:7.*1 in the baseline/s);
+  expect(() => commit({ "old.lua": MAP_LENGTH, "new.lua": BROKEN })).toThrow("files were modified by this hook");
+  expect(textOf(project, "new.lua")).toBe(MENDED);
+  expect(git(project, "rev-list", "--count", "HEAD")).toBe("3\n");
 });
 
 test("a git URL installs a working command and nothing else", () => {

@@ -3,18 +3,24 @@ import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { makeFolder } from "../lsp/support";
+import { tool } from "./tools";
 
 /** Exactly what the docs tell users to write. */
-const [, SET_UP] = /```lua\n(local lualint\n.*?)```/s.exec(readFileSync("docs/other-editors.md", "utf8"));
+const [CURRENT, OLDER] = Array.from(
+  readFileSync("docs/other-editors.md", "utf8").matchAll(/```lua\n(.*?)```/gs),
+  ([, snippet]) => snippet,
+);
 
 test.each([
-  ["on the finding", ""],
-  ["elsewhere on its line", "0"],
-])("Neovim shows a finding after an emoji, and fixes it with the cursor %s", (_, column) => {
+  ["of the system", "on the finding", () => "nvim", OLDER, ""],
+  ["of the system", "elsewhere on its line", () => "nvim", OLDER, "0"],
+  ["0.11", "on the finding", () => tool("nvim"), CURRENT, ""],
+  ["0.11", "elsewhere on its line", () => tool("nvim"), CURRENT, "0"],
+])("Neovim %s shows a finding after an emoji, and fixes it with the cursor %s", (_, _where, program, setUp, column) => {
   const { root, path, write } = makeFolder({
     "party.lua": 'local guests = {}\nprint("🎉 café") guests:insert("🐢")\nprint(#guests)\n',
   });
-  write(".nvim/init.lua", SET_UP);
+  write(".nvim/init.lua", setUp);
   mkdirSync(path(".bin"));
   symlinkSync(resolve("dist/lualint.js"), path(".bin/lualint"));
   const env = {
@@ -25,7 +31,7 @@ test.each([
     LUALINT_SCRIPT: resolve("test/system/neovim.lua"),
   };
   const args = ["--headless", "-u", ".nvim/init.lua", "-n", "party.lua", "-c", "lua dofile(vim.env.LUALINT_SCRIPT)"];
-  const { rule, marked } = JSON.parse(execFileSync("nvim", args, { cwd: root, env, encoding: "utf8" }));
+  const { rule, marked } = JSON.parse(execFileSync(program(), args, { cwd: root, env, encoding: "utf8" }));
 
   expect(rule).toBe("colon-call-on-plain-table");
   expect(marked).toMatch(/^(?:(?:guests)?:)?insert(?:\("🐢"\))?$/);
