@@ -23,6 +23,15 @@ export function activate(context: ExtensionContext): void {
   const consider = (document: TextDocument): void => {
     if (!session && needsServer(document)) void start();
   };
+  // Closed files' findings, and a mistake in a folder's configuration, show with no file open.
+  const considerFolders = (): void => {
+    for (const { uri } of workspace.workspaceFolders ?? []) {
+      const settings = workspace.getConfiguration("lualint", uri);
+      if (session || settings.get("enable") === false) continue;
+      if (settings.get("scope") === "workspace") void start();
+      else workspace.fs.stat(Uri.joinPath(uri, CONFIGURATION_NAME)).then(start, () => undefined);
+    }
+  };
 
   context.subscriptions.push(
     workspace.onDidOpenTextDocument(consider),
@@ -30,8 +39,11 @@ export function activate(context: ExtensionContext): void {
       if (!session && isHost(event.document) && mayHoldScript(changedLines(event))) consider(event.document);
     }),
     workspace.onDidChangeConfiguration((event) => {
-      if (event.affectsConfiguration("lualint")) workspace.textDocuments.forEach(consider);
+      if (!event.affectsConfiguration("lualint")) return;
+      workspace.textDocuments.forEach(consider);
+      considerFolders();
     }),
+    workspace.onDidChangeWorkspaceFolders(considerFolders),
     provideRulePages(async (rule) => (await start()).rulePage(rule)),
     commands.registerCommand("lualint.fixAll", async () => (await start()).fixAll(window.activeTextEditor?.document)),
     commands.registerCommand("lualint.selectRuntime", async () =>
@@ -45,11 +57,7 @@ export function activate(context: ExtensionContext): void {
     commands.registerCommand("lualint.showLog", async () => (await start()).showLog()),
   );
   workspace.textDocuments.forEach(consider);
-  // A mistake in a folder's configuration shows with no file open.
-  for (const { uri } of workspace.workspaceFolders ?? []) {
-    if (workspace.getConfiguration("lualint", uri).get("enable") !== false)
-      workspace.fs.stat(Uri.joinPath(uri, CONFIGURATION_NAME)).then(start, () => undefined);
-  }
+  considerFolders();
 }
 
 export async function deactivate(): Promise<void> {

@@ -3,8 +3,12 @@ import { type ChildProcess, execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
-import { delimiter, dirname, join, resolve } from "node:path";
+import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { createVSIX } from "@vscode/vsce";
+import { build } from "esbuild";
 import { type Browser, chromium, type Page } from "playwright-core";
+import { vi } from "vitest";
+import { tool } from "./tools";
 
 const CODE_SERVER = join(
   process.env.LUALINT_CODE_SERVER ?? join(homedir(), ".cache/lualint/code-server"),
@@ -29,8 +33,11 @@ const SETTINGS = {
   "editor.quickSuggestions": { other: false },
   "editor.suggestOnTriggerCharacters": false,
   "editor.codeActionsOnSave": { "source.fixAll.lualint": "explicit" },
+  "[lua]": { "editor.formatOnSave": true },
   "files.autoSave": "off",
   "files.hotExit": "off",
+  "remote.autoForwardPorts": false,
+  "telemetry.telemetryLevel": "off",
   "git.enabled": false,
   "npm.fetchOnlinePackageInfo": false,
   "json.schemaDownload.enable": false,
@@ -48,6 +55,33 @@ function findChromium(): string {
   const found = process.env.LUALINT_CHROMIUM ?? candidates.find((path) => existsSync(path));
   if (!found) throw new Error("Chromium is not on the PATH. Install it, or name it in LUALINT_CHROMIUM.");
   return found;
+}
+
+/** Packs neighbour.ts as an extension in a folder. */
+async function packNeighbour(cwd: string): Promise<string> {
+  const outfile = join(cwd, "main.js");
+  await build({
+    entryPoints: ["test/system/neighbour.ts"],
+    outfile,
+    bundle: true,
+    platform: "node",
+    external: ["vscode"],
+  });
+  const manifest = {
+    name: "neighbour",
+    publisher: "test",
+    version: "1.0.0",
+    engines: { vscode: "^1.91.0" },
+    main: "main.js",
+    files: ["main.js"],
+    activationEvents: [],
+    capabilities: { untrustedWorkspaces: { supported: true } },
+    contributes: { commands: [{ command: "neighbour.start", title: "Start lua-language-server" }] },
+  };
+  writeFileSync(join(cwd, "package.json"), JSON.stringify(manifest));
+  const packagePath = join(cwd, "neighbour.vsix");
+  await createVSIX({ cwd, packagePath, dependencies: false, allowMissingRepository: true, skipLicense: true });
+  return packagePath;
 }
 
 function addressOf(server: ChildProcess): Promise<string> {
@@ -89,8 +123,17 @@ export class VsCode {
       "--extensions-dir",
       inHome("extensions"),
     ];
-    const env = { ...process.env, XDG_DATA_HOME: inHome("xdg") };
-    execFileSync(CODE_SERVER, [...own, "--install-extension", VSIX], { env, stdio: "pipe" });
+    const env = {
+      ...process.env,
+      XDG_DATA_HOME: inHome("xdg"),
+      XDG_CACHE_HOME: inHome("cache"),
+      LUA_LANGUAGE_SERVER: tool("lua-language-server"),
+    };
+    const extensions = [VSIX, await packNeighbour(inHome("neighbour"))].flatMap((path) => [
+      "--install-extension",
+      path,
+    ]);
+    execFileSync(CODE_SERVER, [...own, ...extensions], { env, stdio: "pipe" });
     const serve = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy"];
     this.server = spawn(CODE_SERVER, [...own, ...serve], { env, detached: true });
     this.address = await addressOf(this.server);
@@ -127,13 +170,17 @@ export class VsCode {
     await this.page.keyboard.press("Control+b");
   }
 
+  path(name: string): string {
+    return join(this.folder, name);
+  }
+
   write(name: string, text: string): void {
-    mkdirSync(dirname(join(this.folder, name)), { recursive: true });
-    writeFileSync(join(this.folder, name), text);
+    mkdirSync(dirname(this.path(name)), { recursive: true });
+    writeFileSync(this.path(name), text);
   }
 
   read(name: string): string {
-    return readFileSync(join(this.folder, name), "utf8");
+    return readFileSync(this.path(name), "utf8");
   }
 
   /** The ids of lualint's servers among the processes that this code-server started. */
@@ -154,8 +201,8 @@ export class VsCode {
   }
 
   async open(name: string): Promise<void> {
-    await this.quickInput(join(this.folder, name));
-    await this.pick(name);
+    await this.quickInput(this.path(name));
+    await this.pick(basename(name));
     await this.page.locator(`.monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
   }
 
@@ -171,10 +218,14 @@ export class VsCode {
   }
 
   async openQuickFixes(line: number, column: number) {
-    // The light bulb comes only for a move that is made while the editor has the focus.
-    await this.goTo(line, column - 1);
-    await this.page.keyboard.press("ArrowRight");
-    await this.page.locator(".monaco-editor [class*=codicon-][class*=light][class*=bulb]:visible").first().waitFor();
+    // The light bulb comes only for a move that is made while the editor has the focus, and its provider is there.
+    const bulb = this.page.locator(".monaco-editor [class*=codicon-][class*=light][class*=bulb]:visible").first();
+    const move = async () => {
+      await this.goTo(line, column - 1);
+      await this.page.keyboard.press("ArrowRight");
+      await bulb.waitFor({ timeout: 10_000 });
+    };
+    await vi.waitFor(move, { timeout: 60_000 });
     await this.page.keyboard.press("Control+.");
     const rows = this.page.locator(".action-widget .monaco-list-row.action");
     await rows.first().waitFor();
@@ -192,6 +243,22 @@ export class VsCode {
 
   squiggles(severities = ["error", "warning"]) {
     return this.page.locator(severities.map((severity) => `.monaco-editor .squiggly-${severity}`).join());
+  }
+
+  /** The numbers of errors and warnings in the status bar. */
+  async problems(): Promise<number[]> {
+    const text = await this.page.locator('.statusbar-item[id="status.problems"]').innerText();
+    return text.match(/\d+/g).slice(0, 2).map(Number);
+  }
+
+  /** Waits for a notification, and clears it. */
+  async notified(text: string): Promise<void> {
+    await this.page.locator(".notification-toast", { hasText: text }).waitFor();
+    await this.command("Notifications: Clear All Notifications");
+  }
+
+  webview() {
+    return this.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame");
   }
 
   statusItem() {

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { VsCode } from "./code-server";
 
@@ -141,7 +142,7 @@ describe("in a Lua project", () => {
   });
 
   test("a rule's page opens from the menu and from the rule's name", async () => {
-    const page = () => code.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame").locator("h1");
+    const page = () => code.webview().locator("h1");
     await openAlone("scores.lua");
     await code.openQuickFixes(5, 22);
     await code.choose("Explain ipairs-on-map");
@@ -155,10 +156,18 @@ describe("in a Lua project", () => {
     await code.page.locator(".statusbar").click();
   });
 
+  test("a rule's page outlives a reload of the window, with no Lua file open", async () => {
+    await code.page.locator(".tab", { hasText: "scores.lua" }).locator(".tab-actions a").click();
+    await eventually(() => code.page.locator(".tab").count()).toBe(1);
+    await Promise.all([code.page.waitForEvent("load"), code.command("Developer: Reload Window")]);
+    expect(await code.webview().locator("h1").innerText()).toBe("ipairs-on-map");
+    await code.page.locator(".statusbar").click();
+  });
+
   test("a quick fix mends the code", async () => {
     await openAlone("scores.lua");
+    await eventually(squiggles).toBe(1);
     await code.openQuickFixes(5, 22);
-    await code.screenshot("quick-fix");
     await code.choose("pairs");
     await eventually(() => code.editorText()).toBe(SCORES.replace("ipairs", "pairs"));
     await eventually(squiggles).toBe(0);
@@ -218,25 +227,16 @@ describe("in a Lua project", () => {
     await eventually(() => code.squiggles(["info"]).count()).toBe(1);
   });
 
-  test("a broken configuration is marked at its line, and has completion", async () => {
+  test("the status item warns of a broken configuration", async () => {
     code.write(".lualint.json", '{\n  "runtime": "luajt",\n  "rules": { "length-of-map": "error" }\n}\n');
     await eventually(squiggles).toBe(1);
     await code.statusItem().locator(".codicon-warning").waitFor();
-    await code.open(".lualint.json");
-    await eventually(() => code.squiggles(["error"]).count()).toBe(1);
-    const hover = await code.hover(2, 16);
-    await eventually(() => hover.innerText()).toMatch(/luajit.*lualint/s);
-    await code.screenshot("configuration");
-    await code.page.keyboard.press("Escape");
-    await code.goTo(2, 15);
-    await code.page.keyboard.press("Control+Space");
-    await code.page.locator(".suggest-widget .monaco-list-row", { hasText: "redis" }).waitFor();
   });
 
   test("the status item changes the runtime of the project, and of one file", async () => {
     await openAlone("till.lua");
     await code.statusItem().click();
-    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "LuaJIT" }).waitFor();
+    await code.page.locator(".quick-input-list .monaco-list-row", { hasText: "LuaJIT" }).first().waitFor();
     await code.screenshot("runtime");
     await code.pick("LuaJIT");
     await code.pick("The whole project");
@@ -301,12 +301,163 @@ describe("in a Lua project", () => {
     await code.command("View: Toggle Panel Visibility");
   });
 
-  test("the extension's page shows its screenshots", async () => {
-    await code.page.setViewportSize({ width: 1200, height: 900 });
+  test("the extension's page shows every picture, and no raw Markdown", async () => {
+    await code.page.setViewportSize({ width: 1200, height: 1400 });
     await code.command("View: Show Extensions");
     await code.page.locator(".extension-list-item", { hasText: "lualint" }).first().click();
-    const images = code.page.frameLocator("iframe.webview.ready").frameLocator("#active-frame").locator("img");
-    await eventually(() => images.first().evaluate((image) => image.naturalWidth)).toBeGreaterThan(0);
+    const shown = () =>
+      code
+        .webview()
+        .locator("img")
+        .evaluateAll((images) => images.filter((image) => image.naturalWidth > 0).length);
+    await eventually(shown).toBe(readdirSync("docs/images").length);
+    expect(await code.webview().locator("body").innerText()).not.toMatch(/\]\(|npm /);
     await code.screenshot("extension-page");
+  });
+});
+
+describe("with the whole workspace checked", () => {
+  const listed = () => code.page.locator(".markers-panel .label-name").allInnerTexts();
+  beforeAll(() =>
+    code.openFolder("whole", {
+      ".vscode/settings.json": '{ "lualint.scope": "workspace" }',
+      "src/scores.lua": SCORES,
+      "shared/prices.lua": SHOP,
+    }),
+  );
+
+  test("findings follow renames, folders that come and go, new files and links, with no file open", async () => {
+    await code.command("View: Focus Problems");
+    // The list holds only the rows that are in view.
+    await code.command("View: Toggle Maximized Panel");
+    await eventually(listed).toEqual(["scores.lua"]);
+    renameSync(code.path("src/scores.lua"), code.path("src/points.lua"));
+    await eventually(listed).toEqual(["points.lua"]);
+    renameSync(code.path("src"), code.path("../away"));
+    await eventually(listed).toEqual([]);
+    renameSync(code.path("../away"), code.path("src"));
+    await eventually(listed).toEqual(["points.lua"]);
+
+    symlinkSync("shared/prices.lua", code.path("shop.lua"));
+    code.write("till.lua", TILL);
+    await eventually(async () => (await listed()).sort()).toEqual(["points.lua", "till.lua"]);
+    await code.screenshot("whole-workspace");
+    rmSync(code.path("src/points.lua"));
+    code.write("shared/prices.lua", SHOP.replace("apple = 3, pear = 4", "3, 4"));
+    await eventually(listed).toEqual([]);
+  });
+});
+
+describe("in a team's project", () => {
+  const ROSTER = "local queue = {}\nqueue:insert(1)\n\nlocal ages = { ann = 31, bo = 27 }\nprint(#ages)\n";
+  const CONFIGURATION =
+    '{\n  // Agreed by the team\n  "runtime": "luajit",\n  "baseline": "known.json" // old findings\n}\n';
+  const accepted = [{ file: "roster.lua", rule: "length-of-map", code: "print(#ages)" }];
+  const problems = () => code.problems();
+  beforeAll(() =>
+    code.openFolder("team", {
+      ".lualint.json": CONFIGURATION.replace("luajit", "luajt"),
+      "known.json": JSON.stringify({ version: 1, accepted }),
+      "roster.lua": ROSTER,
+      "vendor/scores.lua": SCORES,
+      "untidy.lua": "local queue   =   {}\nqueue:insert(  guest  )\nprint(#queue)\n",
+    }),
+  );
+
+  test("a mistake in the configuration shows with no file open, once, and follows unsaved edits", async () => {
+    await eventually(problems).toEqual([1, 0]);
+    await code.command("lualint: Open the Configuration");
+    await eventually(() => code.editorText()).toContain("luajt");
+    // Completion comes from the JSON support, which has therefore seen the file.
+    await code.goTo(3, 15);
+    await code.page.keyboard.press("Control+Space");
+    await code.page.locator(".suggest-widget .monaco-list-row", { hasText: '"luajit"' }).waitFor();
+    await code.page.keyboard.press("Escape");
+    const hover = await code.hover(3, 16);
+    await eventually(() => hover.innerText()).toMatch(/Did you mean "luajit".*What runs the code/s);
+    expect(await problems()).toEqual([1, 0]);
+    await code.screenshot("configuration");
+    await code.page.keyboard.press("Escape");
+
+    await code.goTo(3, 19);
+    await code.page.keyboard.type("i");
+    await eventually(problems).toEqual([0, 0]);
+    await code.page.keyboard.press("End");
+    await code.page.keyboard.press("Backspace");
+    await code.command("View: Focus Problems");
+    const rows = code.page.locator(".markers-panel .marker-message-line");
+    await eventually(() => rows.allInnerTexts()).toEqual([expect.stringContaining("Expected comma")]);
+    await code.command("View: Toggle Panel Visibility");
+    await code.goTo(3, 22);
+    await code.page.keyboard.type(",");
+    await code.page.keyboard.press("Control+s");
+    await eventually(() => code.read(".lualint.json")).toBe(CONFIGURATION);
+    await eventually(problems).toEqual([0, 0]);
+  });
+
+  test("a finding in the baseline is a hint, or hidden", async () => {
+    await code.open("roster.lua");
+    const hints = () => code.squiggles(["hint"]).count();
+    await eventually(hints).toBe(1);
+    await eventually(problems).toEqual([1, 0]);
+    const hover = await code.hover(5, 8);
+    await eventually(() => hover.innerText()).toMatch(/Accepted in the baseline.*Quick Fix/s);
+    await code.screenshot("baseline");
+    await code.page.keyboard.press("Escape");
+    code.write(".vscode/settings.json", '{ "lualint.baselineFindings": "hide" }');
+    await eventually(hints).toBe(0);
+    expect(await squiggles()).toBe(1);
+  });
+
+  test("a finding's menu changes the configuration, open or closed, and keeps its comments", async () => {
+    await code.openQuickFixes(2, 8);
+    await code.choose("Disable colon-call-on-plain-table for the project");
+    await eventually(squiggles).toBe(0);
+    const withLine = (line: string) => CONFIGURATION.replace(" // old findings", `, // old findings\n  ${line}`);
+    await eventually(() => code.read(".lualint.json")).toBe(
+      withLine('"rules": { "colon-call-on-plain-table": "off" }'),
+    );
+    await code.notified("turned off colon-call-on-plain-table");
+
+    await code.command("View: Close All Editors");
+    code.write(".lualint.json", CONFIGURATION);
+    await code.open("vendor/scores.lua");
+    await code.openQuickFixes(5, 22);
+    await code.screenshot("quick-fix");
+    await code.choose("Ignore this folder (vendor)");
+    await eventually(status).toBe("lualint: not checked");
+    await eventually(() => code.read(".lualint.json")).toBe(withLine('"ignore": ["/vendor/"]'));
+    await code.notified("now ignores vendor");
+  });
+
+  test("the commands say why a file is not checked", async () => {
+    await code.command("lualint: Fix All in This File");
+    await code.notified(".lualint.json ignores this file.");
+    code.write(".vscode/settings.json", '{ "lualint.enable": false }');
+    await code.statusItem().waitFor({ state: "hidden" });
+    for (const title of ["Select the Runtime", "Lint the Workspace"]) {
+      await code.command(`lualint: ${title}`);
+      await code.notified("lualint.enable is off.");
+    }
+    code.write(".vscode/settings.json", "{}");
+    await code.statusItem().waitFor();
+  });
+
+  test("beside lua-language-server, both report, and a save fixes and formats", async () => {
+    await code.command("View: Close All Editors");
+    await code.open("untidy.lua");
+    await code.command("Start lua-language-server");
+    await eventually(problems).toEqual([1, 1]);
+    await code.command("View: Focus Problems");
+    await code.page.locator(".markers-panel .monaco-list-row", { hasText: "undefined-global" }).waitFor();
+    await code.screenshot("beside-lua-language-server");
+    await code.command("View: Toggle Panel Visibility");
+    await code.goTo(3, 14);
+    await code.page.keyboard.type(" -- done");
+    await code.page.keyboard.press("Control+s");
+    await eventually(() => code.read("untidy.lua")).toBe(
+      "local queue = {}\ntable.insert(queue, guest)\nprint(#queue) -- done\n",
+    );
+    await eventually(problems).toEqual([0, 1]);
   });
 });
