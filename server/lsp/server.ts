@@ -170,7 +170,8 @@ export class Server {
     connection.onHover(async ({ textDocument, position }) => {
       const path = pathOf(textDocument.uri);
       const document = settings.of(path).hover ? await checker.withTree(path) : undefined;
-      if (!document) return null;
+      // The settings may have arrived meanwhile.
+      if (!document || !settings.of(path).hover) return null;
       const description = this.guard(`No hover for ${document.path}`, () => describe(document, position));
       return description
         ? renderHover(description, document.source, publisher.locator(document.source), capabilities.markdown)
