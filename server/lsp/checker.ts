@@ -63,7 +63,7 @@ export class Checker {
   private running = false;
   private timer: NodeJS.Timeout | undefined;
   /** Nothing is checked with settings that are about to be replaced. */
-  private settingsKnown: Promise<void> = Promise.resolve();
+  settingsKnown: Promise<void> = Promise.resolve();
 
   constructor(private readonly parts: CheckerParts) {
     this.listed = new ListedFiles(parts.workspace, parts.settings, (path) => {

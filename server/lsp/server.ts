@@ -169,6 +169,7 @@ export class Server {
     });
     connection.onHover(async ({ textDocument, position }) => {
       const path = pathOf(textDocument.uri);
+      await checker.settingsKnown;
       const document = settings.of(path).hover ? await checker.withTree(path) : undefined;
       // The settings may have arrived meanwhile.
       if (!document || !settings.of(path).hover) return null;
