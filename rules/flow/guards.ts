@@ -74,6 +74,13 @@ export function isKnownPresent(context: FlowContext, node: Expression): boolean 
   return factsAt(context, node, node).some(showsPresent);
 }
 
+/** Whether a test of its type has shown that the expression is no table here. */
+export function isKnownNonTable(context: FlowContext, node: Expression): boolean {
+  return factsAt(context, node, node).some(
+    (fact) => "type" in fact && (fact.relation === "is") !== (fact.type === "table"),
+  );
+}
+
 /** Whether Lua raises an error where this value is nil: it is indexed, called, measured, put in order or computed with. */
 export function raisesOnNil(node: Expression): boolean {
   const { parent } = node;

@@ -3,6 +3,7 @@ import type { Runtime } from "../options";
 /**
  * Behaviours that rules ask about, so that no rule names a host.
  * - `ordered-pairs`: `pairs` keeps the order in which keys were added
+ * - `unchecked-positions`: `table.insert` and `table.remove` take a position out of range, as they did up to Lua 5.2.1
  * - `5.2-metamethods`: `__len`, `__pairs` and `__ipairs` work on tables, though the runtime is Lua 5.1's
  * - `direct-iteration`: `for` takes a table without `pairs`
  * - `list-methods`: the lists that the host hands out have methods such as `insert`
@@ -11,6 +12,7 @@ import type { Runtime } from "../options";
  */
 export const TRAITS = [
   "ordered-pairs",
+  "unchecked-positions",
   "5.2-metamethods",
   "direct-iteration",
   "list-methods",

@@ -2,7 +2,7 @@ import type { Evidence } from "../finding";
 import type { Node } from "../syntax/ast";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
-import { NAMESAKE, OPEN } from "../values/kinds";
+import { DECLARED, NAMESAKE, OPEN } from "../values/kinds";
 import { valueAtNode } from "./values";
 
 /** From the strongest to the weakest. */
@@ -23,7 +23,7 @@ export function evidenceOfTable({ host, origin, escaped, writes }: Table): Evide
 /** What is known of the expression's value, and of the keys of its tables, rests on this. */
 export function evidenceAt(analysis: Analysis, node: Node): Evidence {
   const { kinds, objects } = analysis.cellOf(node);
-  const own = kinds & NAMESAKE ? "namesake" : kinds & OPEN ? "writes" : "certain";
+  const own = kinds & NAMESAKE ? "namesake" : kinds & DECLARED ? "annotation" : kinds & OPEN ? "writes" : "certain";
   return weakest(own, ...objects.flatMap((object) => (object.kind === "table" ? evidenceOfTable(object) : [])));
 }
 

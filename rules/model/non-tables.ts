@@ -9,7 +9,7 @@ import type { CallNode, Expression, FunctionNode, NameNode, Node } from "../synt
 import { argumentsOf, assignedValue, functionOf, isCondition, loopsOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { CallSite } from "../values/graph/objects";
-import { BOOLEAN, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
+import { BOOLEAN, DECLARED, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
 import { closuresOf, libraryFunction, passingOf } from "./calls";
 import { libraryUse } from "./uses";
 import { isNil, isOnly, mayBe, valueAtNode } from "./values";
@@ -82,7 +82,8 @@ function mayBeMeantForAnother(analysis: Analysis, node: Expression): boolean {
 
 /** What the expression is, where it is certainly or likely no table. */
 export function nonTableAt(analysis: Analysis, node: Expression): NonTable | undefined {
-  if (mayBe(analysis, node, TABLE | analysis.unknown)) return undefined;
+  // Where a `@return` and the use of the result disagree, the comment is the one that has never run.
+  if (mayBe(analysis, node, TABLE | DECLARED | analysis.unknown)) return undefined;
   const value = valueAtNode(analysis, node);
   const certain = value.certainty === "certain";
   // A variable that is nil because a lookup missed is mostly guarded by a test of that lookup.

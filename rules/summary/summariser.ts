@@ -22,7 +22,7 @@ import { Cell, MANY } from "../values/graph/cell";
 import { hasUnknownSource } from "../values/graph/heap";
 import type { Closure, HeapObject, MetatableSet, Table, Write } from "../values/graph/objects";
 import { tupleAt } from "../values/graph/tuple";
-import { FRACTION, NIL_SEEN, NUMBER, OPEN, TYPES, UNKNOWN } from "../values/kinds";
+import { DECLARED, FRACTION, NIL_SEEN, NUMBER, OPEN, TYPES, UNKNOWN } from "../values/kinds";
 import { ANY_KEY_STEP, CALL_STEP, referenceOf } from "./references";
 import { summariseSequence, summariseVarargs } from "./sequences";
 
@@ -72,7 +72,8 @@ export class Summariser {
     const reference = isUnknown ? referenceOf(this.analysis, node) : undefined;
     const objects = cell.objects.map((object) => this.place(object));
     if (objects.includes(-1)) return UNKNOWN_VALUE;
-    const kinds = (cell.kinds & (TYPES | NIL_SEEN | FRACTION)) | OPEN | (isUnknown && !reference ? UNKNOWN : 0);
+    const kinds =
+      (cell.kinds & (TYPES | NIL_SEEN | FRACTION | DECLARED)) | OPEN | (isUnknown && !reference ? UNKNOWN : 0);
     return {
       kinds,
       constant: cell.constant === MANY ? undefined : cell.constant,

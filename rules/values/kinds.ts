@@ -19,6 +19,8 @@ export const NIL_SEEN = 1024;
 export const FRACTION = 2048;
 /** It is taken for a field or method of some class only because no other in the project has that name. */
 export const NAMESAKE = 4096;
+/** Its type is a `@return`'s word for a value that the function only passes on. */
+export const DECLARED = 8192;
 
 export const BOOLEAN = FALSE | TRUE;
 export const FALSY = NIL | FALSE;
@@ -28,7 +30,7 @@ export const TYPES = NIL | PRESENT;
 export const UNKNOWN = UNKNOWN_ALONE | UNKNOWN_LINKED;
 
 // Masks for what passes along an edge of the graph.
-export const ALL = TYPES | OPEN | UNKNOWN | NIL_SEEN | FRACTION | NAMESAKE;
+export const ALL = TYPES | OPEN | UNKNOWN | NIL_SEEN | FRACTION | NAMESAKE | DECLARED;
 export const NOT_NIL = ALL & ~(NIL | NIL_SEEN);
 export const TRUTHY = NOT_NIL & ~FALSE;
 export const NIL_UNSEEN = ALL & ~NIL_SEEN;

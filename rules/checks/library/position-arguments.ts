@@ -10,7 +10,7 @@ import { contentsAt } from "../../model/contents";
 import { evidenceOfType, weakest } from "../../model/evidence";
 import { suggests } from "../../model/guesses";
 import type { Origin } from "../../model/origins";
-import { isDeclaration, originsOf } from "../../model/origins";
+import { isDeclaration, originAt, originsOf, stepsBack } from "../../model/origins";
 import { holdsStrayReceiver } from "../../model/receivers";
 import { hasReliableType } from "../../model/reliable-types";
 import { isOnly, mayBe, valueAtNode } from "../../model/values";
@@ -44,7 +44,9 @@ function mayBeDigits(analysis: Analysis, node: Expression): boolean {
   const givesDigits = ({ node: origin }: Origin): boolean => {
     const maker = isDeclaration(origin) && origin.parent?.type === "GenericFor" ? origin.parent.iterators[0] : origin;
     if (maker?.type === "Call") return GIVES_DIGITS.test(libraryFunction(analysis, maker) ?? "");
-    return globalNameOf(origin) === "ARGV[]";
+    // A field that is only declared to be a string may hold any text.
+    const isDeclared = stepsBack(analysis, originAt(origin)).some(({ storedBy }) => storedBy?.operation === "declare");
+    return isDeclared || globalNameOf(origin) === "ARGV[]";
   };
   return suggests(lastName(node), "position") || origins.length === 0 || origins.some(givesDigits);
 }

@@ -39,7 +39,8 @@ export function onTableCall(
 }
 
 /** What a position out of range does: Lua 5.2 and later raise an error, and older runtimes do `quietly`. */
-export function outOfRange({ environment: { runtime } }: Analysis, quietly: string): string {
+export function outOfRange({ environment: { runtime, api } }: Analysis, quietly: string): string {
+  if (api.hasTrait("unchecked-positions")) return quietly;
   if (runtime === "auto") return `raises an error from Lua 5.2 on, and on Lua 5.1 and LuaJIT ${quietly}`;
   return isLikeLua51(runtime) ? quietly : 'raises "position out of bounds"';
 }

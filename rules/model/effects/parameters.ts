@@ -1,6 +1,7 @@
 import type { Place } from "../../finding";
 import { MAX_STEPS } from "../../flow/bounds";
 import { isTestedForNil, isTestedForType } from "../../flow/conditions";
+import { isKnownNonTable } from "../../flow/guards";
 import { assignmentsTo, isSame, isSameTable, pathOf, sameExpressions, throughLocals } from "../../flow/paths";
 import { libraryEffect } from "../../hosts/standard-library";
 import { isStub } from "../../syntax/annotations";
@@ -106,7 +107,10 @@ function describe(analysis: Analysis, name: string, node: Expression, depth: num
     asList: undefined,
     fields: undefined,
   };
-  for (const use of uses ?? []) noteUse(analysis, use, draft, depth);
+  // A branch for strings or userdata says nothing of what a table must be.
+  const isForOtherTypes = (use: Expression): boolean =>
+    draft.isOptional && use.parent?.type !== "Index" && isKnownNonTable(analysis, use);
+  for (const use of uses ?? []) if (!isForOtherTypes(use)) noteUse(analysis, use, draft, depth);
   // What a class keeps in its own objects is no demand on a caller.
   const hasFields = uses && draft.isIndexed && level < MAX_FIELD_DEPTH && name !== "self";
   const fields = isReplaced

@@ -1,13 +1,17 @@
+import { scannable } from "../../flow/bounds";
 import { remembered } from "../../flow/context";
+import { definitionsOf } from "../../flow/definitions";
 import { mayFollow } from "../../flow/order";
 import { isNextPosition } from "../../flow/positions";
 import type { Expression, Node } from "../../syntax/ast";
-import { contains, functionOf } from "../../syntax/walk";
+import { accessOf, assignedValue, contains, functionOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import { type HeapObject, isPlaceholder, type Table, type Write } from "../../values/graph/objects";
 import { NIL_SEEN } from "../../values/kinds";
+import { onlyClosureOf } from "../calls";
 import { contentsAt } from "../contents";
 import { handOffsOf } from "../effects/hand-offs";
+import { isWalkedByKey, listUseOf } from "../uses";
 import { holesByDeletion } from "./deletions";
 import type { Hole } from "./hole";
 import { holeFromLoop } from "./loops";
@@ -48,12 +52,38 @@ export const holesOf = remembered((analysis: Analysis, table: Table): readonly H
   return [...(filled ? [filled] : []), ...holesByDeletion(analysis, table).slice(0, MAX_HOLES)];
 });
 
+/** What a local was last given, where no other code can have got hold of that through the local since. */
+function privateValue(analysis: Analysis, at: Node | undefined): Expression | undefined {
+  if (at?.type !== "Name" || at.variable.kind === "global" || at.variable.owner !== functionOf(at)) return undefined;
+  const [definition, another] = definitionsOf(analysis, at) ?? [];
+  if (!definition || another) return undefined;
+  const keepsIt = (use: Expression): boolean =>
+    (accessOf(use)?.style ?? "colon") !== "colon" ||
+    listUseOf(analysis, use) !== undefined ||
+    isWalkedByKey(analysis, use) ||
+    !mayFollow(analysis, use, at, definition.parent);
+  return scannable(at.variable.reads)?.every(keepsIt) ? assignedValue(definition) : undefined;
+}
+
+/** Whether the table is new at `at`, from its constructor or from the function that makes it, and is not yet shared. */
+function isStillPrivate(analysis: Analysis, made: Node, at: Node): boolean {
+  const value = privateValue(analysis, at);
+  if (value?.type !== "Call") return value === made;
+  const maker = functionOf(made);
+  return (
+    onlyClosureOf(analysis, value.callee)?.node === maker &&
+    scannable(maker.returns)?.every(({ values }) => privateValue(analysis, values[0]) === made) === true
+  );
+}
+
 /** Whether the write can have run on the table by the time that `at` runs, in this call or an earlier one. */
 function mayComeBefore(analysis: Analysis, write: Node, at: Node, made: Node | undefined): boolean {
   const [writer, reader] = [functionOf(write), functionOf(at)];
   const isMadeHere = made !== undefined && contains(reader.range, made.range);
   if (writer === reader) return (!isMadeHere && reader.parent !== undefined) || mayFollow(analysis, write, at, made);
-  if ((!isMadeHere && reader.parent) || !contains(reader.range, writer.range)) return true;
+  if (!contains(reader.range, writer.range))
+    return !made || contains(functionOf(made).range, writer.range) || !isStillPrivate(analysis, made, at);
+  if (!isMadeHere && reader.parent) return true;
   // A function that has not been defined yet has not run.
   let closure = writer;
   while (functionOf(closure) !== reader) closure = functionOf(closure);

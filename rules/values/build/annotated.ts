@@ -14,6 +14,7 @@ import { type Closure, Table } from "../graph/objects";
 import { addSource, addToAll, pack, repeated, Tuple } from "../graph/tuple";
 import {
   ALL,
+  DECLARED,
   FRACTION,
   KINDS_BY_TYPE_NAME,
   NIL_UNSEEN,
@@ -24,7 +25,7 @@ import {
   TABLE,
   UNKNOWN,
 } from "../kinds";
-import { isUsedOnlyAsTable, literalResultKinds } from "./contradictions";
+import { isUsedOnlyAsTable, literalResultKinds, passesResultOn } from "./contradictions";
 
 const SAYS_NOTHING = new Set(["any", "unknown", "table", "userdata", "lightuserdata", "thread", "self"]);
 
@@ -156,6 +157,7 @@ export class Annotated {
       const isContradicted = literal !== undefined && !(literal & this.kindsOf(this.resolve(typed.type)));
       if (isContradicted || !this.isComplete(typed.type)) return new Cell();
       const cell = this.cellFor(typed.type, typed);
+      if (!(this.kindsOf(typed.type) & TABLE) && passesResultOn(node, position)) this.graph.add(cell, DECLARED);
       return literal === undefined ? cell : this.graph.filter(cell, NOT_NIL);
     });
     if (this.isComplete((results[0] as Typed).type)) closure.results.firstMask = ALL & ~UNKNOWN;

@@ -34,6 +34,14 @@ export function isUsedOnlyAsTable({ variable: { reads, writes } }: NameNode): bo
   return writes.length === 0 && reads.some(needsTable) && !reads.some(needsScalar);
 }
 
+/** Whether a result is looked up or comes from a call, so that the body does not show its type. */
+export function passesResultOn({ returns }: FunctionNode, position: number): boolean {
+  return returns.some(({ values }) => {
+    const value = values[position];
+    return value !== undefined && ["Index", "Call"].includes(throughLocals(value).type);
+  });
+}
+
 /** The kinds of a function's results at a position, where every `return` spells its value out. */
 export function literalResultKinds({ returns }: FunctionNode, position: number): number | undefined {
   let kinds = 0;
