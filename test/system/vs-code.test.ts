@@ -290,6 +290,7 @@ describe("in a Lua project", () => {
   });
 
   test("linting the workspace lists the findings of closed files", async () => {
+    for (const name of ["scores.lua", "queue.lua"]) code.write(name, "return {}\n");
     await code.command("View: Close All Editors");
     await code.command("lualint: Lint the Workspace");
     await code.page
