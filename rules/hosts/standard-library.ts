@@ -1,6 +1,7 @@
 import type { AnnotatedType } from "../syntax/annotation-types";
 import type { Api } from "./api";
 import { alternativesOf, anySignatureOf, argumentIn, hasWord, parameterType } from "./api";
+import { LUA_GLOBALS } from "./standard-names";
 
 /**
  * What a function does with a table that it is given. It only `reads` it, `keeps` it (stores it, returns it or hands it
@@ -51,13 +52,7 @@ export function libraryEffect(name: string, position: number): ArgumentEffect {
 }
 
 /** The globals that some runtime has, Redis among them. */
-export const STANDARD_GLOBALS = new Set(
-  `_ENV _G _VERSION arg assert bit bit32 collectgarbage coroutine debug dofile error gcinfo getfenv getmetatable io ipairs jit load
-  loadfile loadstring math module newproxy next os package pairs pcall print rawequal rawget rawlen rawset require select setfenv
-  setmetatable string table tonumber tostring type unpack utf8 warn xpcall KEYS ARGV redis server cjson cmsgpack struct`.split(
-    /\s+/,
-  ),
-);
+export const STANDARD_GLOBALS = new Set([...LUA_GLOBALS, ..."KEYS ARGV redis server cjson cmsgpack struct".split(" ")]);
 
 /** What OpenResty's cjson offers to encode an empty table as `[]`. */
 export const CJSON_EMPTY_LIST_REMEDIES = /encode_empty_table_as_object|empty_array|array_mt/;

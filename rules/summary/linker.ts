@@ -29,6 +29,7 @@ import { ANY_KEY_STEP, CALL_STEP, globalPathOf } from "./references";
 export class Linker {
   linked = false;
   private readonly objects = new Map<TableSummary | FunctionSummary, HeapObject>();
+  private readonly followed = new Map<string, Cell>();
 
   constructor(
     private readonly graph: Graph,
@@ -113,7 +114,16 @@ export class Linker {
       graph.flow(depth < MAX_STEPS ? this.follow(summary, value.reference, depth + 1) : ANY_VALUE, cell);
   }
 
-  follow(summary: Summary, { from, name, steps }: Reference, depth: number = 0): Cell {
+  follow(summary: Summary, reference: Reference, depth: number = 0): Cell {
+    // Globals that many files define by each other would otherwise be followed along every way between them.
+    const { from, name, steps } = reference;
+    const id = [depth, from === "module" ? summary.path : "", name, ...steps].join("\0");
+    const cell = this.followed.get(id) ?? this.walk(summary, reference, depth);
+    this.followed.set(id, cell);
+    return cell;
+  }
+
+  private walk(summary: Summary, { from, name, steps }: Reference, depth: number): Cell {
     const { graph } = this;
     let cell = graph.source();
     graph.add(cell, OPEN);

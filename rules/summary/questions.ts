@@ -1,4 +1,5 @@
 import { BARE_ENVIRONMENT } from "../hosts/environment";
+import { isStandardPath } from "../hosts/standard-names";
 import { indexKey } from "../model/project-facts";
 import { MAX_OBJECTS } from "../values/bounds";
 import type {
@@ -18,7 +19,7 @@ import { isPlaceholder } from "../values/graph/objects";
 import { NUMBER } from "../values/kinds";
 import { applyBuiltin } from "../values/library/effects";
 import { Linker } from "./linker";
-import { isByNames } from "./references";
+import { globalPathOf, isByNames } from "./references";
 
 /** A project's summaries. */
 export interface SummarySource {
@@ -93,7 +94,8 @@ export class Answerer {
       const tables = this.resolve(summary, target);
       const isResolved = tables.some(isSite);
       // What an unknown function gives, or an unknown table holds, is no table of the project's that has a name.
-      return isResolved || (tables.length === 0 && isByNames(target)) ? [{ summary, entry, isResolved }] : [];
+      const mayBeIt = tables.length === 0 && isByNames(target) && !isStandardPath(globalPathOf(target) ?? "");
+      return isResolved || mayBeIt ? [{ summary, entry, isResolved }] : [];
     });
     // One name is enough to show that the table has names.
     return key.endsWith(" ") ? found.filter(({ isResolved }) => isResolved).slice(0, 1) : found;

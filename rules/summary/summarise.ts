@@ -1,5 +1,6 @@
 import { addTo } from "../collections";
 import { MAX_STEPS } from "../flow/bounds";
+import { isStandardPath } from "../hosts/standard-names";
 import { moduleName, pathName } from "../model/names";
 import { updatedRead } from "../model/nil-uses";
 import { indexKey } from "../model/project-facts";
@@ -43,7 +44,8 @@ function addDefinitions(analysis: Analysis, summariser: Summariser, index: Index
     for (const target of targets) {
       const isLocal = target.type === "Name" ? target.variable.kind !== "global" : mayStartAtOwnTable(target);
       const path = isLocal ? undefined : globalPathOf(referenceOf(analysis, target));
-      if (path !== undefined) addTo(assigned, path, target);
+      // Who assigns a standard name supplies or wraps it. That is a fact, which only puts findings about it in doubt.
+      if (path !== undefined && !isStandardPath(path)) addTo(assigned, path, target);
     }
   }
   for (const [path, targets] of assigned) {

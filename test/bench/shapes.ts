@@ -88,6 +88,17 @@ export const SHAPES: readonly Shape[] = [
     findings: (n) => n,
   },
   {
+    name: "globals that files define by each other",
+    size: 400,
+    files: (n) =>
+      Object.fromEntries(
+        Array.from({ length: n }, (_, i) => [
+          `m${i}.lua`,
+          `Panel${i >> 3} = Panel${i >> 3} or Panel${(i + 1) % (n >> 3)}.child\nlocal M = { rows = {} }\nPanel${i >> 3}.rows[${i}] = 1\nreturn M\n`,
+        ]),
+      ),
+  },
+  {
     name: "a chain of `require`",
     size: 4_000,
     files: (n) => ({

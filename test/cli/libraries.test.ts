@@ -55,7 +55,7 @@ test("the editor expands variables, and follows a change to a definition file", 
 
   put(folder, { "types/engine.lua": `${MAP.replace("table<string, number>", "number[]")}end\n` });
   workspace.changedOnDisk([join(folder, "types/engine.lua")]);
-  expect(workspace.stale()).toEqual([start]);
+  expect(workspace.isStale(start)).toBe(true);
   expect(workspace.lint(start)).toMatchObject({ findings: [] });
   expect(workspace.libraryTroubleOf(start)).toContain("it has a syntax error on line 5");
 });

@@ -111,7 +111,7 @@ test("the editor follows what git starts to track or to ignore", () => {
     git(root, "add", "--force", "gen");
     change("index");
     workspace.index(Number.POSITIVE_INFINITY);
-    expect(workspace.stale()).toEqual([main]);
+    expect(workspace.isStale(main)).toBe(true);
     expect(workspace.lint(main)).toMatchObject({ findings: [] });
     git(root, "rm", "--cached", "main.lua");
     change("index");
