@@ -94,7 +94,7 @@ export const SHAPES: readonly Shape[] = [
       Object.fromEntries(
         Array.from({ length: n }, (_, i) => [
           `m${i}.lua`,
-          `Panel${i >> 3} = Panel${i >> 3} or Panel${(i + 1) % (n >> 3)}.child\nlocal M = { rows = {} }\nPanel${i >> 3}.rows[${i}] = 1\nreturn M\n`,
+          `Panel${i >> 3} = Panel${i >> 3} or Panel${(i + 1) % (n >> 3)}.child\nlocal M = { rows = {} }\nPanel${i >> 3}.rows[${i}] = 1\nreturn M, ${i || "#{ name = 1 }"}\n`,
         ]),
       ),
   },
