@@ -1,8 +1,9 @@
 export const HELP = `Usage: lualint [OPTION...] [PATH...]
 
 Finds the table mistakes that Lua lets through in silence. Folders are searched
-for .lua, .luau, .p8 and .nse files, and for Redis scripts in the strings of other
-languages. PATH is the current folder unless given; - is standard input.
+for .lua, .luau, .p8 and .nse files, for Redis scripts in the strings of other
+languages, and for Lua in nginx's configuration. PATH is the current folder
+unless given; - is standard input.
 
 Checking
   --runtime RUNTIME      auto (default), 5.1, 5.2, 5.3, 5.4, 5.5, luajit, redis,
@@ -17,7 +18,8 @@ Checking
 Fixing
   --fix                  apply the safe fixes, then report what is left
   --diff                 print what --fix would change, and change nothing
-  --unsafe               apply each finding's first suggestion too
+  --unsafe               apply each finding's first suggestion too, unless it
+                         only silences the finding
 
 Reporting
   --format FORMAT        pretty (default), line, json, github, sarif, junit,

@@ -7,9 +7,11 @@ const INTRODUCTION = `# Rules
 
 | Level | Meaning |
 |---|---|
-| \`error\` | The line raises an error or loses data whenever it runs. Where the evidence is only likely, the finding is a \`warning\`. |
+| \`error\` | The line raises an error or loses data whenever it runs. |
 | \`warning\` | Very likely wrong. |
-| \`info\` | True, and often harmless. |
+| \`info\` | Often harmless, or resting on weak evidence. |
+
+A rule's level is the highest that its findings have by default. Weaker [evidence](../command-line.md#evidence) lowers it.
 
 A *list* has the keys 1 to n, and may have named fields too. A *map* has no key 1. A *plain* table has no metatable.
 
