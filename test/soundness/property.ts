@@ -12,7 +12,7 @@ import { observe } from "./probes";
 export type Tally = Map<string, number>;
 
 /** The first thing that the analysis holds certain of a program, and that a run shows to be false. */
-export function falsehoodIn(text: string, version: Version, tally: Tally = new Map()): string | undefined {
+function falsehoodIn(text: string, version: Version, tally: Tally = new Map()): string | undefined {
   const options = { path: "main.lua", runtime: version };
   const { analysis } = analyse(text, options);
   const { observations, timelines } = observe(analysis.tree, version);

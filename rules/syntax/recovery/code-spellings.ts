@@ -21,7 +21,7 @@ const FOREIGN_OPERATORS: ReadonlyMap<string, string> = new Map([
 /** These work in some hosts, such as Garry's Mod, as `+=` does in Playdate. A file that has them may be a working program. */
 const DIALECT_OPERATORS = new Set(["!=", "&&", "||", "!", "**"]);
 
-export const COMPOUND_ASSIGNMENT = /^(?:[-+*/%^&|]|\/\/|\.\.)=$/;
+const COMPOUND_ASSIGNMENT = /^(?:[-+*/%^&|]|\/\/|\.\.)=$/;
 
 function foreignOperator({ token, previous, next }: Site): Misspelling | undefined {
   const operator = FOREIGN_OPERATORS.get(token.kind);
