@@ -11,6 +11,8 @@ export interface Job {
   readonly folder: string;
   /** The highest exit status with which it has done its work; 1 unless given. */
   readonly worstStatus?: number;
+  /** Done before each run, and not timed. */
+  readonly prepare?: () => void;
 }
 
 /** The nearest-rank percentile. */
@@ -18,7 +20,8 @@ export function percentile(values: readonly number[], rank: number): number {
   return values.toSorted((a, b) => a - b)[Math.max(0, Math.ceil((values.length * rank) / 100) - 1)] as number;
 }
 
-function runOnce({ command, folder, worstStatus = 1 }: Job): Cost {
+function runOnce({ command, folder, worstStatus = 1, prepare }: Job): Cost {
+  prepare?.();
   const start = performance.now();
   const run = spawnSync("time", ["--format", "%U %S %M", ...command], {
     cwd: folder,
