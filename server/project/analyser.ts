@@ -1,4 +1,12 @@
-import { type AnalysedFile, analyse, LimitError, type LintOptions, type Summary, type Typing } from "../../rules";
+import {
+  type AnalysedFile,
+  analyse,
+  hostLanguageOf,
+  LimitError,
+  type LintOptions,
+  type Summary,
+  type Typing,
+} from "../../rules";
 import { digestOf } from "./cache/digest";
 import { restoreSummary, type StoredSummary, storedKeys, storeSummary } from "./cache/stored-summary";
 import { cached, type Disk } from "./disk";
@@ -111,6 +119,7 @@ export class Analyser {
   /** Nothing for a file that cannot be analysed. It stays the same object until the file changes. */
   summary(path: string): Summary | undefined {
     if (this.summaries.has(path)) return this.summaries.get(path);
+    if (hostLanguageOf(path)) return undefined;
     if (this.isAwaited(path)) return this.large?.standIn(path);
     const recalled = this.recall(path);
     this.summaries.set(path, recalled && restoreSummary(recalled));

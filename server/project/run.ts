@@ -2,7 +2,6 @@ import { statSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { type Coverage, conclude, type Finding, hostLanguageOf } from "../../rules";
 import { type Batch, checkFile, checkShare, type Piece } from "./batch";
-import type { ProjectCache } from "./cache/project-cache";
 import type { Preferences } from "./configuration";
 import { cached, Disk } from "./disk";
 import { type Fault, faultOf } from "./errors";
@@ -78,16 +77,14 @@ export class Run {
   async check(paths: readonly string[]): Promise<FileResult[]> {
     const { linter } = this;
     const results = new Map<string, FileResult>();
-    const cacheOf = (path: string): ProjectCache | undefined =>
-      hostLanguageOf(path) ? undefined : linter.cacheOf(path);
     const checkLeft = async (left: readonly string[]): Promise<void> => {
       for (const result of await this.checkAfresh(left)) results.set(result.path, result);
     };
     // The changed files come first, since their summaries tell which of the others are affected.
-    await checkLeft(paths.filter((path) => !cacheOf(path)?.hasCheck(path)));
+    await checkLeft(paths.filter((path) => !linter.cacheOf(path)?.hasCheck(path)));
     for (const path of paths) {
-      const findings = results.has(path) ? undefined : cacheOf(path)?.findingsOf(path);
-      if (findings) results.set(path, { path, kind: "checked", text: linter.analyser.textOf(path) ?? "", findings });
+      const stored = results.has(path) ? undefined : linter.cacheOf(path)?.resultOf(path);
+      if (stored) results.set(path, { path, kind: "checked", text: linter.analyser.textOf(path) ?? "", ...stored });
     }
     await checkLeft(paths.filter((path) => !results.has(path)));
     if (this.isFitToKeep && this.faults.size === 0 && linter.disk.overlays.size === 0) linter.saveCaches();
@@ -114,15 +111,18 @@ export class Run {
       answers = linter.answersFor(early.draft.summary);
       if (!answers.agreesWith(early.draft.exchanges)) piece = checkFile(linter, path, early.index, answers);
     }
-    if (piece.kind === "host")
-      return { path, kind: "checked", text: piece.text, findings: piece.findings, coverage: piece.coverage };
+    if (piece.kind === "host") {
+      const { text, findings, coverage } = piece;
+      // The file was read apart from the text that its digest is made of.
+      if (linter.cacheOf(path) && linter.analyser.textOf(path) === text)
+        linter.cacheOf(path)?.record(path, { findings, coverage }, undefined, []);
+      return { path, kind: "checked", text, findings, coverage };
+    }
     if (piece.kind !== "lua") return { path, ...piece };
     const { draft, text } = piece;
     const findings = text === "" ? [] : conclude(draft.report, linter.holdsFor(draft));
     const { coverage } = draft.report;
-    // The cache keeps only findings, so a file with scripts in its strings is checked each time.
-    const hasScripts = coverage !== undefined && coverage.checked + coverage.unread.length > 0;
-    if (!hasScripts) linter.cacheOf(path)?.record(path, findings, answers, factsAskedBy(draft.report));
+    linter.cacheOf(path)?.record(path, { findings, coverage }, answers, factsAskedBy(draft.report));
     return { path, kind: "checked", text, findings, coverage };
   }
 

@@ -129,3 +129,13 @@ test.each(["1", "2"])("a dialect that comes from a neighbour goes with it, on %s
   put(folder, { "spawn.lua": "print(1)" });
   expect(run().stdout).toContain("syntax-error");
 });
+
+test("scripts in strings are counted, and followed when they change", () => {
+  const { folder, run } = setUp();
+  for (const reply of ["{ total = 1 }", "{ 1 }"]) {
+    put(folder, { "queue.js": `client.eval(\`redis.call("PING") return ${reply}\`, 0);` });
+    const expected = lualint(folder, ["--no-cache", "--format", "json"]);
+    expect(JSON.parse(expected.stdout).scriptsChecked).toBe(1);
+    expect([run("--format", "json"), run("--format", "json")]).toEqual([expected, expected]);
+  }
+});

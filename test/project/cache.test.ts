@@ -56,6 +56,7 @@ const FILES = {
   "paint.lua": 'print(#require("colours"))',
   "count.lua": 'print(#require("ages"))',
   "alone.lua": "print(1)",
+  "sender.lua": 'client:eval([[return redis.call("GET", KEYS[1])]], 1, "a")',
 };
 
 test.each([

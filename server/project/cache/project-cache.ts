@@ -1,14 +1,19 @@
-import type { Finding } from "../../../rules";
+import type { Coverage, Finding } from "../../../rules";
 import { type Answers, isAlike, type Resolution, resolveAlike, type Sources, sourcesOf, stands } from "../freshness";
 import type { Linter } from "../linter";
 import type { Project } from "../project";
 import type { Store } from "./store";
 import { restoreSummary, type StoredSummary, storedKeys } from "./stored-summary";
 
+interface Result {
+  readonly findings: readonly Finding[];
+  readonly coverage: Coverage | undefined;
+}
+
 interface StoredCheck {
   /** The levels of the rules, as JSON. */
   readonly levels: string;
-  readonly findings: readonly Finding[];
+  readonly result: Result;
   readonly resolutions: readonly Resolution[];
   /** `Sources` as JSON. They are read only when some file has changed. */
   readonly sources: string;
@@ -16,7 +21,7 @@ interface StoredCheck {
 
 interface StoredFile {
   readonly summary: StoredSummary;
-  /** Otherwise it lies outside the project, and was required from it or named on the command line. */
+  /** Otherwise it is of another language, or lies outside the project and was required from it or named on the command line. */
   readonly isMember: boolean;
   readonly check: StoredCheck | undefined;
 }
@@ -60,16 +65,16 @@ export class ProjectCache {
   }
 
   /** For a file that `hasCheck`. Nothing if something that its check looked at has changed. */
-  findingsOf(path: string): readonly Finding[] | undefined {
+  resultOf(path: string): Result | undefined {
     const check = this.snapshot.get(path)?.check;
-    return check && this.stands(check) ? check.findings : undefined;
+    return check && this.stands(check) ? check.result : undefined;
   }
 
   /** `answers` must come from the whole project. */
-  record(path: string, findings: readonly Finding[], answers: Answers | undefined, facts: Iterable<string>): void {
-    const sources = sourcesOf(findings, answers, facts);
+  record(path: string, result: Result, answers: Answers | undefined, facts: Iterable<string>): void {
+    const sources = sourcesOf(result.findings, answers, facts);
     const resolutions = answers?.resolutions() ?? [];
-    this.checks.set(path, { levels: this.levelsOf(path), findings, resolutions, sources: JSON.stringify(sources) });
+    this.checks.set(path, { levels: this.levelsOf(path), result, resolutions, sources: JSON.stringify(sources) });
     for (const file of [path, ...sources[1]]) this.seen.add(file);
   }
 
