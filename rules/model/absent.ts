@@ -78,6 +78,15 @@ export function showsAllKeys(analysis: Analysis, table: Table, use: Node): boole
   );
 }
 
+/** Whether the table holds the globals of other code, which gives it fields by plain assignment. */
+export function isEnvironment(analysis: Analysis, table: Table): boolean {
+  const isGiven = ({ parent }: Node): boolean =>
+    parent?.type === "Call" && parent.args.slice(1).some((one) => analysis.cellOf(one).objects.includes(table));
+  return ["load", "loadfile", "setfenv"].some((name) =>
+    analysis.tree.globals.get(name)?.reads.filter(isCallee).some(isGiven),
+  );
+}
+
 /** Whether the file can make its globals the fields of another table. */
 export function changesEnvironment({ tree }: Analysis): boolean {
   return (

@@ -78,6 +78,14 @@ function wantedBy(analysis: Analysis, statement: ReturnNode, list: Expression): 
   return user && owner.returns.length === 1 ? [note(user.place, "The result is used here.")] : undefined;
 }
 
+/** `recent[11] = table.insert(recent, 1, item)` uses the nil to drop the item that was pushed out. */
+function dropsOverflow({ call, args: [list, position, item] }: TableCall): boolean {
+  const target = targetOf(call);
+  if (!list || !item || position?.type !== "Number" || target?.type !== "Index" || target.key.type !== "Number")
+    return false;
+  return isSameTable(target.base, list) && (target.key.value ?? 0) > (position.value ?? 0);
+}
+
 function checkNoResult(subject: TableCall): Problem | undefined {
   const { analysis, tree, call, args } = subject;
   const [list] = args;
@@ -97,6 +105,7 @@ function checkNoResult(subject: TableCall): Problem | undefined {
   return {
     range: call.range,
     evidence: "certain",
+    severity: dropsOverflow(subject) ? "info" : undefined,
     message: `${code(tree, call.callee)} changes ${code(tree, list)} in place and returns ${result}, so ${effect}. Call it as a statement of its own, then use ${code(tree, list)}.`,
     related,
     fixes: [callAlone(subject)],
@@ -185,6 +194,7 @@ export const tableCallResult: Rule = {
 
 \`return table.insert(list, value)\` as a way to end a function is left alone, unless a caller uses the result or nothing else gets
 the list. So are \`table.insert(list, value) or list\` and a step down a tree with \`node = table.remove(node)\`.
+Storing the nil in a later place of the same list, which keeps the list to a fixed length, is an \`info\`.
 
 In Garry's Mod, \`table.insert\` returns the position, so only assigning that to the list itself is reported.
 

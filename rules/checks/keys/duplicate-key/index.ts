@@ -1,6 +1,6 @@
 import type { Fix } from "../../../finding";
 import type { Operand } from "../../../flow/paths";
-import { operandOf } from "../../../flow/paths";
+import { isSame, operandOf } from "../../../flow/paths";
 import { note } from "../../../model/trail";
 import type { Comment, Expression, FieldNode, Tree } from "../../../syntax/ast";
 import { textOf } from "../../../syntax/source";
@@ -75,8 +75,12 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
     related: [note(earlier.key ?? earlier, "The key is also given here.")],
   };
   if (!earlier.key || !later.key) {
+    // Runtimes differ on which value they keep, so reading that very key on the spot tells them apart.
+    const read = later.parent?.parent;
+    const isProbe = read?.type === "Index" && isSame(read.key, keyed.key as Expression);
     context.report({
       ...finding,
+      severity: isProbe ? "info" : finding.severity,
       message: `The key ${key} is given twice, in brackets and by an item's position, and only one of the values is kept. Change the key, or remove one of them.`,
       fixes: [
         overwritten.length === 1
@@ -112,7 +116,7 @@ export const duplicateKey: Rule = {
     summary: "One key twice in a table constructor.",
     explanation: `A table has one value for each key, so the later field replaces the earlier one, and Lua says nothing. The spelling makes no
 difference: \`wolf\` and \`["wolf"]\`, \`[16]\` and \`[0x10]\`, the first item and \`[1]\`, or the same variable twice. Between an item
-and a key in brackets, runtimes differ on which they keep.
+and a key in brackets, runtimes differ on which they keep; a constructor that is indexed on the spot to find that out is \`info\`.
 
 The finding is on the later field. It is \`info\` where both values are written the same, since nothing is lost,
 and a table gets only one such finding. It is \`info\` too on a line that ends in \`-- luacheck: ignore\`.

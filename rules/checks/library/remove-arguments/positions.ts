@@ -35,7 +35,14 @@ export function isKeyInOtherBranch(analysis: Analysis, key: Expression, list: Ex
   if (key.type !== "Name" || isNamedLikePosition(key) || isTypeTestedAnywhere(key)) return false;
   const others = sameExpressions(list)?.filter((other) => other !== list);
   if (!others || others.some((other) => listUseOf(analysis, other) || isAppendedTo(analysis, other))) return false;
+  // A test of the whole table, such as `isList(t)`, tells lists from maps.
+  const asksKind = (condition: Expression): boolean =>
+    others.some(
+      (other) =>
+        other.parent?.type === "Call" && other.parent.args.length === 1 && contains(condition.range, other.range),
+    );
   const isOtherWay = ({ condition, holds }: Guard): boolean =>
+    !asksKind(condition) &&
     guardsOf(analysis, key)?.some((own) => own.condition === condition && own.holds !== holds) === true;
   return others.some(
     ({ parent }) =>

@@ -72,6 +72,17 @@ function pinsOneName(
   return pin.name === pinOf(guardFactsOf(analysis, returns[1]) ?? [], b)?.name;
 }
 
+/** In `a.x < b.x or a.x + a.y < b.x + b.y` the second key is made from the first, so the two may always agree. */
+function hasLinkedKeys(result: Expression): boolean {
+  if (result.type !== "Logical" || result.left.type !== "Binary" || result.right.type !== "Binary") return false;
+  const [first, second] = [result.left, result.right];
+  const isMadeFrom = (key: Expression, part: Expression): boolean =>
+    key.type === "Binary" && key.operator === "+" && [key.left, key.right].some((term) => isSame(term, part));
+  return (
+    first.operator === second.operator && isMadeFrom(second.left, first.left) && isMadeFrom(second.right, first.right)
+  );
+}
+
 function describe(analysis: Analysis, comparator: FunctionNode, found: Contradiction): Problem {
   const { tree } = analysis;
   const statement = found.returns.toSorted((a, b) => a.id - b.id)[0] as Contradiction["returns"][0];
@@ -101,7 +112,7 @@ function describe(analysis: Analysis, comparator: FunctionNode, found: Contradic
   }
   return {
     range,
-    evidence: "certain",
+    evidence: hasLinkedKeys(result) ? "use" : "certain",
     severity: "warning",
     message: `The comparator can return true for two items in both orders, so ${EFFECT}. Let a later test decide only when the earlier ones find a tie.`,
     related: found.returns
@@ -298,7 +309,7 @@ for sorting", call the function with nil or leave the list unsorted, often only 
 lualint follows the function's branches for the kinds of pairs that it can tell apart. That finds \`<=\` and \`not (a < b)\`, keys
 joined by a bare \`or\`, \`descending and a > b or a < b\`, a path that looks at one item or at neither, true for any two that differ, a number as the result and no
 result at all. It is a warning where only some items take the faulty path. It is an \`info\` where one name is put before all others and only a second
-item of that name would. A field that is asked of one item only, such as a direction, is taken to be the same for all.
+item of that name would, or where the second key is a sum that holds the first, since the two may always agree. A field that is asked of one item only, such as a direction, is taken to be the same for all.
 \`<=\` is right once equal items are ruled out. A list
 of tables without \`__lt\` needs a comparator.
 

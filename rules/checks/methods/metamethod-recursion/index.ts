@@ -103,7 +103,7 @@ has, and for a table that is its own \`__index\`.
 
 It is an error where that happens on every call, and a warning where it is behind a condition. It is \`info\` where the function
 steps to another key and stores nothing, which overflows only on a long run of missing keys. An \`__index\` that stores the value
-before it reads it is right.
+before it reads it is right, and one that first calls a function which may store it is left alone.
 
 The fix uses \`rawset\` or \`rawget\`, which call no metamethod. It is safe where every call assigns the same key, unless
 \`__index\` leads elsewhere: a proxy is meant to store there.`,

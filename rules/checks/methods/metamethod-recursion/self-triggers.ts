@@ -6,7 +6,7 @@ import { nodesWithin } from "../../../flow/loops";
 import { alwaysRunsIn, mayFollow } from "../../../flow/order";
 import { isSame, throughLocals } from "../../../flow/paths";
 import { offsetOf } from "../../../flow/positions";
-import { usesOfName } from "../../../model/absent";
+import { isEnvironment, usesOfName } from "../../../model/absent";
 import { effectOn, libraryFunction } from "../../../model/calls";
 import { hasOwnField } from "../../../model/metatables";
 import type { Expression, FunctionNode, IndexNode, Node, Variable } from "../../../syntax/ast";
@@ -40,6 +40,8 @@ interface Handler {
   readonly users: readonly Table[];
   /** Its stores to `__index` and `__newindex`: a handler that loads a table on first use takes itself out. */
   readonly removals: readonly Node[];
+  /** What may give the table its key by another name: a store under that key, or a call of the program's own code. */
+  readonly loads: readonly Node[];
 }
 
 function isVariable(node: Node | undefined, variable: Variable | undefined): boolean {
@@ -75,6 +77,7 @@ function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined
   if ([...changes, ...handler.removals].some((change) => mayFollow(analysis, change, access))) return undefined;
   const always = alwaysRunsIn(analysis, node, access) === true;
   if (isVariable(access.key, key)) {
+    if (!isStore && handler.loads.some((load) => mayFollow(analysis, load, access))) return undefined;
     const passesValueOn = !isStore || isVariable(assignedValue(access), node.parameters[2]?.variable);
     const mayEnd = !always && ((!passesValueOn && changes.length > 0) || isBehindRawTest(handler, access));
     return mayEnd ? undefined : { access, key: "same", always };
@@ -83,6 +86,7 @@ function triggerAt(handler: Handler, access: IndexNode): SelfTrigger | undefined
   if (name !== undefined) {
     const isNeverStored =
       users.every((user) => !user.hasComputedKeys || hasOwnField(analysis, user, name) === "no") &&
+      !users.some((user) => isEnvironment(analysis, user)) &&
       usesOfName(analysis, name).stores.every((store) => functionOf(store) === node || isInMetatable(store, node));
     const isMadeHere = users.length > 0 && users.every((user) => user.origin === "constructor");
     return always && isMadeHere && isNeverStored && changes.length === 0
@@ -122,7 +126,18 @@ export function selfTriggersIn(
     (!!isOnlyUser && analysis.cellOf(part).fixed && analysis.cellOf(part).objects[0] === user);
   const tables = inside.filter(isTable);
   const removals = inside.filter((part) => isAssigned(part) && /^__(?:new)?index$/.test(fieldName(part) ?? ""));
-  const handler = { analysis, node, key, tables, users, removals };
+  const mayBeTable = (part: Expression | undefined): boolean => {
+    const cell = part && analysis.cellOf(part);
+    return !!cell && (!cell.fixed || users.length === 0 || users.some((one) => cell.objects.includes(one)));
+  };
+  const loads = inside.flatMap((part): Node[] => {
+    if (part.type === "Index")
+      return isAssigned(part) && isVariable(part.key, key) && mayBeTable(part.base) ? [part.parent as Node] : [];
+    if (part.type !== "Call") return [];
+    const name = libraryFunction(analysis, part);
+    return name === undefined || (name === "rawset" && mayBeTable(part.args[0])) ? [part] : [];
+  });
+  const handler = { analysis, node, key, tables, users, removals, loads };
   return accessesOf(scannable(tables) ?? []).flatMap(
     (access) => (isAssigned(access) === isNewIndex && triggerAt(handler, access)) || [],
   );
