@@ -1,5 +1,6 @@
 import { MAX_SCANNED } from "../flow/bounds";
 import { mayFollow } from "../flow/order";
+import { globalNameOf } from "../flow/paths";
 import { isHostGlobal } from "../hosts/markers";
 import { STANDARD_GLOBALS } from "../hosts/standard-library";
 import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
@@ -80,10 +81,10 @@ export function showsAllKeys(analysis: Analysis, table: Table, use: Node): boole
 
 /** Whether the table holds the globals of other code, which gives it fields by plain assignment. */
 export function isEnvironment(analysis: Analysis, table: Table): boolean {
-  const isGiven = ({ parent }: Node): boolean =>
-    parent?.type === "Call" && parent.args.slice(1).some((one) => analysis.cellOf(one).objects.includes(table));
-  return ["load", "loadfile", "setfenv"].some((name) =>
-    analysis.tree.globals.get(name)?.reads.filter(isCallee).some(isGiven),
+  return analysis.tree.ofType.Call.some(
+    ({ callee, args }) =>
+      args.slice(1).some((one) => analysis.cellOf(one).objects.includes(table)) &&
+      ["load", "loadfile", "setfenv"].includes(globalNameOf(callee) ?? ""),
   );
 }
 
