@@ -10,7 +10,7 @@ import { argumentsOf, assignedValue, functionOf, isCondition, loopsOf } from "..
 import type { Analysis } from "../values/analysis";
 import type { CallSite } from "../values/graph/objects";
 import { BOOLEAN, DECLARED, FUNCTION, NIL, NUMBER, PRESENT, STRING, TABLE } from "../values/kinds";
-import { closuresOf, libraryFunction, passingOf } from "./calls";
+import { closuresOf, isCertainCallee, libraryFunction, onlyClosureOf, passingOf } from "./calls";
 import { libraryUse } from "./uses";
 import { isNil, isOnly, mayBe, valueAtNode } from "./values";
 
@@ -152,13 +152,22 @@ export function nonTableArguments(analysis: Analysis, call: CallNode): NonTableA
   return found;
 }
 
+/** For a call of a function that always returns a function which is written out: the first of those. */
+function functionMadeBy(analysis: Analysis, call: CallNode): Expression | undefined {
+  const maker = isCertainCallee(analysis, call) ? onlyClosureOf(analysis, call.callee) : undefined;
+  const returns = maker?.node && !maker.fallsThrough ? scannable(maker.node.returns) : undefined;
+  const results = returns?.map(({ values: [first] }) => first && throughLocals(first));
+  return results?.every((result) => result?.type === "Function") ? results[0] : undefined;
+}
+
 /** The function or number, written out, that the expression was last given on every way to it. */
 export function givenNonTable(analysis: Analysis, node: Expression): Expression | undefined {
   const targets = scannable(assignmentsTo(pathOf(node))) ?? [];
   const last = targets.findLast((target) => alwaysPrecedes(analysis, target, node));
   const isReplaced = (other: Node): boolean =>
     other !== last && (functionOf(other) !== functionOf(node) || mayFollow(analysis, other, node, last as Node));
-  const value = last ? (targets.some(isReplaced) ? undefined : assignedValue(last)) : throughLocals(node);
+  const given = last ? (targets.some(isReplaced) ? undefined : assignedValue(last)) : throughLocals(node);
+  const value = given?.type === "Call" ? functionMadeBy(analysis, given) : given;
   // The `debug` library can give every function or number a `__newindex`.
   const mayHaveMetatable = (): boolean => analysis.tree.text.includes("debug.setmetatable");
   return (value?.type === "Function" || value?.type === "Number") && !mayHaveMetatable() ? value : undefined;

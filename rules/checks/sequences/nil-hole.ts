@@ -7,11 +7,12 @@ import { holesOf } from "../../model/holes/holes";
 import { areSetTogether, nilExpectedAmongItems, nilTestInLoop } from "../../model/holes/nil-loops";
 import { type HoleRead, holeReads } from "../../model/holes/reads";
 import { nilVarargs, readsOfVarargs } from "../../model/holes/varargs";
+import { occurrencesOf } from "../../model/occurrences";
 import { hasItems } from "../../model/shapes";
 import { note, trailOf } from "../../model/trail";
 import { valueAtNode } from "../../model/values";
 import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
-import { assignedValue, functionOf, isCondition } from "../../syntax/walk";
+import { assignedValue, fieldName, functionOf, isCondition, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
@@ -27,9 +28,12 @@ const REMEDIES: Readonly<Record<Hole["kind"], string>> = {
 };
 
 /** Whether the hole is made elsewhere, in a table that is only one of the things that the list may be. */
-function isFarFetched(analysis: Analysis, { hole: { place }, table, list }: HoleRead): boolean {
+function isFarFetched(analysis: Analysis, { hole: { place, kind }, table, list }: HoleRead): boolean {
   if (!table || (place.file === undefined && "type" in place && functionOf(place as Node) === functionOf(list)))
     return false;
+  // A filtered copy that is stored in the very field which is read is there to take the other list's place.
+  const field = kind === "filtered" ? fieldName(list) : undefined;
+  if (field && occurrencesOf(analysis, table).some((node) => fieldName(targetOf(node)) === field)) return false;
   const { tables } = valueAtNode(analysis, list);
   return tables.some((other) => other !== table && hasItems(analysis, other) && holesOf(analysis, other).length === 0);
 }
@@ -181,7 +185,7 @@ annotation, or by testing it as in \`options.quiet and "-q"\` or in an \`if entr
 not enough.
 
 Each hole is reported once, at the read that shows it best. It is \`info\` where a test passes the list on, and where another
-function makes the hole in only one of several lists that reach the read.
+function makes the hole in only one of several lists that reach the read, unless it stores a filtered list in the field that is read.
 
 Popping the last item, clearing or compacting a list, optional items at
 the end, explicit bounds as in \`unpack(t, 1, t.n)\`, and tables that are only walked with \`pairs\` are left alone.`,

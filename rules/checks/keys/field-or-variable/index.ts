@@ -7,10 +7,10 @@ import { localAt } from "../../../syntax/scopes";
 import { nameOf, outerRange, shorten, skipForward } from "../../../syntax/source";
 import { fieldName, isAssigned } from "../../../syntax/walk";
 import { OPEN } from "../../../values/kinds";
-import { quoted, replace, suggestion } from "../../edits";
+import { quoted, replace, suggestion, wrap } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code, examples } from "../../wording";
-import { bareWordsIn, fieldMeantBy, mayMeanVariable, meansVariable } from "./misnamed-keys";
+import { bareWordsIn, fieldMeantBy, keyedTwinOf, mayMeanVariable, meansVariable } from "./misnamed-keys";
 
 function checkBrackets(lookup: IndexNode | FieldNode, context: Context): void {
   const { key } = lookup;
@@ -50,6 +50,23 @@ function checkDot(access: IndexNode, context: Context): void {
   });
 }
 
+function checkField(field: FieldNode, context: Context): void {
+  const { analysis } = context;
+  const { tree } = analysis;
+  const { key } = field;
+  // A key in brackets starts after its field does.
+  const twin = key?.range[0] === field.range[0] ? keyedTwinOf(analysis, field) : undefined;
+  if (!twin || !key) return;
+  const name = nameOf(tree, twin.key);
+  context.report({
+    range: key.range,
+    evidence: "use",
+    message: `This stores under the key \`"${name}"\`, while ${code(tree, twin)} stores the same under the value of the variable \`${name}\`. Write \`[${name}] = ...\`.`,
+    related: [note(twin, "The variable is the key here.")],
+    fixes: [suggestion("Use brackets", ...wrap(key.range, "[", "]"))],
+  });
+}
+
 export const fieldOrVariable: Rule = {
   id: "field-or-variable",
   level: "warning",
@@ -60,7 +77,7 @@ them up, and the lookup gives nil. A word without quotes in a constructor is a v
 
 The rule reports \`t[name]\` where the project defines no \`name\` and the table has that field. It reports \`t.name\` where the table
 lacks that field and a variable \`name\` holds one of its keys, and \`t.key = value\` where a loop's or function's \`key\` is otherwise
-unused. It reports a list made only of words that the project does not use anywhere else. Constants in capitals may be the host's,
+unused. It reports \`t = { name = value }\` beside a \`t[name] = value\`. It reports a list made only of words that the project does not use anywhere else. Constants in capitals may be the host's,
 and are left alone.
 
 The fixes add the quotes or the brackets.`,
@@ -73,7 +90,7 @@ print(prices[item])`,
   },
   nodes: {
     Index: (node, context) => (node.style === "dot" ? checkDot(node, context) : checkBrackets(node, context)),
-    Field: checkBrackets,
+    Field: (node, context) => (node.key?.type === "String" ? checkField(node, context) : checkBrackets(node, context)),
     Table(node, context) {
       const { analysis } = context;
       const words = bareWordsIn(analysis, node);

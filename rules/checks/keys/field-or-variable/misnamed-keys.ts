@@ -6,8 +6,9 @@ import { isUndefinedGlobal, showsAllKeys, usesOfName } from "../../../model/abse
 import { suggests } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { tablesOf, valueAtNode } from "../../../model/values";
-import type { Expression, IndexNode, NameNode, TableNode, Variable } from "../../../syntax/ast";
-import { assignedValue, fieldName, isAssigned, rootOf } from "../../../syntax/walk";
+import type { Expression, FieldNode, IndexNode, NameNode, TableNode, Variable } from "../../../syntax/ast";
+import { localAt } from "../../../syntax/scopes";
+import { assignedValue, fieldName, isAssigned, rootOf, targetOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Table } from "../../../values/graph/objects";
 
@@ -114,4 +115,25 @@ export function bareWordsIn(analysis: Analysis, { fields }: TableNode): NameNode
     isUndefinedGlobal(analysis, value) && value.variable.reads.length === 1 && suggests(value.name, "plainWord");
   if (fields.length < 2 || !fields.every(({ key, value }) => !key && isBareWord(value))) return [];
   return fields.map(({ value }) => value as NameNode);
+}
+
+/** For `t = { name = value }`: a `t[name] = value` with the same value, where nothing uses `t.name`. */
+export function keyedTwinOf(analysis: Analysis, { parent, key, value }: FieldNode): IndexNode | undefined {
+  if (parent?.type !== "Table" || parent.fields.length > 1 || key?.type !== "String") return undefined;
+  const holder = value.type === "Name" && value.name === key.value ? undefined : targetOf(parent);
+  const variable = holder && localAt(analysis.tree, key.value, key.range[0]);
+  if (!holder || !variable) return undefined;
+  const isTwin = (store: IndexNode): boolean => {
+    const stored = assignedValue(store);
+    const isAlike = stored?.type === "Boolean" ? value.type === "Boolean" : !!stored && isSame(stored, value);
+    return isAlike && isSame(store.base, holder);
+  };
+  const twin = scannable(variable.reads)
+    ?.flatMap((read) => (read.parent?.type === "Index" && read.parent.key === read ? read.parent : []))
+    .find(isTwin);
+  if (!twin) return undefined;
+  const tables = analysis.cellOf(parent).objects;
+  const mayReadField = ({ base }: IndexNode): boolean =>
+    isSame(base, holder) || analysis.cellOf(base).objects.some((object) => tables.includes(object));
+  return scannable(usesOfName(analysis, key.value).reads)?.some(mayReadField) === false ? twin : undefined;
 }

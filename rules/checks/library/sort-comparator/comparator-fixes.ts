@@ -19,7 +19,7 @@ function isStrictOrder(node: Expression): node is BinaryNode {
 }
 
 /** The expression as it would be written for the other item. */
-function mirrored(tree: Tree, comparator: FunctionNode, node: Expression): string {
+export function mirrored(tree: Tree, comparator: FunctionNode, node: Expression): string {
   const [first, second] = comparator.parameters;
   const [start] = node.range;
   const edits = descendants(tree, node).flatMap((part) => {

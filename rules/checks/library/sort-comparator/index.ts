@@ -13,21 +13,30 @@ import { suggests } from "../../../model/guesses";
 import { itemsAt } from "../../../model/items";
 import { hasMetamethod } from "../../../model/metatables";
 import { metatableDoubts } from "../../../model/plain-tables";
+import { closuresIn } from "../../../model/receivers";
 import { hasReliableType } from "../../../model/reliable-types";
 import { shapeOf } from "../../../model/shapes";
 import { note } from "../../../model/trail";
-import { isOnly, valueAtNode, valueOfCell } from "../../../model/values";
+import { isOnly, mayBe, valueAtNode, valueOfCell } from "../../../model/values";
 import type { Expression, FunctionNode, Node, ReturnNode, Span } from "../../../syntax/ast";
-import { outerRange, shorten } from "../../../syntax/source";
+import { outerRange, shorten, textOf } from "../../../syntax/source";
 import { argumentsOf, lastName, rootOf } from "../../../syntax/walk";
 import type { Analysis } from "../../../values/analysis";
 import type { Closure } from "../../../values/graph/objects";
-import { NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
+import { NAMESAKE, NUMBER, STRING, TABLE, TRUE } from "../../../values/kinds";
 import { insert, isIdentifier, suggestion } from "../../edits";
 import type { Problem, Rule } from "../../rule";
 import { code } from "../../wording";
 import { onTableCall, type TableCall } from "../table-call";
-import { askBoth, breakTie, dropNegation, isPlainOrder, makeStrict, numberToBoolean } from "./comparator-fixes";
+import {
+  askBoth,
+  breakTie,
+  dropNegation,
+  isPlainOrder,
+  makeStrict,
+  mirrored,
+  numberToBoolean,
+} from "./comparator-fixes";
 
 const EFFECT = '`table.sort` can raise "invalid order function", pass nil to the function or leave the list unsorted';
 const REMEDY = "Return true only when the first item must come before the second, as `a < b` does.";
@@ -154,6 +163,18 @@ function delegatedTie(analysis: Analysis, { parameters }: FunctionNode, result: 
   return range && { file: closure.place.file, range };
 }
 
+/** For `return before(a.x, b.x)`: the file's functions that `before` may be, which have to be strict orders too. */
+function delegatesOf(analysis: Analysis, comparator: FunctionNode, result: Expression): FunctionNode[] {
+  const { tree } = analysis;
+  const [left, right, third] = result.type === "Call" ? argumentsOf(result) : [];
+  if (result.type !== "Call" || !left || !right || third || isSame(left, right)) return [];
+  if (textOf(tree, right.range) !== mirrored(tree, comparator, left)) return [];
+  const closures = mayBe(analysis, result.callee, NAMESAKE) ? [] : closuresIn(analysis.cellOf(result.callee));
+  return closures.flatMap(({ node }) =>
+    node?.parameters.length === 2 && !node.isVararg && !node.isMethod ? node : [],
+  );
+}
+
 function checkFunction(analysis: Analysis, closure: Closure, comparator: FunctionNode): Problem | undefined {
   const { tree } = analysis;
   if (isPlainOrder(tree, comparator)) return undefined;
@@ -187,6 +208,15 @@ function checkFunction(analysis: Analysis, closure: Closure, comparator: Functio
       message,
       related: [note(delegated, "This is true for equal items.")],
     };
+  }
+  const checked = analysis.once(newChecked);
+  for (const delegate of comparator.returns.length === 1 ? delegatesOf(analysis, comparator, first) : []) {
+    const verdict = checked.has(delegate) ? undefined : judgeComparator(analysis, delegate);
+    if (typeof verdict !== "object") continue;
+    checked.add(delegate);
+    const problem = describe(analysis, delegate, verdict);
+    const related = [...(problem.related ?? []), note(first, "A comparator returns its result here.")];
+    return { ...problem, evidence: "writes", related };
   }
   const negated = reversal(analysis, comparator);
   if (negated) {

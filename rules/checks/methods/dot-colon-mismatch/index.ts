@@ -15,7 +15,7 @@ import { NUMBER, STRING, TABLE } from "../../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
-import { isAmongMethods, isMeantForSelf, missingReceiverAt } from "./missing-receivers";
+import { derivationFrom, isAmongMethods, isMeantForSelf, missingReceiverAt } from "./missing-receivers";
 
 /** How many arguments each string function needs, the string included. */
 const STRING_ARGUMENTS: ReadonlyMap<string, number> = new Map(
@@ -127,6 +127,19 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
     });
     return;
   }
+  const derivation = derivationFrom(analysis, call, callee);
+  if (derivation) {
+    const { edits } = swap(tree, callee, suggestion);
+    const passSelf = insert(skipForward(tree, outerRange(tree, callee)[1]) + 1, call.args[0] ? "self, " : "self");
+    context.report({
+      range: callee.range,
+      evidence: "use",
+      message: `The colon passes the class ${code(tree, callee.base)} as \`self\`, so this sets up the class, which all objects share, and not the new object. Write \`${nameOf(tree, callee.base)}.${nameOf(tree, callee.key)}(self, ...)\`.`,
+      related: [note(derivation, "It is the parent class here.")],
+      fixes: [call.style === "parentheses" ? suggestion("Pass `self`", ...edits, passSelf) : undefined],
+    });
+    return;
+  }
   const mismatch = extraReceiverAt(analysis, call, callee);
   if (!mismatch) return;
   context.report({
@@ -171,7 +184,8 @@ place out, and Lua does not count them.
 
 The rule also reports a library called with a colon (\`table:insert(list, x)\`), a method of a string or a file called with a dot, and a function
 that is defined with a dot, uses \`self\` and is a method: it is called with a colon, or its table is a class. An object that is passed in
-need not be known, where the file calls the same method of it with a colon.
+need not be known, where the file calls the same method of it with a colon. \`Base:init()\` in the initialiser of a class that is
+made from \`Base\` is reported too: it sets up the class, not the object.
 
 Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none of its parameters are left alone. So is a function that moves its arguments along, to take
 either form. Where only a method of the same name elsewhere suggests the mistake, it is \`info\`.

@@ -2,7 +2,7 @@ import type { Place } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { remembered } from "../../../flow/context";
 import { mayFollow } from "../../../flow/order";
-import { isSame, sameExpressions } from "../../../flow/paths";
+import { assignmentsTo, isSame, pathOf, sameExpressions, throughLocals } from "../../../flow/paths";
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { evidenceAt } from "../../../model/evidence";
@@ -26,6 +26,8 @@ import { isOnly, tablesOf, valueAtNode } from "../../../model/values";
 import type { CallNode, Expression, IndexNode, NameNode, Node } from "../../../syntax/ast";
 import {
   accessesOf,
+  argumentsOf,
+  assignedValue,
   fieldName,
   functionOf,
   isCallee,
@@ -220,10 +222,17 @@ export function missingReceiverAt(analysis: Analysis, call: CallNode, callee: In
   return calledAsMethod(analysis, call, callee) ?? (isObject ? mismatch : undefined);
 }
 
+const holdsMostlyMethods = remembered((_analysis: Analysis, { writes }: Table): boolean => {
+  const closures = writes.flatMap(({ value }) => closuresIn(value));
+  return closures.filter(takesSelf).length * 2 > closures.length;
+});
+
 /** Whether the field belongs to a class, in a file where no host supplies a `self` to other code. */
 export function isAmongMethods(analysis: Analysis, target: IndexNode): boolean {
   const isInField = (read: NameNode): boolean => targetOf(functionOf(read))?.type === "Index";
-  const isClass = tablesOf(analysis, target.base).some((table) => writesNamed(table, "__index").length > 0);
+  const isClass = tablesOf(analysis, target.base).some(
+    (table) => writesNamed(table, "__index").length > 0 || holdsMostlyMethods(analysis, table),
+  );
   return isClass && scannable(analysis.tree.globals.get("self")?.reads ?? [])?.every(isInField) === true;
 }
 
@@ -241,4 +250,21 @@ export function isMeantForSelf(analysis: Analysis, call: CallNode, callee: Index
       makesInstances(analysis, closure),
     )
   );
+}
+
+/** For the statement `Base:init(...)` in `Child:init`: the call that makes `Child` from `Base`, as `class("Child", Base)` does. */
+export function derivationFrom(analysis: Analysis, call: CallNode, callee: IndexNode): CallNode | undefined {
+  const name = fieldName(callee);
+  if (call.parent?.type !== "CallStatement" || !suggests(name, "initialiser") || call.args.some(isSelf))
+    return undefined;
+  const owner = functionOf(call);
+  const defined = owner.parameters[0]?.name === "self" ? targetOf(owner) : undefined;
+  if (defined?.type !== "Index" || fieldName(defined) !== name) return undefined;
+  const [target, another] = assignmentsTo(pathOf(defined.base));
+  const made = target ? assignedValue(target) : throughLocals(defined.base);
+  if (another || made?.type !== "Call" || !suggests(lastName(made.callee), "classMaker")) return undefined;
+  const usesReceiver = (closure: Closure): boolean =>
+    takesSelf(closure) && !!parametersOf(analysis, closure)[0]?.isRead;
+  const isParent = argumentsOf(made).some((argument) => isSame(argument, callee.base));
+  return isParent && knownClosures(analysis, callee).every(usesReceiver) ? made : undefined;
 }
