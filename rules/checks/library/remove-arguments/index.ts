@@ -45,7 +45,14 @@ import {
   outOfRange,
   type TableCall,
 } from "../table-call";
-import { isBestSoFar, isItemOf, isKeyInOtherBranch, isSearchInOwnList, isSureToBeFound } from "./positions";
+import {
+  isBestSoFar,
+  isFromLibrary,
+  isItemOf,
+  isKeyInOtherBranch,
+  isSearchInOwnList,
+  isSureToBeFound,
+} from "./positions";
 
 /** The call as it is written, with another position and nothing after it. */
 function callWith({ tree, call }: TableCall, position: Expression, text: string): string {
@@ -207,7 +214,8 @@ function checkNil(subject: TableCall, list: Expression, position: Expression): P
   return {
     range: position.range,
     evidence: weakest("writes", evidenceAt(analysis, position)),
-    severity: isSearchInOwnList(analysis, position, list) ? "info" : undefined,
+    // In released code, a program's own search nearly always looks for what is known to be there.
+    severity: isFromLibrary(analysis, position) && !isSearchInOwnList(position, list) ? undefined : "info",
     message: `${code(tree, position)} can be nil, and then the call removes the last item of ${code(tree, list)}. Test the position first.`,
     related: [note(nil.cause, "The nil comes from here.")],
     fixes: [guard(subject, position)],
@@ -262,10 +270,10 @@ or take a count.
 A value or key in place of the position raises an error, unless it is a number: then another item goes. Position 0, a negative
 one or one out of range raises an error from Lua 5.2 on, and removes nothing on Lua 5.1, LuaJIT and Redis. Only an empty list
 takes position 0. A third argument is ignored, which is an \`info\` unless it is a count. A nil position
-removes the last item, so an untested search result is a warning. A function that passes on its own optional parameter is left
+removes the last item, so an untested search result is reported, as \`info\`: what is looked for is mostly known to be there. A function that passes on its own optional parameter is left
 alone.
 
-That goes for Luau's \`table.find\` too, but it is \`info\` where a function looks for a computed value in a list of its own.
+The result of Luau's \`table.find\` is a warning, unless a function looks for a computed value in a list of its own.
 
 The fixes use the loop's index, search for the value first, assign nil to a map's key, or test the position.`,
     wrong: `local fruit = { "fig", "plum" }

@@ -83,15 +83,15 @@ export function isSureToBeFound(analysis: Analysis, position: Expression, list: 
 }
 
 /** Whether the library searches for a computed value, for a list that is the function's own. Its author knows what is in it. */
-export function isSearchInOwnList(analysis: Analysis, position: Expression, list: Expression): boolean {
+export function isSearchInOwnList(position: Expression, list: Expression): boolean {
   const search = throughLocals(position);
   const wanted = search.type === "Call" ? search.args.at(-1) : undefined;
   if (!wanted || typeof operandOf(wanted) === "string" || list.type !== "Name") return false;
   const isOwn = list.variable.kind === "local" && list.variable.owner === functionOf(position);
-  return isOwn && throughLocals(list).type !== "Index" && isFromLibrary(analysis, position);
+  return isOwn && throughLocals(list).type !== "Index";
 }
 
-function isFromLibrary(analysis: Analysis, position: Expression): boolean {
+export function isFromLibrary(analysis: Analysis, position: Expression): boolean {
   const cause = valueAtNode(analysis, position).nilCause as Node | undefined;
   return cause?.type === "Call" && libraryFunction(analysis, cause) !== undefined;
 }

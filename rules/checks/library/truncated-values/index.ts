@@ -79,10 +79,16 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
   // `handler(..., true)` is how many write "the first value"; in a constructor, all of them are meant.
   const mayMeanFirst = node.type === "Vararg" && node.parent?.type !== "Field";
   const isSeenToLose = mayMeanFirst && isGivenSeveral(context.analysis, node);
+  // So is `unpack(lines())`, unless another list is spread after it.
+  const picksFirst =
+    node.type === "Call" &&
+    node.args[0]?.type === "Call" &&
+    !isOperand &&
+    !later.some((other) => isMultiple(tree, other.type === "Field" ? other.value : (other as Expression)));
   context.report({
     range: node.range,
     evidence: isSeenToLose ? "writes" : "certain",
-    severity: mayMeanFirst && !isSeenToLose ? "info" : undefined,
+    severity: (mayMeanFirst && !isSeenToLose) || picksFirst ? "info" : undefined,
     message: `${code(tree, node)} gives only its first value here, ${cause}. ${remedy}`,
     fixes: [
       moveToEnd(tree, node, later),
@@ -163,7 +169,7 @@ lists. Nor is \`{ width, height = size() }\` an assignment to two fields: \`widt
 
 Parentheses show that one value is meant, and silence the rule. A file's own \`...\`, which is its module name, is left alone.
 In an argument list or a \`return\`, \`...\` often stands for its first value on purpose. There it is an \`info\`, unless a caller
-is seen to lose values.
+is seen to lose values. So is \`unpack\` of a call's result, unless another list is spread after it.
 
 The fixes move the values after the named fields, join them to what follows with a helper function, choose the table
 before it is unpacked, or take the results into locals first. The last suggestion adds the parentheses, and changes nothing.`,
