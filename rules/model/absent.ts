@@ -4,7 +4,7 @@ import { globalNameOf } from "../flow/paths";
 import { isHostGlobal } from "../hosts/markers";
 import { STANDARD_GLOBALS } from "../hosts/standard-library";
 import type { CallNode, Expression, FieldNode, IndexNode, NameNode, Node } from "../syntax/ast";
-import { fieldName, isAssigned, isCallee } from "../syntax/walk";
+import { fieldName, functionOf, isAssigned, isCallee } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { HeapObject, Table } from "../values/graph/objects";
 import { FUNCTION } from "../values/kinds";
@@ -94,5 +94,15 @@ export function changesEnvironment({ tree }: Analysis): boolean {
     tree.globals.has("setfenv") ||
     (tree.globals.get("module")?.reads.some(isCallee) ?? false) ||
     tree.variables.some(({ name, kind, writes }) => name === "_ENV" && (kind !== "global" || writes.length > 0))
+  );
+}
+
+/**
+ * For `Analysis.once`: whether the file's top level calls a global that no file and no known host defines. Some unknown
+ * host then runs it, which may stand behind its other globals too.
+ */
+export function hasUnknownHost(analysis: Analysis): boolean {
+  return analysis.tree.ofType.CallStatement.some(
+    ({ call }) => !functionOf(call).parent && isUndefinedGlobal(analysis, call.callee),
   );
 }

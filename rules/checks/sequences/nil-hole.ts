@@ -12,7 +12,7 @@ import { hasItems } from "../../model/shapes";
 import { note, trailOf } from "../../model/trail";
 import { valueAtNode } from "../../model/values";
 import type { CallNode, Expression, FunctionNode, Node } from "../../syntax/ast";
-import { assignedValue, fieldName, functionOf, isCondition, targetOf } from "../../syntax/walk";
+import { assignedValue, contains, fieldName, functionOf, isCondition, targetOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Context, Rule } from "../rule";
 import { code } from "../wording";
@@ -27,14 +27,27 @@ const REMEDIES: Readonly<Record<Hole["kind"], string>> = {
   counted: "Append only the values that are not nil, or keep their places with another value.",
 };
 
-/** Whether the hole is made elsewhere, in a table that is only one of the things that the list may be. */
-function isFarFetched(analysis: Analysis, { hole: { place, kind }, table, list }: HoleRead): boolean {
-  if (!table || (place.file === undefined && "type" in place && functionOf(place as Node) === functionOf(list)))
-    return false;
+/**
+ * Whether the hole is made elsewhere, in a table that is only one of the things that the list may be, or by a test's
+ * callback, which runs for that test alone.
+ */
+function isFarFetched(analysis: Analysis, { hole: { kind, place }, table, list }: HoleRead): boolean {
+  const owner = place.file === undefined && "type" in place ? functionOf(place as Node) : undefined;
+  if (owner === functionOf(list)) return false;
+  if (kind === "deleted" && owner && isTestCode(analysis) && !contains(functionOf(list).range, owner.range))
+    return true;
+  if (!table) return false;
   // A filtered copy that is stored in the very field which is read is there to take the other list's place.
   const field = kind === "filtered" ? fieldName(list) : undefined;
   if (field && occurrencesOf(analysis, table).some((node) => fieldName(targetOf(node)) === field)) return false;
-  const { tables } = valueAtNode(analysis, list);
+  const { tables, certainty } = valueAtNode(analysis, list);
+  // A parameter that is read at once has a hole only if a caller passes one, and most callers are unseen.
+  const isPassed =
+    list.type === "Name" &&
+    list.variable.kind === "parameter" &&
+    list.name !== "self" &&
+    list.variable.reads[0] === list;
+  if (kind === "deleted" && isPassed && certainty === "partial") return true;
   return tables.some((other) => other !== table && hasItems(analysis, other) && holesOf(analysis, other).length === 0);
 }
 
@@ -186,6 +199,7 @@ not enough.
 
 Each hole is reported once, at the read that shows it best. It is \`info\` where a test passes the list on, and where another
 function makes the hole in only one of several lists that reach the read, unless it stores a filtered list in the field that is read.
+So is a deletion in another part of a test, and one that only some callers of a function could pass in.
 
 Popping the last item, clearing or compacting a list, optional items at
 the end, explicit bounds as in \`unpack(t, 1, t.n)\`, and tables that are only walked with \`pairs\` are left alone.`,

@@ -1,5 +1,6 @@
 import type { Fix, Related } from "../../finding";
 import { definitionsOf } from "../../flow/definitions";
+import { hasUnknownHost } from "../../model/absent";
 import { isCertainCallee } from "../../model/calls";
 import { evidenceAt, weakest } from "../../model/evidence";
 import { kindsOfKey } from "../../model/keys";
@@ -93,7 +94,13 @@ function checkCall(use: string): (call: CallNode, context: Context) => void {
     const given = givenAt(analysis, first);
     const isArguments = first.type === "Vararg" && call.args.length === 1;
     if (hasOwnRule(analysis, first)) return;
+    // A host's own `ipairs` may take one value for a list of one.
+    const isLoop = use.endsWith("pairs") && value.type === "string";
     context.report({
+      severity:
+        isLoop && first.type === "Name" && first.variable.kind === "parameter" && analysis.once(hasUnknownHost)
+          ? "info"
+          : undefined,
       range: call.range,
       evidence: weakest(evidenceAt(analysis, first), isCertainCallee(analysis, call) ? "certain" : "writes"),
       message: `${describe(tree, first, value)}, not a table, so ${code(tree, call.callee)} ${effectOf(analysis, use, value)}. ${isArguments ? "Collect the arguments in a table first, with `{...}`." : remedyFor(use, value)}`,
@@ -176,7 +183,8 @@ export const tableExpected: Rule = {
 else. Strings are the exception that hides: \`s[i]\` is always nil, and from Lua 5.3 on \`ipairs(s)\` visits nothing, both in silence.
 A function or a number cannot be given a field.
 
-It is a warning where the type comes from an annotation, or from a function that other code could replace. A value whose type the
+It is a warning where the type comes from an annotation, or from a function that other code could replace, and \`info\` for a
+loop over a string argument in a file that an unknown host runs. A value whose type the
 code tests is left alone. Where a function is right to expect a table and one caller passes something else, the finding is on
 that call.
 

@@ -4,7 +4,7 @@ import { factsAt } from "../../../flow/guards";
 import type { Walk } from "../../../flow/loops";
 import { dependsOn, iterationOfIndex, nodesWithin, walkOf } from "../../../flow/loops";
 import { goesOn } from "../../../flow/passes";
-import { isSameTable, occurrencesOfPath, operandOf, tablePathOf, throughLocals } from "../../../flow/paths";
+import { isSame, isSameTable, occurrencesOfPath, operandOf, tablePathOf, throughLocals } from "../../../flow/paths";
 import { amountAdded } from "../../../flow/positions";
 import type { Change } from "../../../model/effects/changes";
 import { changesTo } from "../../../model/effects/changes";
@@ -39,6 +39,21 @@ function isNewName(analysis: Analysis, table: Expression, name: string): boolean
   );
 }
 
+function joinedParts(node: Expression): Expression[] {
+  const parts: Expression[] = [];
+  let rest = node;
+  for (; rest.type === "Binary" && rest.operator === ".."; rest = rest.right) parts.push(rest.left);
+  return [...parts, rest];
+}
+
+/** `kind .. ":" .. name`, where both were taken out of the loop's key, may well be that key again. */
+function rejoinsKey(analysis: Analysis, key: Expression, { index }: Walk): boolean {
+  const isPiece = (part: Expression): boolean =>
+    !isSame(throughLocals(part), index) && dependsOn(analysis, part, [index.variable]);
+  const parts = joinedParts(key).filter(({ type }) => type !== "String");
+  return parts.length > 1 && parts.every(isPiece);
+}
+
 function isNewKey(analysis: Analysis, walk: Walk, { key, node }: Change): boolean {
   if (!key) return false;
   const { loop, table, index, item } = walk;
@@ -48,6 +63,7 @@ function isNewKey(analysis: Analysis, walk: Walk, { key, node }: Change): boolea
     return definitionsOf(analysis, origin)?.some((definition) => definition !== index) ?? false;
   const other = iterationOfIndex(analysis, origin);
   if (other?.table && other.by !== "count" && isSameTable(other.table, table)) return false;
+  if (rejoinsKey(analysis, origin, walk)) return false;
   const expected = expectedKey(analysis, walk, key, node);
   if (expected) return expected === "absent";
   const variables = item ? [index.variable, item.variable] : [index.variable];

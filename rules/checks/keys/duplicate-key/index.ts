@@ -16,6 +16,7 @@ import { correctKey } from "./meant-keys";
 
 /** The fields that one fix removes. */
 const MAX_REMOVED = 8;
+const MIN_EXCEPTIONS = 3;
 
 /** Equal for keys that are the same constant or access path. */
 function identityOf(analysis: Analysis, key: Expression): Operand | undefined {
@@ -63,7 +64,26 @@ function isExcused(tree: Tree, { range }: FieldNode): boolean {
   return next !== undefined && tree.text.lastIndexOf("\n", next.range[0]) < range[0];
 }
 
-function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, context: Context): void {
+/**
+ * The fields that give a number again after an unbroken run of numbers has given it. One is a slip, but several, in a part of
+ * the table that goes on with no run of its own, are exceptions to the run.
+ */
+function exceptionsToRun(fields: readonly FieldNode[]): FieldNode[] {
+  const numbers = fields.map(({ key }) => (key?.type === "Number" ? key.value : undefined));
+  const [first] = numbers;
+  if (first === undefined) return [];
+  const length = numbers.findIndex((number, index) => number !== first + index);
+  if (length < 0) return [];
+  const rest = fields.slice(length);
+  const repeats = rest.filter((_, index) => {
+    const number = numbers[length + index];
+    return number !== undefined && number >= first && number < first + length;
+  });
+  const isRun = repeats.every((_, index) => numbers[length + index] === (numbers[length] as number) + index);
+  return repeats.length >= MIN_EXCEPTIONS && !isRun ? repeats : [];
+}
+
+function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, isMeant: boolean, context: Context): void {
   const earlier = overwritten.at(-1) as FieldNode;
   const { tree } = context.analysis;
   const keyed = later.key ? later : earlier;
@@ -71,7 +91,7 @@ function reportRepeat(overwritten: readonly FieldNode[], later: FieldNode, conte
   const finding = {
     range: (later.key ?? later).range,
     evidence: "certain" as const,
-    severity: isExcused(tree, earlier) || isExcused(tree, later) ? ("info" as const) : undefined,
+    severity: isMeant || isExcused(tree, earlier) || isExcused(tree, later) ? ("info" as const) : undefined,
     related: [note(earlier.key ?? earlier, "The key is also given here.")],
   };
   if (!earlier.key || !later.key) {
@@ -119,7 +139,8 @@ difference: \`wolf\` and \`["wolf"]\`, \`[16]\` and \`[0x10]\`, the first item a
 and a key in brackets, runtimes differ on which they keep; a constructor that is indexed on the spot to find that out is \`info\`.
 
 The finding is on the later field. It is \`info\` where both values are written the same, since nothing is lost,
-and a table gets only one such finding. It is \`info\` too on a line that ends in \`-- luacheck: ignore\`.
+and a table gets only one such finding. It is \`info\` too on a line that ends in \`-- luacheck: ignore\`, and where three or more
+fields make exceptions to a run of numbered keys that starts the table.
 
 Often one of the keys is a slip. The fixes change either key to a name that the file reads from the table and never stores, or to
 the number that a run of keys leaves out. Removing the overwritten value only silences the finding, and is not offered where that
@@ -134,6 +155,7 @@ print(speeds.wolf, speeds.snail)`,
       if (fields.length < 2 || !fields.some((field) => field.key)) return;
       const given = new Map<Operand, FieldNode[]>();
       const hasBrackets = fields.some((field) => field.style === "bracket");
+      const exceptions = new Set(hasBrackets ? exceptionsToRun(fields) : []);
       let position = 0;
       let hasHarmlessRepeat = false;
       for (const field of fields) {
@@ -142,9 +164,10 @@ print(speeds.wolf, speeds.snail)`,
         if (identity === undefined) continue;
         const earlier = given.get(identity);
         if (earlier && (typeof identity !== "object" || startAlike(earlier[0] as FieldNode, field))) {
-          // Repeats that lose nothing get one finding for the whole table.
-          const isHarmless = haveSameValue(context.analysis.tree, earlier.at(-1) as FieldNode, field);
-          if (!isHarmless || !hasHarmlessRepeat) reportRepeat(earlier, field, context);
+          // Repeats that lose nothing, or are meant, get one finding for the whole table.
+          const isMeant = exceptions.has(field);
+          const isHarmless = isMeant || haveSameValue(context.analysis.tree, earlier.at(-1) as FieldNode, field);
+          if (!isHarmless || !hasHarmlessRepeat) reportRepeat(earlier, field, isMeant, context);
           hasHarmlessRepeat ||= isHarmless;
           earlier.push(field);
         } else given.set(identity, [field]);

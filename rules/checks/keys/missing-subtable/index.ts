@@ -1,5 +1,6 @@
 import type { Fix } from "../../../finding";
 import { MAX_STEPS } from "../../../flow/bounds";
+import { hasUnknownHost } from "../../../model/absent";
 import { evidenceAt, weakest } from "../../../model/evidence";
 import { leadsToStore } from "../../../model/subtables";
 import { trailOfTable } from "../../../model/trail";
@@ -39,9 +40,11 @@ function checkSubtable(inner: IndexNode, context: Context): void {
   if (reported.has(mistake)) return;
   reported.add(mistake);
   const path = nameOf(tree, inner);
+  const isGlobal = inner.base.type === "Name" && inner.base.variable.kind === "global";
   context.report({
     range: inner.range,
     evidence: certain ? "certain" : weakest("writes", evidenceAt(analysis, inner.base)),
+    severity: !certain && isGlobal && analysis.once(hasUnknownHost) ? "info" : undefined,
     message: `\`${path}\` is nil here, so indexing it raises an error: Lua does not make inner tables by itself. Write \`${path} = {}\` first.`,
     related: trailOfTable(analysis, inner.base, table),
     fixes: [makeFirst(tree, inner)],
@@ -77,7 +80,8 @@ export const missingSubtable: Rule = {
     explanation: `\`grid[x][y] = 0\` first reads \`grid[x]\`. Lua does not make inner tables on demand, so that is nil, and indexing it raises an
 error. The rule also reports \`config["window.width"]\` where the table has \`window.width\`: a string is one key, whatever is in it.
 
-The finding is on the first use. It is a warning where code that lualint cannot see could make the inner table. A table with an
+The finding is on the first use. It is a warning where code that lualint cannot see could make the inner table, and \`info\` for a
+global table in a file that an unknown host runs. A table with an
 \`__index\`, and a field that the file tests for, are left alone.
 
 The fix makes the inner table before the assignment, or spells the path with dots.`,

@@ -15,7 +15,7 @@ import { NUMBER, STRING, TABLE } from "../../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
-import { derivationFrom, isAmongMethods, isMeantForSelf, missingReceiverAt } from "./missing-receivers";
+import { derivationFrom, isAmongMethods, isMeantForSelf, mayStandInForReceiver, missingReceiverAt } from "./missing-receivers";
 
 /** How many arguments each string function needs, the string included. */
 const STRING_ARGUMENTS: ReadonlyMap<string, number> = new Map(
@@ -102,6 +102,7 @@ function checkDotCall(call: CallNode, callee: IndexNode, context: Context): void
   context.report({
     range: callee.range,
     evidence: mismatch.evidence,
+    severity: mayStandInForReceiver(analysis, call, callee) ? "info" : undefined,
     message: `${code(tree, callee.key)} is a method, but a dot does not pass it ${isForSelf ? "the object" : code(tree, callee.base)}, so its \`${shorten(parameter)}\` ${effect}. Write ${isForSelf ? `\`${nameOf(tree, callee)}(self, ...)\`` : corrected(tree, callee)}.`,
     related: [
       mismatch.parameter ? definedAt(place, "The method is defined here.") : note(place, "It is a method here."),
@@ -188,7 +189,8 @@ need not be known, where the file calls the same method of it with a colon. \`Ba
 made from \`Base\` is reported too: it sets up the class, not the object.
 
 Passing the object by hand (\`Base.init(self)\`), a first parameter under another name than \`self\`, and a function that uses none of its parameters are left alone. So is a function that moves its arguments along, to take
-either form. Where only a method of the same name elsewhere suggests the mistake, it is \`info\`.
+either form. Where only a method of the same name elsewhere suggests the mistake, it is \`info\`. So it is
+where a table written in place may stand in for the object, and where a test calls another file's method with no arguments.
 
 The fix swaps the dot and the colon. It is safe only for a standard function that is certain to raise as it is called, as in
 \`text.upper()\` or \`string:rep("-", 3)\`.`,

@@ -6,6 +6,7 @@ import { assignmentsTo, isSame, pathOf, sameExpressions, throughLocals } from ".
 import { usesOfName } from "../../../model/absent";
 import { libraryFunction } from "../../../model/calls";
 import { evidenceAt } from "../../../model/evidence";
+import { isTestCode } from "../../../model/expectations";
 import { suggests, wordsOf } from "../../../model/guesses";
 import { writesNamed } from "../../../model/metatables";
 import { functionName } from "../../../model/names";
@@ -267,4 +268,18 @@ export function derivationFrom(analysis: Analysis, call: CallNode, callee: Index
     takesSelf(closure) && !!parametersOf(analysis, closure)[0]?.isRead;
   const isParent = argumentsOf(made).some((argument) => isSame(argument, callee.base));
   return isParent && knownClosures(analysis, callee).every(usesReceiver) ? made : undefined;
+}
+
+/**
+ * Whether a module's method may be meant to do without its object: a table written in place comes before other arguments, and
+ * only `self` is read as a table; or a test passes nothing to another file's method.
+ */
+export function mayStandInForReceiver(analysis: Analysis, { args }: CallNode, callee: IndexNode): boolean {
+  if (isSelf(callee.base) || isInstance(analysis, callee)) return false;
+  const fits = (closure: Closure): boolean => {
+    if (args.length === 0) return closure.place.file !== undefined && isTestCode(analysis);
+    const [self, next] = parametersOf(analysis, closure);
+    return args.length > 1 && args[0]?.type === "Table" && self?.isIndexed === true && !next?.isIndexed;
+  };
+  return knownClosures(analysis, callee).some(fits);
 }
