@@ -1,6 +1,9 @@
 import type { Related } from "../finding";
 import { isTypeTestedAnywhere } from "../flow/conditions";
+import { factsAt } from "../flow/guards";
+import { alwaysPrecedes, mayFollow } from "../flow/order";
 import type { Expression } from "../syntax/ast";
+import { functionOf, targetOf } from "../syntax/walk";
 import type { Analysis } from "../values/analysis";
 import type { Table } from "../values/graph/objects";
 import { hasMetamethod, isPlain } from "./metatables";
@@ -9,7 +12,7 @@ import { projectFact } from "./project-facts";
 import { holdsStrayReceiver } from "./receivers";
 import { hasReliableType } from "./reliable-types";
 import { trailOfTable } from "./trail";
-import { tablesOf, valueAtNode } from "./values";
+import { mayBe, tablesOf, valueAtNode } from "./values";
 
 export interface BareTable {
   readonly tables: readonly Table[];
@@ -45,4 +48,19 @@ export function bareTableAt(analysis: Analysis, node: Expression, metamethod?: s
     causes: trailOfTable(analysis, node, tables[0]),
     unless: metatableDoubts(analysis, tables),
   };
+}
+
+/**
+ * Whether the table goes into a field of an unknown object only on some ways to the use, and not for lack of a value there. The
+ * field then had a value of its own, and a host's object may copy the table into that.
+ */
+export function onlyResetsField(analysis: Analysis, { node }: Table, use: Expression): boolean {
+  const field = node && targetOf(node);
+  if (field?.type !== "Index" || functionOf(field) !== functionOf(use)) return false;
+  return (
+    mayBe(analysis, field.base, analysis.unknown) &&
+    mayFollow(analysis, field, use) &&
+    !alwaysPrecedes(analysis, field, use) &&
+    factsAt(analysis, field, field).length === 0
+  );
 }

@@ -1,4 +1,5 @@
 import { emptinessTest } from "../../model/emptiness";
+import type { MapEvidence } from "../../model/maps/maps";
 import { isSizeHint } from "../../model/uses";
 import type { Expression } from "../../syntax/ast";
 import { shorten, textOf } from "../../syntax/source";
@@ -6,6 +7,11 @@ import { argumentsOf } from "../../syntax/walk";
 import type { Context, Rule } from "../rule";
 import { measureMap } from "./map-fixes";
 import { checkArguments, describeMap, mayHavePositions, misreadMap } from "./map-misuse";
+
+/** A function whose result has several shapes is often declared with only some of them, and its caller knows which it gets. */
+function isFieldOfDeclaredResult(table: Expression, { evidence }: MapEvidence): boolean {
+  return evidence === "annotation" && table.type === "Index" && table.base.type === "Call";
+}
 
 function check(length: Expression, table: Expression | undefined, context: Context): void {
   const { analysis } = context;
@@ -24,7 +30,8 @@ function check(length: Expression, table: Expression | undefined, context: Conte
   context.report({
     range: length.range,
     evidence: map.evidence,
-    severity: isSizeHint(analysis, length) ? "info" : isZero ? undefined : "warning",
+    severity:
+      isSizeHint(analysis, length) || isFieldOfDeclaredResult(table, map) ? "info" : isZero ? undefined : "warning",
     message: `${describeMap(analysis, table, map)}, so ${text} ${isZero ? "is always 0" : "does not count its entries"}. ${remedy}`,
     related: map.causes,
     fixes: [measureMap(analysis, length, table)],

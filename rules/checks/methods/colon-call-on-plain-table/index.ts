@@ -1,6 +1,8 @@
 import type { Fix } from "../../../finding";
 import { isSame } from "../../../flow/paths";
 import { evidenceAt, weakest } from "../../../model/evidence";
+import { onlyResetsField } from "../../../model/plain-tables";
+import { tablesOf } from "../../../model/values";
 import type { CallNode, IndexNode } from "../../../syntax/ast";
 import { shorten } from "../../../syntax/source";
 import { fieldName, lastName } from "../../../syntax/walk";
@@ -55,7 +57,7 @@ reported after a dot too, as in \`list.push(x)\`.
 
 It is a warning where code that lualint cannot see could add the method, where a plain table is only one of the things that the
 receiver can be, or where only its other uses show what it is. It is \`info\` where only another
-table's field of the same name is known to be plain. An object of which nothing is known is left alone, and so is a
+table's field of the same name is known to be plain, or where one branch resets a field of an unknown object. An object of which nothing is known is left alone, and so is a
 method that is tested before it is called.
 
 The first fix calls the library's function, or uses \`#\`. It is safe where the call is certain to raise, and the name and the
@@ -79,9 +81,11 @@ print(names[1])`,
       const name = fieldName(callee) as string;
       const advised = advisedCall(analysis, call, callee.base, name);
       const remedy = advised ? `Write \`${advised}\`.` : "Check the name, or define the method before it is called.";
+      const [table, another] = tablesOf(analysis, callee.base);
       context.report({
         range: callee.range,
         evidence,
+        severity: table && !another && onlyResetsField(analysis, table, callee) ? "info" : undefined,
         raises: evidence === "certain",
         message: `${code(analysis.tree, callee.base)} ${describe(missing)} no method \`${shorten(name)}\`, so this call raises an error. ${remedy}`,
         related: missing.causes,

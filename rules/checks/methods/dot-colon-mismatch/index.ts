@@ -15,7 +15,13 @@ import { NUMBER, STRING, TABLE } from "../../../values/kinds";
 import { insert, isStandardName, onlyMeaning, replace, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
-import { derivationFrom, isAmongMethods, isMeantForSelf, mayStandInForReceiver, missingReceiverAt } from "./missing-receivers";
+import {
+  derivationFrom,
+  isAmongMethods,
+  isMeantForSelf,
+  mayStandInForReceiver,
+  missingReceiverAt,
+} from "./missing-receivers";
 
 /** How many arguments each string function needs, the string included. */
 const STRING_ARGUMENTS: ReadonlyMap<string, number> = new Map(

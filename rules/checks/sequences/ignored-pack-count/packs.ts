@@ -99,6 +99,9 @@ export function packAt(analysis: Analysis, node: Expression): { pack: Pack; hold
 
 /** Whether a nil is seen among the values or tested for, or they are an unknown function's results, which may be `nil, message`. */
 export function expectsNil(analysis: Analysis, { table, values }: Pack, read: ListRead): boolean {
-  if (table.writes.some(({ value }) => value.kinds & NIL_SEEN) || nilTestInLoop(analysis, read)) return true;
+  if (table.writes.some(({ value }) => value.kinds & NIL_SEEN)) return true;
+  // `item and use(item)` is written by habit too.
+  const tested = nilTestInLoop(analysis, read)?.subject;
+  if (tested && !(tested.parent?.type === "Logical" && tested.parent.operator === "and")) return true;
   return read.reader.parent?.type === "Return" && values.at(-1)?.type === "Call";
 }
