@@ -49,6 +49,7 @@ such as \`"1"\` or \`tostring(n)\`, or by other tables, they give 0 however much
 
 It is a warning where code that lualint cannot see could add items, and for a set or lookup table whose keys are of unknown
 type, or one that the host supplies, such as \`ngx.req.get_headers()\`.
+It is \`info\` where only an annotation describes a field of a call's result.
 A table with \`__len\`, a list that also has named fields, and a function that handles both lists and maps are left alone.
 Where a function is right to use \`#\` and one caller passes it a map, the finding is on that call.
 
