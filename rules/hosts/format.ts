@@ -8,6 +8,7 @@ import type { Runtime } from "../options";
  * - `direct-iteration`: `for` takes a table without `pairs`
  * - `list-methods`: the lists that the host hands out have methods such as `insert`
  * - `engine-classes`: the objects of a program's classes are the engine's, and have methods that no Lua file defines
+ * - `indexed-strings`: `text[i]` gives a character
  * - `test-runner`: it runs some files of a project, and says nothing of the others
  */
 export const TRAITS = [
@@ -17,6 +18,7 @@ export const TRAITS = [
   "direct-iteration",
   "list-methods",
   "engine-classes",
+  "indexed-strings",
   "test-runner",
 ] as const;
 

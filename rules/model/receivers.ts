@@ -28,6 +28,8 @@ export interface ReceiverMismatch {
   readonly place: Place;
   /** The first parameter; absent where only other calls are the evidence. */
   readonly parameter?: string;
+  /** The function is in another file and uses a `self` that it lacks, so its definition is at fault. */
+  readonly hasStraySelf?: boolean;
   readonly unless?: readonly string[];
 }
 
@@ -145,6 +147,7 @@ function getsExtraReceiver(
     evidence: evidenceAt(analysis, callee),
     place: closure.place,
     parameter: first.name,
+    hasStraySelf: closure.foreign?.signature?.hasStraySelf,
   };
   const isOneOver = call.args.length === parameters.length && !isVararg(closure);
   if (wantsScalar(analysis, closure, callee.base, isOneOver)) return found;

@@ -5,6 +5,7 @@ import { parameterOf } from "../model/effects/parameters";
 import { countOfResults } from "../model/effects/results";
 import { isFrozenForOthers } from "../model/frozen";
 import { kindsOfWriteKey } from "../model/keys";
+import { straySelfIn } from "../model/receivers";
 import { isAppend } from "../model/uses";
 import { lookInto } from "../model/values";
 import type { CallNode, Expression, FunctionNode, Node } from "../syntax/ast";
@@ -38,6 +39,7 @@ function signatureOf(analysis: Analysis, closure: Closure, node: FunctionNode): 
     parameters: node.parameters.map((_name, position) => parameterOf(analysis, closure, position) as Parameter),
     changes: parameterChanges(analysis, node),
     isMethod: node.isMethod,
+    hasStraySelf: straySelfIn(analysis, node) ? true : undefined,
     isVararg: node.isVararg,
     results: { least, most, several: several && { file: several.file, range: several.range } },
   };

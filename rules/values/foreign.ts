@@ -177,6 +177,8 @@ export interface Signature {
   readonly parameters: readonly Parameter[];
   /** Declared with a colon. */
   readonly isMethod: boolean;
+  /** It reads a `self` that nothing in its file defines. */
+  readonly hasStraySelf?: boolean;
   readonly isVararg: boolean;
   readonly results: Count;
 }

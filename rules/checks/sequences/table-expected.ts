@@ -146,6 +146,7 @@ function checkIndex(node: IndexNode, context: Context): void {
   if (value?.kinds !== STRING || hasOwnRule(analysis, base)) return;
   const { tree } = analysis;
   const isStore = isAssigned(node);
+  if (!isStore && analysis.environment.api.hasTrait("indexed-strings")) return;
   const position = nameOf(tree, key);
   context.report({
     range: node.range,

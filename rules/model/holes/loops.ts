@@ -1,6 +1,6 @@
 import { MAX_STEPS, scannable } from "../../flow/bounds";
 import type { Fact, Guard } from "../../flow/conditions";
-import { asksPresence, mentionedFacts, showsPresent } from "../../flow/conditions";
+import { asksPresence, mentionedFacts, showsPresent, testsOf } from "../../flow/conditions";
 import { remembered } from "../../flow/context";
 import { definitionsOf } from "../../flow/definitions";
 import { graphOf } from "../../flow/graph";
@@ -11,7 +11,7 @@ import { startOf } from "../../flow/order";
 import { assignmentsTo, isSame, isSameTable, pathOf, throughLocals } from "../../flow/paths";
 import { amountAdded, offsetOf } from "../../flow/positions";
 import type { Expression, Loop, Node } from "../../syntax/ast";
-import { assignedValue, contains, descendants, functionOf, loopsOf } from "../../syntax/walk";
+import { accessesOf, assignedValue, contains, descendants, fieldName, functionOf, loopsOf } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table, Write } from "../../values/graph/objects";
 import { FALSE, NIL_SEEN } from "../../values/kinds";
@@ -97,6 +97,17 @@ function picksItems(analysis: Analysis, guard: Guard, loop: Loop, key: Expressio
   return names.some(({ variable: { declaration } }) => declaration && contains(loop.range, declaration.range));
 }
 
+/** Whether the table outlives the function that fills it, and that function asks which positions are filled so far. */
+function isGatheredOverCalls(table: Expression, loop: Loop): boolean {
+  if (table.type !== "Name") return false;
+  const { declaration, reads } = table.variable;
+  const owner = functionOf(loop);
+  if (!declaration || contains(owner.range, declaration.range)) return false;
+  return accessesOf(scannable(reads) ?? []).some(
+    (slot) => fieldName(slot) === undefined && functionOf(slot) === owner && testsOf(slot).some(asksPresence),
+  );
+}
+
 /** The tests that a store has passed since its position moved on. Undefined where it may be skipped for good reason. */
 function filtersOf(analysis: Analysis, write: Write, loop: Loop): readonly Guard[] | undefined {
   const { node } = write;
@@ -108,6 +119,7 @@ function filtersOf(analysis: Analysis, write: Write, loop: Loop): readonly Guard
   // `group = t[i] or {}` gathers from many runs of the loop, and each may fill other positions.
   const value = write.valueNode && throughLocals(write.valueNode);
   if (value?.type === "Logical" && isSame(value.left, node)) return undefined;
+  if (isGatheredOverCalls(node.base, loop)) return undefined;
   const guards = passOf(analysis, write)?.guards;
   return guards?.some((guard) => looksAtTable(analysis, guard, node.base)) ? undefined : guards;
 }

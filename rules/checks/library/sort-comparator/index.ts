@@ -64,21 +64,21 @@ function pinsOneName(
   { parameters: [a, b], returns }: FunctionNode,
   statement: ReturnNode,
 ): boolean {
+  const isFixed = (name: Expression): boolean =>
+    name.type === "String" || (name.type === "Name" && ![a, b].some((item) => item && isSame(name, item)));
   const pinOf = (facts: readonly Fact[], item: Expression | undefined) =>
     facts.flatMap((fact) =>
-      fact.relation === "==" &&
-      "other" in fact &&
-      fact.other.type === "String" &&
-      item &&
-      isSame(rootOf(fact.subject), item)
-        ? { test: fact.test, name: fact.other.value }
+      fact.relation === "==" && "other" in fact && isFixed(fact.other) && item && isSame(rootOf(fact.subject), item)
+        ? { test: fact.test, name: fact.other }
         : [],
     )[0];
   const facts = guardFactsOf(analysis, statement) ?? [];
   const pin = statement === returns[0] ? pinOf(facts, a) : undefined;
   if (!pin || !returns[1] || guardsOf(analysis, statement)?.length !== 1 || pin.test.parent?.type === "Logical")
     return false;
-  return pin.name === pinOf(guardFactsOf(analysis, returns[1]) ?? [], b)?.name;
+  const other = pinOf(guardFactsOf(analysis, returns[1]) ?? [], b)?.name;
+  if (pin.name.type === "String") return other?.type === "String" && other.value === pin.name.value;
+  return other !== undefined && isSame(pin.name, other);
 }
 
 /** In `a.x < b.x or a.x + a.y < b.x + b.y` the second key is made from the first, so the two may always agree. */

@@ -149,6 +149,15 @@ function checkColonCall(call: CallNode, callee: IndexNode, context: Context): vo
   }
   const mismatch = extraReceiverAt(analysis, call, callee);
   if (!mismatch) return;
+  if (mismatch.hasStraySelf) {
+    context.report({
+      range: callee.range,
+      evidence: mismatch.evidence,
+      message: `${code(tree, callee.key)} uses \`self\`, but is defined with a dot, so \`self\` is nil in it and the colon passes ${code(tree, callee.base)} as its \`${shorten(mismatch.parameter ?? "")}\`. Define it with a colon.`,
+      related: [definedAt(mismatch.place, "The function is defined here.")],
+    });
+    return;
+  }
   context.report({
     range: callee.range,
     evidence: mismatch.evidence,

@@ -111,12 +111,15 @@ function lacksReceiver(
   const isScalar = isOnly(valueAtNode(analysis, first), STRING | NUMBER | BOOLEAN | FUNCTION);
   if (isScalar && self.isIndexed && (onObject || !isFull)) return found;
   if (isFull) return undefined;
-  if (namesLineUp(call, parameters, 1, 0) || (first.type === "Table" && makesInstances(analysis, closure)))
-    return found;
+  if (first.type === "Table" && makesInstances(analysis, closure)) return found;
   // As `self`, a table written in place would be thrown away with all that the statement does to it.
   const isDropped = call.parent?.type === "CallStatement" && first.type === "Table" && first.fields.length > 0;
   const fitsNextPlace = isScalar || isDropped || (first.type === "Table" && parameters[1]?.isIndexed);
-  return onObject || (isOneShort && fitsNextPlace) ? found : undefined;
+  if (onObject || (isOneShort && fitsNextPlace)) return found;
+  if (!namesLineUp(call, parameters, 1, 0)) return undefined;
+  // `function Module.link(self, other)` may be a plain function for objects from elsewhere.
+  const isMethod = (closure.foreign?.signature ?? closure.node)?.isMethod;
+  return isMethod || isScalar ? found : { ...found, evidence: "name" };
 }
 
 /** The first word of a name that has several. */
