@@ -6,7 +6,7 @@ import { isStandardName, replace, spaceAt, suggestion } from "../../edits";
 import type { Context, Rule } from "../../rule";
 import { code } from "../../wording";
 import { changeToCopy } from "./detached-stores";
-import { callerLeftOut, type Holder, holderOfOldTable } from "./lost-tables";
+import { callerLeftOut, type Holder, holderOfOldTable, sourceLeftOut } from "./lost-tables";
 
 const NOTES: Readonly<Record<Holder["role"], string>> = {
   caller: "The caller's table arrives here.",
@@ -46,7 +46,7 @@ export const lostTableAssignment: Rule = {
 caller that passed it, the table that it was read from, or a field that it was stored in earlier.
 
 The rule reports a parameter, a loop's value or a short name that is given \`{}\` and never read again, and a function
-that ends by giving its parameter a table that it has just built. It also reports a variable
+that ends by giving its parameter a table that it has just built. So it does a loop's value that is replaced by a filtered copy and not used. It also reports a variable
 that was returned or stored in a field once, at set-up, and that a function later replaces without storing it again. A default
 (\`if not t then t = {} end\`) and starting a new batch after handing the old one on are left alone.
 
@@ -80,12 +80,14 @@ print(#items)`,
         const target = statement.targets[position];
         if (!value || target?.type !== "Name") continue;
         const isEmpty = value.type === "Table" && value.fields.length === 0;
-        const holder = isEmpty ? holderOfOldTable(analysis, target) : callerLeftOut(analysis, target, value);
+        const holder = isEmpty
+          ? holderOfOldTable(analysis, target)
+          : (callerLeftOut(analysis, target, value) ?? sourceLeftOut(analysis, target, value));
         if (!holder) continue;
         context.report({
           range: statement.targets.length === 1 ? statement.range : target.range,
           evidence: "writes",
-          message: `This only points the variable ${code(tree, target)} at a new table. ${keeperOf(tree, holder)}. ${isEmpty ? "To clear it, set each of its keys to nil" : "Return the new table, or change the old one in place"}.`,
+          message: `This only points the variable ${code(tree, target)} at a new table. ${keeperOf(tree, holder)}. ${isEmpty ? "To clear it, set each of its keys to nil" : `${holder.role === "source" ? "Store the new table there" : "Return the new table"}, or change the old one in place`}.`,
           related: [note(holder.node, NOTES[holder.role])],
           fixes: isEmpty ? [clearInPlace(tree, statement, target)] : [],
         });

@@ -5,8 +5,8 @@ import { guardsOf } from "../../../flow/guards";
 import { nodesWithin, walkOf } from "../../../flow/loops";
 import { mayFollow } from "../../../flow/order";
 import { usesOfName } from "../../../model/absent";
-import { closuresOf, passingOf } from "../../../model/calls";
-import { isAppendedTo, isWalkedByKey, listUseOf } from "../../../model/uses";
+import { closuresOf, isCertainCallee, passingOf } from "../../../model/calls";
+import { isAppendedTo, isStoredIn, isWalkedByKey, listUseOf } from "../../../model/uses";
 import { mayBe } from "../../../model/values";
 import type { Expression, FunctionNode, NameNode, Node, Variable } from "../../../syntax/ast";
 import {
@@ -140,4 +140,49 @@ export function callerLeftOut(analysis: Analysis, target: NameNode, value: Expre
   const isDropped =
     uses && reads.some(isWalked) && !uses.some((read) => mayFollow(analysis, target.parent as Node, read));
   return isDropped ? { role: "caller", node: declaration } : undefined;
+}
+
+/** Whether the function only walks that parameter, and returns a table that it makes and keeps nowhere. */
+function buildsFrom(analysis: Analysis, node: FunctionNode, position: number): boolean {
+  const onlyWalks = (read: NameNode): boolean =>
+    isWalkedByKey(analysis, read) || listUseOf(analysis, read) === "ipairs";
+  const onlyBuilds = (read: NameNode): boolean =>
+    read.parent?.type === "Return" ||
+    isStoredIn(read) ||
+    listUseOf(analysis, read) === "length" ||
+    isAppendedTo(analysis, accessOf(read) ?? read) ||
+    isAppendedTo(analysis, read);
+  const isBuilt = (result: Expression | undefined): boolean =>
+    result?.type === "Name" &&
+    result.variable.kind === "local" &&
+    result.variable.owner === node &&
+    onlyValue(result)?.type === "Table" &&
+    scannable(result.variable.reads)?.every(onlyBuilds) === true;
+  const reads = scannable(node.parameters[position]?.variable.reads ?? []) ?? [];
+  const returns = scannable(node.returns) ?? [];
+  return (
+    reads.length > 0 &&
+    reads.every(onlyWalks) &&
+    returns.length > 0 &&
+    returns.every(({ values }) => isBuilt(values[0]))
+  );
+}
+
+/** For `item = filtered(item)`, where `item` is a loop's value that is not read again. */
+export function sourceLeftOut(analysis: Analysis, target: NameNode, value: Expression): Holder | undefined {
+  const { variable } = target;
+  if (variable.kind !== "loop" || value.type !== "Call" || variable.reads.length > MAX_SCANNED) return undefined;
+  const passing = variable.reads.map(passingOf).find((each) => each?.call === value);
+  if (!passing || !isCertainCallee(analysis, value)) return undefined;
+  const closures = closuresOf(analysis, value.callee);
+  const isCopy =
+    closures.length > 0 &&
+    closures.every(
+      ({ node, place }) => node && place.file === undefined && buildsFrom(analysis, node, passing.position),
+    );
+  const isDropped =
+    isCopy &&
+    !variable.readInClosure &&
+    !variable.reads.some((read) => mayFollow(analysis, target.parent as Node, read, variable.declaration));
+  return isDropped ? firstHolder(analysis, variable) : undefined;
 }

@@ -1,7 +1,7 @@
 import type { Fix } from "../../../finding";
 import { scannable } from "../../../flow/bounds";
 import { alwaysRunsIn } from "../../../flow/order";
-import { libraryCalls } from "../../../model/calls";
+import { libraryCalls, libraryFunction } from "../../../model/calls";
 import { contentsAt } from "../../../model/contents";
 import { countOfValues } from "../../../model/effects/results";
 import { projectFact } from "../../../model/project-facts";
@@ -99,6 +99,27 @@ function checkCut(node: CallNode | VarargNode, context: Context): void {
   });
 }
 
+function unpacksSeveral(analysis: Analysis, node: Expression): boolean {
+  if (node.type !== "Call" || !isMultiple(analysis.tree, node) || libraryFunction(analysis, node) !== "unpack")
+    return false;
+  const [list] = node.args;
+  return list !== undefined && countOfValues(analysis, node).most > 1 && contentsAt(analysis, list)?.top !== 1;
+}
+
+/** `unpack(a) == unpack(b)` compares one value of each side. */
+function checkComparison(call: CallNode, context: Context): void {
+  const { analysis } = context;
+  const { parent } = call;
+  if (parent?.type !== "Binary" || parent.left !== call || !["==", "~="].includes(parent.operator)) return;
+  if (!unpacksSeveral(analysis, call) || !unpacksSeveral(analysis, parent.right)) return;
+  context.report({
+    range: call.range,
+    evidence: "certain",
+    message: `${code(analysis.tree, call)} gives only its first value in a comparison, so the other items are not compared. Compare the lists item by item.`,
+    fixes: [silencing("compare just the first values", ...wrap(call.range, "(", ")"))],
+  });
+}
+
 function functionsThatCount(analysis: Analysis): Set<Node> {
   const calls = libraryCalls(analysis).get("select") ?? [];
   return new Set(
@@ -166,6 +187,7 @@ export const truncatedValues: Rule = {
     explanation: `A call or \`...\` gives all its values only in the last place of a constructor, an argument list or a \`return\`. Anywhere else, and
 inside \`and\` or \`or\`, it gives its first value and the rest are lost. \`{ unpack(a), unpack(b) }\` therefore does not join two
 lists. Nor is \`{ width, height = size() }\` an assignment to two fields: \`width\` is an item, and \`height\` gets the first result.
+\`unpack(a) == unpack(b)\` compares only the first items.
 
 Parentheses show that one value is meant, and silence the rule. A file's own \`...\`, which is its module name, is left alone.
 In an argument list or a \`return\`, \`...\` often stands for its first value on purpose. There it is an \`info\`, unless a caller
@@ -191,11 +213,9 @@ print(#line("a", "b"))`,
   },
   calls: {
     unpack(call, context) {
-      const { analysis } = context;
-      const [list] = call.args;
       const isLast = call.parent?.type !== "Logical" && !followers(call)?.length;
-      if (isLast || !list || countOfValues(analysis, call).most <= 1 || contentsAt(analysis, list)?.top === 1) return;
-      checkCut(call, context);
+      if (isLast) checkComparison(call, context);
+      else if (unpacksSeveral(context.analysis, call)) checkCut(call, context);
     },
   },
 };
