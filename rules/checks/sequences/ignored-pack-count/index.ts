@@ -25,7 +25,8 @@ do not look at that field, so they lose values as soon as one is nil. The same g
 a count that is kept beside the values, as in \`{ count = select("#", ...), args = { ... } }\`.
 
 Values that cannot be nil, and a packed table that is changed afterwards, are left alone. It is a warning where a nil is
-seen to be packed, where the loop has a test of its own for one, or where a wrapper returns another function's results. Otherwise it is \`info\`.
+seen to be packed, where the loop has a test of its own for one, or where a wrapper returns another function's results
+or keeps arguments for a later call of it. Otherwise it is \`info\`.
 
 The fix uses \`.n\`: as the length, as the end of a counting loop, or as the last argument of \`unpack\`.`,
     wrong: `local function relay(...)

@@ -97,11 +97,20 @@ export function packAt(analysis: Analysis, node: Expression): { pack: Pack; hold
   return isCompared ? undefined : { pack, holder };
 }
 
+/** Whether arguments are kept for a later call of a function that is supplied from outside, as a scheduler keeps them. Any may be nil. */
+function isDeferredCall({ node }: Table, { use, reader }: ListRead): boolean {
+  const call = reader.parent;
+  if (use !== "unpack" || call?.type !== "Call" || call.args.at(-1) !== reader) return false;
+  const isSupplied = call.callee.type === "Name" && call.callee.variable.kind === "parameter";
+  return isSupplied && node !== undefined && functionOf(node) !== functionOf(call);
+}
+
 /** Whether a nil is seen among the values or tested for, or they are an unknown function's results, which may be `nil, message`. */
 export function expectsNil(analysis: Analysis, { table, values }: Pack, read: ListRead): boolean {
   if (table.writes.some(({ value }) => value.kinds & NIL_SEEN)) return true;
   // `item and use(item)` is written by habit too.
   const tested = nilTestInLoop(analysis, read)?.subject;
   if (tested && !(tested.parent?.type === "Logical" && tested.parent.operator === "and")) return true;
+  if (isDeferredCall(table, read)) return true;
   return read.reader.parent?.type === "Return" && values.at(-1)?.type === "Call";
 }
