@@ -1,10 +1,11 @@
 import { expect, test } from "vitest";
 import { analyse, check, describeAt } from "../../rules";
+import { NO_IMPORTS } from "../../rules/values/foreign";
 
 /** The hover at the `|`, as its title and facts. */
 function hover(marked: string) {
   const file = analyse(marked.replace("|", ""), { path: "main.lua", runtime: "5.4" });
-  check(file, { module: () => undefined, definers: () => [] });
+  check(file, NO_IMPORTS);
   const description = describeAt(file, marked.indexOf("|"));
   return description && [description.title, ...description.facts.map((fact) => fact.text)];
 }

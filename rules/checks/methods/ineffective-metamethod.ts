@@ -9,7 +9,7 @@ import { mayBe } from "../../model/values";
 import type { Runtime } from "../../options";
 import type { Expression, FieldNode, IndexNode } from "../../syntax/ast";
 import { shorten } from "../../syntax/source";
-import { fieldName, lastName } from "../../syntax/walk";
+import { fieldName } from "../../syntax/walk";
 import type { Analysis } from "../../values/analysis";
 import type { Table } from "../../values/graph/objects";
 import { FUNCTION, STRING, TABLE } from "../../values/kinds";
@@ -75,9 +75,8 @@ function ignoredMessage(analysis: Analysis, name: string, metatable: Table): str
   const { runtime } = analysis.environment;
   const [runtimes, effect] = IGNORED.get(name) ?? [];
   if (!runtimes?.includes(runtime) || analysis.tree.globals.has("newproxy")) return undefined;
-  // A file that sets a finaliser through the FFI knows that LuaJIT needs one.
-  if (name === "__gc" && usesOfName(analysis, "gc").reads.some(({ base }) => lastName(base) === "ffi"))
-    return undefined;
+  // A file that sets a finaliser with `ffi.gc` knows that LuaJIT needs one.
+  if (name === "__gc" && usesOfName(analysis, "gc").reads.length > 0) return undefined;
   if (dependsOnBuild(analysis, name) && analysis.environment.api.hasTrait("5.2-metamethods")) return undefined;
   // From 5.3 on, `ipairs` goes through `__index`.
   if (!BEFORE_52.includes(runtime) && writesNamed(metatable, "__index").length > 0) return undefined;
