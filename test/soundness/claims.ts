@@ -87,7 +87,7 @@ export const CLAIMS: Readonly<Record<string, Claim>> = {
   contents: hasContents,
   "a map has length 0": (analysis, node, { length }) => {
     const map = length === undefined ? undefined : mapAt(analysis, node, "length");
-    return map?.certain && map.keys !== "numbers" ? length === 0 : undefined;
+    return map?.evidence === "certain" && map.keys !== "numbers" ? length === 0 : undefined;
   },
   "a field is missing": (analysis, node, { type }) => {
     if (node.type !== "Index" || node.key.type !== "String") return undefined;
