@@ -90,3 +90,12 @@ export function hasUnknownHost(analysis: Analysis): boolean {
 export function isSupplied({ environment: { api, declared } }: Analysis, name: string): boolean {
   return api.has(name) || declared.has(name);
 }
+
+/** The `table.unpack or unpack`, in either order, of a file that is meant for old and new versions. */
+export function unpackShim(analysis: Analysis): Expression | undefined {
+  const isUnpack = (side: Expression): boolean => analysis.libraryName(side) === "unpack";
+  return analysis.tree.globals
+    .get("unpack")
+    ?.reads.flatMap(({ parent }) => (parent?.type === "Logical" && parent.operator === "or" ? parent : []))
+    .find(({ left, right }) => isUnpack(left) && isUnpack(right));
+}

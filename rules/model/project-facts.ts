@@ -42,6 +42,8 @@ export const projectFact = {
   countsFromZero: "loops:from-zero",
   /** The strings' metatable is fetched, so indexing a string may have been given a meaning. */
   stringMetatable: "strings:getmetatable",
+  /** The file allows for both `unpack` and `table.unpack`. */
+  unpackShim: "shim:unpack",
   /** `table.NAME` is assigned; with the name `table`, under a computed key. */
   tableFunction: (name: string): string => `table:${name}`,
 };

@@ -1,5 +1,6 @@
 import { lengthIn } from "../flow/positions";
 import { libraryCalls, libraryOf } from "../model/calls";
+import { unpackShim } from "../model/feature-tests";
 import { kindsOfKey } from "../model/keys";
 import { pathName } from "../model/names";
 import { updatedRead } from "../model/nil-uses";
@@ -104,5 +105,6 @@ export function findProjectFacts(analysis: Analysis): string[] {
   }
   for (const { markers } of analysis.environment.sightings)
     for (const marker of markers) finder.facts.add(projectFact.host(marker));
+  if (analysis.once(unpackShim)) finder.facts.add(projectFact.unpackShim);
   return [...finder.facts];
 }

@@ -1,7 +1,7 @@
 import type { Evidence, Fix } from "../../finding";
 import { isLikeLua51, isStandardTableFunction, RUNTIMES_WITH, runtimeName } from "../../hosts/runtimes";
 import { weakest } from "../../model/evidence";
-import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion } from "../../model/feature-tests";
+import { isAskedFor, isCalledUntested, isSupplied, mayDependOnVersion, unpackShim } from "../../model/feature-tests";
 import { factsDefining, factsSupplying, projectFact } from "../../model/project-facts";
 import { note } from "../../model/trail";
 import type { CallNode, Expression, FunctionNode, NameNode, Statement, Tree } from "../../syntax/ast";
@@ -111,13 +111,14 @@ function evidenceOfRuntime({ environment: { runtime, api } }: Analysis): Evidenc
   return runtime !== "redis" && api.hosts.some((host) => host.runtime === runtime) ? "host" : "certain";
 }
 
-/** The `table.unpack or unpack`, in either order, of a file that is meant for old and new versions. */
-function unpackShim(analysis: Analysis): Expression | undefined {
-  const isUnpack = (side: Expression): boolean => analysis.libraryName(side) === "unpack";
-  return analysis.tree.globals
-    .get("unpack")
-    ?.reads.flatMap(({ parent }) => (parent?.type === "Logical" && parent.operator === "or" ? parent : []))
-    .find(({ left, right }) => isUnpack(left) && isUnpack(right));
+/** Whether it requires such a file from its own folder. One from elsewhere may be another author's library. */
+function requiresShim({ graph, imports, path }: Analysis): boolean {
+  const folderOf = (file: string): string => file.replace(/[^/\\]*$/, "");
+  return graph.requirements.some(({ name }) =>
+    imports(["module", name, path]).some(
+      ({ summary }) => summary.index.has(projectFact.unpackShim) && folderOf(summary.path) === folderOf(path),
+    ),
+  );
 }
 
 function check(node: Expression, name: string, context: Context): void {
@@ -125,8 +126,11 @@ function check(node: Expression, name: string, context: Context): void {
   const { runtime } = analysis.environment;
   const replacement = runtime === "pico8" ? cartridgeReplacement(name) : REPLACEMENTS[name];
   const member = name.startsWith("table.") ? name.slice("table.".length) : undefined;
-  const shim = runtime === "auto" && replacement?.counterpart ? analysis.once(unpackShim) : undefined;
-  const isMissing = runtime === "auto" ? shim || LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
+  const hasTwin = runtime === "auto" && replacement?.counterpart !== undefined;
+  const shim = hasTwin ? analysis.once(unpackShim) : undefined;
+  const isPortable = hasTwin && (shim !== undefined || analysis.once(requiresShim));
+  const isMissing =
+    runtime === "auto" ? isPortable || LONG_GONE.test(name) : !RUNTIMES_WITH.get(name)?.includes(runtime);
   if (!replacement || !isMissing || isSupplied(analysis, name) || !isCalledUntested(node)) return;
   if (shim && contains(shim.range, node.range)) return;
   if (
@@ -135,12 +139,14 @@ function check(node: Expression, name: string, context: Context): void {
     mayDependOnVersion(analysis, node)
   )
     return;
-  if (shim) {
+  if (isPortable) {
     context.report({
       range: node.range,
       evidence: "test",
-      message: `This file is written for Lua with or without \`${name}\`, but calls it directly here, which raises an error where it is missing. Call the file's own shim.`,
-      related: [note(shim, "The file allows for both versions here.")],
+      message: shim
+        ? `This file is written for Lua with or without \`${name}\`, but calls it directly here, which raises an error where it is missing. Call the file's own shim.`
+        : `A module beside this file is written for Lua with or without \`${name}\`, but this call raises an error where it is missing. Use \`table.unpack or unpack\`.`,
+      related: shim ? [note(shim, "The file allows for both versions here.")] : [],
       unless: member ? factsDefining(member) : [projectFact.global(name), ...factsSupplying(name)],
     });
     return;
@@ -226,7 +232,8 @@ PICO-8 has no \`table\` at all.
 Shims such as \`table.unpack or unpack\`, code that tests for the function or the version, and a project that defines the
 function, or whose host does, are left alone. When the runtime is not known, only \`getn\`, \`setn\`, \`foreach\` and \`foreachi\` are reported, as \`info\`.
 So is a function that LuaJIT has in some builds, unless the host's build is known to lack it. With the runtime
-unknown, it is a warning to call either \`unpack\` directly in a file that has a shim for the two.
+unknown, it is a warning to call either \`unpack\` directly in a file that has a shim for the two, or that requires such a file
+from its own folder.
 
 The fix uses the spelling of the file's runtime. It is safe for \`table.getn\` on a runtime that lacks it, and for \`table.unpack\`
 and \`rawlen\` in a Redis script. Elsewhere a host may supply the function, or the file may run on another Lua too.`,
