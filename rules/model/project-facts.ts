@@ -44,6 +44,8 @@ export const projectFact = {
   stringMetatable: "strings:getmetatable",
   /** The file allows for both `unpack` and `table.unpack`. */
   unpackShim: "shim:unpack",
+  /** `table.NAME` is used, though no version of Lua has it. */
+  usesTableFunction: (name: string): string => `uses:table.${name}`,
   /** `table.NAME` is assigned; with the name `table`, under a computed key. */
   tableFunction: (name: string): string => `table:${name}`,
 };

@@ -1,6 +1,7 @@
 import { lengthIn } from "../flow/positions";
+import { isStandardTableFunction } from "../hosts/runtimes";
 import { libraryCalls, libraryOf } from "../model/calls";
-import { unpackShim } from "../model/feature-tests";
+import { tableMembers, unpackShim } from "../model/feature-tests";
 import { kindsOfKey } from "../model/keys";
 import { pathName } from "../model/names";
 import { updatedRead } from "../model/nil-uses";
@@ -105,6 +106,8 @@ export function findProjectFacts(analysis: Analysis): string[] {
   }
   for (const { markers } of analysis.environment.sightings)
     for (const marker of markers) finder.facts.add(projectFact.host(marker));
+  for (const name of analysis.once(tableMembers).flatMap((member) => fieldName(member) ?? []))
+    if (!isStandardTableFunction(name)) finder.facts.add(projectFact.usesTableFunction(name));
   if (analysis.once(unpackShim)) finder.facts.add(projectFact.unpackShim);
   return [...finder.facts];
 }

@@ -8,7 +8,7 @@ import {
   isSupplied,
   mayBeExtendedUnseen,
 } from "../../model/feature-tests";
-import { factsDefining, projectFact } from "../../model/project-facts";
+import { factsDefining, isConvention, projectFact } from "../../model/project-facts";
 import type { GenericForNode, IndexNode } from "../../syntax/ast";
 import { isSlipOf } from "../../syntax/slips";
 import { shorten } from "../../syntax/source";
@@ -47,6 +47,8 @@ function checkMember(node: IndexNode, context: Context): void {
   if (isStandardTableFunction(name) || isSupplied(analysis, `table.${name}`)) return;
   if (!isCalledUntested(node) || isAskedFor(analysis, `table.${name}`)) return;
   const slip = misspelt(analysis, name);
+  // A call that raised would not have been written again and again, so the host supplies the function.
+  if (!slip && isConvention(analysis, projectFact.usesTableFunction(name))) return;
   const meant = slip ?? SYNONYMS.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
   const isLength = LENGTH_NAME.test(name.toLowerCase());
   // A host's other mods and plugins share the library, and may add to it.
@@ -124,7 +126,7 @@ export const unknownTableFunction: Rule = {
 
 A function counts as defined when any file of the project assigns it, when the file tests for it, when \`tableFunctions\` in
 \`.lualint.json\` lists it, or when the project is for a host that adds it, as Luanti adds \`table.copy\`. LuaJIT's \`table.new\` and
-\`table.clear\` are there only once some file requires them. It is only \`info\` in a file that loads a module for its effects, if lualint cannot
+\`table.clear\` are there only once some file requires them. A name that three files or more use is taken for the host's. It is only \`info\` in a file that loads a module for its effects, if lualint cannot
 see what that module gives. So is a name that is like none of the library's, in code for a host whose other plugins may add it.
 
 The fix uses the nearest real name, or \`#\` for a length.`,
