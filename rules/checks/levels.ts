@@ -17,7 +17,7 @@ const USUAL: Required<Levels> = {
 
 /**
  * Where a rule's findings on public projects have earned another level: a warning is right nine times in ten.
- * `npm run corpus -- projects` counts them, and docs/accuracy.md has the table.
+ * `npm run corpus -- projects` counts them by rule and kind.
  */
 const EARNED: Readonly<Record<string, Levels>> = {
   // Sequences. The same path is filled or looked up by key, and is read as a list in this one place.
