@@ -37,10 +37,10 @@ export function isKeyInOtherBranch(analysis: Analysis, key: Expression, list: Ex
   if (!others || others.some((other) => listUseOf(analysis, other) || isAppendedTo(analysis, other))) return false;
   // A test of the whole table, such as `isList(t)`, tells lists from maps.
   const asksKind = (condition: Expression): boolean =>
-    others.some(
-      (other) =>
-        other.parent?.type === "Call" && other.parent.args.length === 1 && contains(condition.range, other.range),
-    );
+    mentionedFacts(condition, true).some(({ subject }) => {
+      const call = throughLocals(subject);
+      return call.type === "Call" && call.args.length === 1 && others.includes(call.args[0] as Expression);
+    });
   const isOtherWay = ({ condition, holds }: Guard): boolean =>
     !asksKind(condition) &&
     guardsOf(analysis, key)?.some((own) => own.condition === condition && own.holds !== holds) === true;
