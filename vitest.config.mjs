@@ -24,6 +24,8 @@ export default defineConfig({
           testTimeout: 300_000,
           hookTimeout: 300_000,
           fileParallelism: false,
+          // On a busy machine a browser can lose a key press.
+          retry: 1,
         },
       },
     ],

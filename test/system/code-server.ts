@@ -220,15 +220,16 @@ export class VsCode {
   async openQuickFixes(line: number, column: number) {
     // The light bulb comes only for a move that is made while the editor has the focus, and its provider is there.
     const bulb = this.page.locator(".monaco-editor [class*=codicon-][class*=light][class*=bulb]:visible").first();
+    const rows = this.page.locator(".action-widget .monaco-list-row.action");
     const move = async () => {
       await this.goTo(line, column - 1);
       await this.page.keyboard.press("ArrowRight");
       await bulb.waitFor({ timeout: 10_000 });
+      // VS Code drops the request if new diagnostics arrive meanwhile.
+      await this.page.keyboard.press("Control+.");
+      await rows.first().waitFor({ timeout: 15_000 });
     };
-    await vi.waitFor(move, { timeout: 60_000 });
-    await this.page.keyboard.press("Control+.");
-    const rows = this.page.locator(".action-widget .monaco-list-row.action");
-    await rows.first().waitFor();
+    await vi.waitFor(move, { timeout: 90_000 });
     return rows;
   }
 

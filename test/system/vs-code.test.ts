@@ -292,10 +292,13 @@ describe("in a Lua project", () => {
   test("linting the workspace lists the findings of closed files", async () => {
     for (const name of ["scores.lua", "queue.lua"]) code.write(name, "return {}\n");
     await code.command("View: Close All Editors");
-    await code.command("lualint: Lint the Workspace");
-    await code.page
-      .locator(".notification-toast", { hasText: "lualint checked 5 files: 1 finding in 1 file." })
-      .waitFor();
+    // The count is of the moment, and VS Code may not have reported those writes yet.
+    const summary = async () => {
+      await code.command("lualint: Lint the Workspace");
+      await code.page.locator(".notification-toast", { hasText: "lualint checked" }).first().waitFor();
+      return (await code.page.locator(".notification-toast").allInnerTexts()).join();
+    };
+    await eventually(summary).toContain("lualint checked 5 files: 1 finding in 1 file.");
     await code.page.locator(".markers-panel .monaco-list-row", { hasText: "till.lua" }).first().waitFor();
     await code.screenshot("workspace");
     await code.command("Notifications: Clear All Notifications");
